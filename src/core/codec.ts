@@ -1,0 +1,9 @@
+/** Turns a value into text and back. Either method refuses by throwing. */
+export interface Codec<T = unknown> {
+  /** Recorded in the entry, so that text is never given to the wrong codec. Default: `"custom"`. */
+  readonly id?: string;
+  /** A codec whose entries this one takes over. */
+  readonly wraps?: Codec<T>;
+  encode(value: T): string;
+  decode(text: string): T;
+}
