@@ -1,0 +1,41 @@
+import { defineConfig } from "vitest/config";
+import { aliases } from "./scripts/entries.js";
+
+const project = (name, test) => ({ extends: true, test: { name, ...test } });
+
+export default defineConfig({
+  resolve: { alias: aliases },
+  // Stated here because tsconfig.json leaves the tests out.
+  oxc: { jsx: { runtime: "automatic" } },
+  test: {
+    // Deadlines only catch hangs, so they leave room for a busy machine.
+    testTimeout: 30_000,
+    expect: { poll: { timeout: 15_000 } },
+    projects: [
+      project("unit", { include: ["src/**/*.test.{ts,tsx}", "test/*.test.{ts,tsx}"] }),
+      project("types", {
+        include: [],
+        typecheck: {
+          enabled: true,
+          only: true,
+          include: ["{src,test}/**/*.test-d.{ts,tsx}"],
+          tsconfig: "tsconfig.types.json",
+          // `npm run typecheck` reports those.
+          ignoreSourceErrors: true,
+        },
+      }),
+      project("package", {
+        include: ["test/package/**/*.test.ts"],
+        fileParallelism: false,
+        testTimeout: 300_000,
+        hookTimeout: 300_000,
+      }),
+      project("browser", {
+        include: ["test/browser/**/*.test.ts"],
+        fileParallelism: false,
+        testTimeout: 120_000,
+        hookTimeout: 120_000,
+      }),
+    ],
+  },
+});
