@@ -1,0 +1,19 @@
+import type { AnyCodec } from "../codecs/rich.js";
+import type { Codec } from "../core/codec.js";
+import { jsonCodec } from "../core/json.js";
+import { fromPayload, toPayload } from "./payload.js";
+
+/**
+ * Deflates the text of another codec (by default, JSON) and guards it with a checksum. Entries that the
+ * other codec wrote stay readable.
+ */
+export function compressed(): AnyCodec;
+export function compressed<C extends Codec>(codec: C): Pick<C, "encode" | "decode"> & { readonly id: string };
+export function compressed(codec: Codec = jsonCodec): Codec {
+  return {
+    id: `compressed:${codec.id ?? "custom"}`,
+    wraps: codec,
+    encode: (value) => toPayload(codec.encode(value)),
+    decode: (payload) => codec.decode(fromPayload(payload)),
+  };
+}
