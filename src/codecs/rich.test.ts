@@ -130,7 +130,9 @@ describe("rich, reading hostile text", () => {
 
   test("gives a storable value or a clear error, and touches no prototype", () => {
     const prototypes = () =>
-      [Object, Array, Map, Set, Function].map(({ prototype }) => Object.getOwnPropertyDescriptors(prototype));
+      [Object, Array, Map, Set, Function].flatMap(({ prototype }) =>
+        Reflect.ownKeys(prototype).map((name) => [name, Object.getOwnPropertyDescriptor(prototype, name)]),
+      );
     const before = prototypes();
     const word = fc.constantFrom(
       ..."__proto__ constructor prototype length null Object Map Set Date RegExp BigInt URL".split(" "),
