@@ -17,8 +17,7 @@ export interface RawTab {
   start(statements: string): Promise<void>;
   goto(url: string): Promise<void>;
   bringToFront(): Promise<void>;
-  /** Puts an empty tab in front of this one. */
-  cover(): Promise<void>;
+  hide(): Promise<void>;
   click(selector: string): Promise<void>;
   type(selector: string, text: string): Promise<void>;
   screenshot(): Promise<Uint8Array>;

@@ -16,6 +16,8 @@
  * A function given to `evaluate` or `waitFor` is sent as text: it sees the page and its arguments, and
  * nothing of the test. Arguments and results travel as JSON. Calls in different tabs run at the same time.
  *
+ * A new tab hides the earlier ones in Chromium and Firefox. In WebKit all stay visible until `hide()`.
+ *
  * See browser.ts (restart, second profile), site.ts (React version, routes, headers) and tab.ts.
  */
 import { afterAll, afterEach, beforeAll, describe } from "vitest";

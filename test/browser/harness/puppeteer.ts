@@ -60,7 +60,7 @@ function wrap(page: Page): RawTab {
     start: async (statements) => void (await page.evaluate(`{ ${statements}; 0 }`)),
     goto: async (url) => void (await page.goto(url)),
     bringToFront: () => page.bringToFront(),
-    cover: async () => (await page.browser().newPage()).bringToFront(),
+    hide: async () => (await page.browser().newPage()).bringToFront(),
     async click(selector) {
       await page.bringToFront();
       await page.locator(selector).click();

@@ -66,9 +66,10 @@ export class Tab {
     await this.waitFor(() => document.visibilityState === "visible");
   }
 
-  /** Makes this tab hidden, by putting an empty one in front of it. */
+  /** Makes this tab hidden, by covering it or, in WebKit, by minimizing it. */
   async hide() {
-    await this.raw.cover();
+    await this.raw.hide();
+    await this.waitFor(() => document.visibilityState === "hidden");
   }
 
   click(selector: string) {

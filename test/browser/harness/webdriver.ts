@@ -27,7 +27,6 @@ export async function startSession(profile: string) {
       DISPLAY: `:${String(display).trim()}`,
       GTK_A11Y: "none",
       NO_AT_BRIDGE: "1",
-      WEBKIT_DISABLE_COMPOSITING_MODE: "1",
     };
     children.push(
       spawn(programPath("webkitDriver"), ["--host=127.0.0.1", `--port=${port}`], { env, stdio: "ignore" }),

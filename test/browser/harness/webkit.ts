@@ -1,12 +1,13 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Message, RawBrowser, RawTab } from "./engine.js";
+import { poll } from "./poll.js";
 import { recordMessages } from "./record-messages.js";
 import { startSession } from "./webdriver.js";
 
 /**
- * WebDriver talks to one window at a time, and shows the tab that it talks to. So each Tab is a window of
- * its own, which stays visible while others are used, and a script is started and then asked for its result.
+ * WebDriver runs one command at a time, so a script is started and then asked for its result. Each Tab is a
+ * window of its own, because MiniBrowser does not bring a tab to the front on request.
  */
 export async function launchWebKit(profile: string): Promise<RawBrowser> {
   const { send, end } = await startSession(profile);
@@ -67,14 +68,12 @@ export async function launchWebKit(profile: string): Promise<RawBrowser> {
       async goto(url) {
         await execute("");
         await command("POST", "/url", { url });
+        // The command can return while a new window still shows its first, empty page.
+        const loaded = 'return location.href !== "about:blank" && document.readyState === "complete";';
+        if (url !== "about:blank") await poll(`${url} to load`, () => execute(loaded));
       },
-      bringToFront: () => inWindow(handle, () => send("POST", "/window", { handle })),
-      cover: () =>
-        inWindow(handle, async () => {
-          const cover = await send("POST", "/window/new", { type: "tab" });
-          await send("POST", "/window", { handle: cover.handle });
-          current = cover.handle;
-        }),
+      bringToFront: () => command("POST", "/window/rect", {}),
+      hide: () => command("POST", "/window/minimize", {}),
       click: (selector) => onElement(selector, "click", {}),
       type: (selector, text) => onElement(selector, "value", { text }),
       screenshot: async () => Buffer.from(await command("GET", "/screenshot"), "base64"),
