@@ -32,6 +32,8 @@ describeBrowsers("the harness", (browser) => {
   test("runs scripts in several tabs at once, and closing a tab fires pagehide", async () => {
     const [a, b] = await (await browser.serve("harness.tsx")).openTabs(2);
     await a.evaluate(() => {
+      // WebKit sends storage events only to a page that has read from storage.
+      localStorage.getItem("word");
       window.heard = new Promise((resolve) =>
         addEventListener("storage", (event) => event.key === "word" && resolve(event.newValue)),
       );
