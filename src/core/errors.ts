@@ -24,3 +24,43 @@ export class StorageError extends Error {
     this.key = options?.key ?? "";
   }
 }
+
+const CURES: Partial<Record<ErrorCode, string>> = {
+  QUOTA: "Free some storage, then call flush()",
+  UNAVAILABLE: "Allow storage, then call flush()",
+  INVALID: "Fix the value or the schema",
+  CORRUPT: "The next write backs it up",
+  MIGRATION_FAILED: "Fix the migration",
+  UPDATER_FAILED: "Fix the updater",
+};
+
+/** Gives anything thrown the key's name, a code (`fallback`, unless the cause tells better) and a cure. */
+export function toStorageError(cause: unknown, fallback: ErrorCode, key: string): StorageError {
+  const { name = "", message = cause } = Object(cause) as Partial<Error>;
+  const coded = cause instanceof StorageError;
+  // Older Firefox says NS_ERROR_DOM_QUOTA_REACHED.
+  const code = coded ? cause.code : /quota/i.test(name) ? "QUOTA" : fallback;
+  const text = [`${code} at "${key}": ${String(message)}`, CURES[code]].filter(Boolean).join(". ");
+  return new StorageError(code, text, { key, cause: (coded && cause.cause) || cause });
+}
+
+/** Makes a key's error of anything thrown, and sees to it that `onError` hears of it. */
+export type Report = (cause: unknown, fallback: ErrorCode) => StorageError;
+
+/** Runs a step of users' code, so that whatever it throws carries `code`. */
+export function failingAs<T>(code: ErrorCode, step: () => T): T {
+  try {
+    return step();
+  } catch (cause) {
+    throw cause instanceof StorageError ? cause : new StorageError(code, String(cause), { cause });
+  }
+}
+
+/** Calls a listener. One that throws must neither silence the others nor break a write. */
+export function callSafely(listener: () => void): void {
+  try {
+    listener();
+  } catch (error) {
+    console.error(error);
+  }
+}

@@ -1,0 +1,32 @@
+/** An answer given at once or with a promise. */
+export type Awaitable<T> = T | PromiseLike<T>;
+
+/** What a medium tells of a change that another page made, where it tells anything. */
+export interface TextChange {
+  readonly oldValue: string | null;
+  readonly newValue: string | null;
+}
+
+/** Moves text to and from one medium. A method fails by throwing or rejecting. */
+export interface Driver {
+  get(key: string): Awaitable<string | null>;
+  /** `expires` (epoch milliseconds) is for a medium that can drop an entry by itself. */
+  set(key: string, text: string, expires?: number): Awaitable<void>;
+  remove(key: string): Awaitable<void>;
+  /** Without it, `names()` and a bulk `clear()` reject with `UNSUPPORTED`. */
+  keys?(): Awaitable<string[]>;
+  /** Reports changes, its own too if it likes; `null` means that anything may have changed. */
+  watch?(listener: (key: string | null, change?: TextChange) => void): () => void;
+  /** Reads, calls `change` and stores its result (`null` removes), with no other write in between. */
+  transact?(key: string, change: (text: string | null) => string | null): Awaitable<void>;
+  /**
+   * For a synchronous medium of which each tab has its own, lagging copy. Calls `attempt` while no other tab
+   * does, with the key's last committed revision, and records the revision that it returns. `undefined` means
+   * that this tab's copy is still behind; the store then asks again.
+   */
+  fence?(key: string, attempt: (committed: number) => number | undefined): Awaitable<void>;
+  /** Whether updaters that race from several tabs all take effect. */
+  readonly lossless?: boolean;
+  /** True for a browser's medium on a server: keys show their defaults and the driver is never called. */
+  readonly inert?: boolean;
+}

@@ -1,0 +1,29 @@
+/** What an entry records beside its value. A format that has no room for a field leaves it out. */
+export interface Stamp {
+  /** Grows with each write, and follows the clock. */
+  revision?: number;
+  /** When the value ends, in epoch milliseconds. */
+  expires?: number;
+  /** A closing page wrote it without the fence, on top of `revision`. */
+  closing?: boolean;
+}
+
+export interface Reading<T> extends Stamp {
+  /** Left out when the entry has expired. */
+  value?: T;
+  /** Storage should be brought in line with `value`: it was migrated, adopted or has expired. */
+  outdated?: boolean;
+}
+
+/** What storage held when a cell last looked. */
+export interface Held extends Omit<Reading<never>, "value"> {
+  text: string | null;
+}
+
+/** The bytes of a key: the seam at which a drop-in supplies another library's. Both methods refuse by throwing. */
+export interface Format<T> {
+  /** A `NEWER` error protects the text from being overwritten. */
+  read(text: string): Reading<T>;
+  /** Returns `held.text` itself where that already says the same, and then nothing is written. */
+  write(value: T, stamp: Stamp, held: Held): string;
+}

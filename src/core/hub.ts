@@ -1,0 +1,79 @@
+import type { Cell } from "./cell.js";
+import type { Driver } from "./driver.js";
+import { inBackground } from "./steps.js";
+
+/** The cells on one driver. It finds them by storage key, and brings them news of storage and of the page. */
+export interface Hub {
+  readonly driver: Driver;
+  /** The page is going away: whatever is written must be written now. */
+  closing?: boolean;
+  /** A clear under way, for which reads and writes wait. */
+  clearing?: PromiseLike<unknown>;
+  find(storageKey: string): Cell<unknown> | undefined;
+  all(): Cell<unknown>[];
+  /** Holds the cell weakly. */
+  add(cell: Cell<unknown>): void;
+  /** Keeps something alive, and the hub listening, for as long as it is `needed`. */
+  hold(holder: object, needed: unknown): void;
+  /** Wakes a cell after `delay`, without keeping it alive until then. */
+  wakeLater(storageKey: string, delay: number): ReturnType<typeof setTimeout>;
+  /** Tells the cell of that key, or all cells for `null`, that storage may have changed. */
+  refresh(storageKey: string | null): void;
+}
+
+const PAGE_EVENTS = ["pagehide", "pageshow", "visibilitychange"];
+
+/** `onChange` hears what the driver reports, and is to pass it on to `hub.refresh`. */
+export function createHub(driver: Driver, onChange: (storageKey: string | null) => void): Hub {
+  const cells = new Map<string, WeakRef<Cell<unknown>>>();
+  const held = new Set<object>();
+  let listening = false;
+  let unwatch: (() => void) | undefined;
+
+  const onPageEvent = ({ type, persisted }: Event & { persisted?: boolean }) => {
+    if (type !== "visibilitychange") hub.closing = type === "pagehide";
+    // A page misses events while it is in the back/forward cache.
+    if (type === "pageshow" && persisted) onChange(null);
+    const hidden = hub.closing || globalThis.document?.visibilityState === "hidden";
+    for (const cell of hub.all()) hidden ? cell.save() : cell.wake();
+  };
+
+  const listenIfNeeded = () => {
+    if (listening === cells.size + held.size > 0) return;
+    listening = !listening;
+    unwatch?.();
+    unwatch = listening ? driver.watch?.(onChange) : undefined;
+    // Capturing hears the document's visibilitychange even where it does not bubble.
+    for (const type of PAGE_EVENTS) {
+      globalThis.window?.[listening ? "addEventListener" : "removeEventListener"]?.(type, onPageEvent, true);
+    }
+  };
+
+  // React Native has none. There, the name of a collected cell stays in the map.
+  const collected =
+    globalThis.FinalizationRegistry &&
+    new FinalizationRegistry((storageKey: string) => {
+      if (!hub.find(storageKey)) cells.delete(storageKey);
+      listenIfNeeded();
+    });
+
+  const hub: Hub = {
+    driver,
+    find: (storageKey) => cells.get(storageKey)?.deref(),
+    all: () => [...cells.keys()].flatMap((storageKey) => hub.find(storageKey) ?? []),
+    add(cell) {
+      cells.set(cell.storageKey, new WeakRef(cell));
+      collected?.register(cell, cell.storageKey);
+      listenIfNeeded();
+    },
+    hold(holder, needed) {
+      needed ? held.add(holder) : held.delete(holder);
+      listenIfNeeded();
+    },
+    wakeLater: (storageKey, delay) => inBackground(() => hub.find(storageKey)?.wake(), delay),
+    refresh(storageKey) {
+      for (const cell of storageKey === null ? hub.all() : [hub.find(storageKey)]) cell?.refresh();
+    },
+  };
+  return hub;
+}

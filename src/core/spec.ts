@@ -1,0 +1,26 @@
+import type { Driver } from "./driver.js";
+import type { StorageError } from "./errors.js";
+import type { Format } from "./format.js";
+import type { KeyOptions } from "./options.js";
+import type { Steps } from "./steps.js";
+
+/** What a cell is made from. The native store and each drop-in fill this in their own way. */
+export interface CellSpec<T> {
+  name: string;
+  storageKey: string;
+  options: Pick<KeyOptions<T>, "delay" | "ttl" | "sync" | "onNewer">;
+  driver: Driver;
+  format: Format<T>;
+  /** Returns a value that nobody else holds. */
+  makeDefault(error?: StorageError): T;
+  /** Gives a value that was changed in place a new identity. */
+  renew(value: T): T;
+  /** Default: the console, once per code. */
+  onError?(error: StorageError): void;
+  /** Called after each write that changed storage. */
+  onWrite?(storageKey: string): void;
+  /** Keeps text that could not be read, before it is overwritten. */
+  backUp?(text: string): Steps;
+  /** A number that grows when any tab clears this key; `NaN` if it cannot be read. */
+  clearedAt?(): Steps<number>;
+}

@@ -1,0 +1,46 @@
+// Drivers answer at once or with a promise. Code written as steps reads like an async function, but stays
+// synchronous for as long as the answers are: a closing page, and a read-then-write, depend on that.
+import type { Awaitable } from "./driver.js";
+import { StorageError } from "./errors.js";
+
+export type Steps<T = void> = Generator<PromiseLike<unknown>, T, unknown>;
+
+/** How long a driver may take, in milliseconds. */
+export const DEADLINE = 10_000;
+
+export const isPromise = (answer: unknown): answer is PromiseLike<unknown> =>
+  !!(answer as Partial<PromiseLike<unknown>> | undefined)?.then;
+
+/**
+ * The `await` of steps. Past the deadline it throws `TIMEOUT`. With `onLate` it tells that and waits on
+ * instead: a write cannot be called back, and must not land on top of a later one.
+ */
+export function* wait<T>(answer: Awaitable<T>, onLate?: (error: StorageError) => void): Steps<T> {
+  if (!isPromise(answer)) return answer;
+  let timer: ReturnType<typeof setInterval> | undefined;
+  try {
+    return (yield new Promise((resolve, reject) => {
+      const late = () => new StorageError("TIMEOUT", "Storage is not answering. Call flush() later");
+      timer = setInterval(() => (onLate ?? reject)(late()), DEADLINE);
+      answer.then(resolve, reject);
+    })) as T;
+  } finally {
+    clearInterval(timer);
+  }
+}
+
+export function run<T>(steps: Steps<T>, step = steps.next()): Awaitable<T> {
+  return step.done
+    ? step.value
+    : step.value.then(
+        (answer) => run(steps, steps.next(answer)),
+        (error) => run(steps, steps.throw(error)),
+      );
+}
+
+/** A timer that does not keep a Node process alive. */
+export function inBackground(task: () => void, delay: number): ReturnType<typeof setTimeout> {
+  const timer = setTimeout(task, delay);
+  (timer as unknown as { unref?(): void }).unref?.();
+  return timer;
+}

@@ -1,0 +1,61 @@
+import type { Driver, TextChange } from "../core/driver.js";
+import { callSafely } from "../core/errors.js";
+import { fence } from "./fence.js";
+
+type Watcher = [area: () => Storage, listener: (key: string | null, change?: TextChange) => void];
+
+const watchers = /* @__PURE__ */ new Set<Watcher>();
+
+function notify(storage: Storage | null, key: string | null, change?: TextChange) {
+  for (const [area, listener] of watchers) {
+    let isOwnArea = false;
+    try {
+      isOwnArea = area() === storage;
+    } catch {
+      // Blocked storage has no news.
+    }
+    if (isOwnArea) callSafely(() => listener(key, change));
+  }
+}
+
+// The page's one listener. An event may be late, so it is a reason to read again and no more.
+const onStorage = (event: StorageEvent) => notify(event.storageArea, event.key, event);
+
+/** The keys of a Web Storage, or of anything that lists them the same way. */
+export const listKeys = (storage: Pick<Storage, "key" | "length">): string[] =>
+  Array.from({ length: storage.length }, (_, index) => storage.key(index) as string);
+
+/** A driver on a Web Storage area. `area` is called at each use, because merely touching one can throw. */
+export function webStorageDriver(area: () => Storage): Driver {
+  return {
+    // Node has a localStorage of its own, which all visitors would share.
+    inert: typeof window === "undefined",
+    lossless: true,
+    get: (key) => area().getItem(key),
+    // A page gets no event for its own writes, so its other stores are told here.
+    set(key, text) {
+      area().setItem(key, text);
+      notify(area(), key);
+    },
+    remove(key) {
+      area().removeItem(key);
+      notify(area(), key);
+    },
+    keys: () => listKeys(area()),
+    watch(listener) {
+      const watcher: Watcher = [area, listener];
+      if (!watchers.size) globalThis.window?.addEventListener?.("storage", onStorage);
+      watchers.add(watcher);
+      return () => {
+        watchers.delete(watcher);
+        if (!watchers.size) globalThis.window?.removeEventListener?.("storage", onStorage);
+      };
+    },
+  };
+}
+
+/** `localStorage`, shared by the origin's tabs. The default driver. */
+export const localDriver = (): Driver => ({ ...webStorageDriver(() => window.localStorage), fence });
+
+/** `sessionStorage`: one tab's own, until it closes. */
+export const sessionDriver = (): Driver => webStorageDriver(() => window.sessionStorage);

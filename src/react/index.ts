@@ -1,0 +1,5 @@
+"use client";
+
+export { ServerValues, type ServerValuesProps } from "./server-values.js";
+export { useStatus } from "./use-status.js";
+export { type SetStored, type UseStoredOptions, useStored } from "./use-stored.js";
