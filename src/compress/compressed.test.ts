@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { rich, text } from "../codecs/index.js";
 import { compressed } from "./index.js";
-import { pack } from "./pack.js";
+import { pack, unpack } from "./pack.js";
 
 const MIB = 1024 * 1024;
 const codec = compressed(text);
@@ -28,9 +28,20 @@ test("any text comes back, from a payload of well-formed Unicode", () => {
       expect(payload.isWellFormed()).toBe(true);
       expect(codec.decode(payload)).toBe(source);
     }),
-    { seed: 3, numRuns: 500, examples: [["\ufeff".repeat(300)], ["\ufffd\0".repeat(300)]] },
+    {
+      seed: 3,
+      numRuns: 500,
+      examples: [[`a${"😀".repeat(9000)}`], ["\ufeff".repeat(300)], ["\ufffd\0".repeat(300)]],
+    },
   );
   expect(forms).toEqual(new Set("pPzZ"));
+});
+
+test("packing carries every pair of bytes, in the alphabet of the format", () => {
+  const bytes = new Uint8Array(Uint16Array.from({ length: 2 ** 16 }, (_, word) => word).buffer);
+  expect(Buffer.compare(unpack(pack(bytes)).subarray(0, bytes.length), bytes)).toBe(0);
+  expect(pack(bytes)).not.toMatch(/[^\u0100-\ud7ff\ue000-\ufdcf]/);
+  expect(pack(Uint8Array.of(0xff, 0xff, 0))).toBe("\ufdcf\u0100");
 });
 
 test("a large value shrinks, into characters that JSON does not escape", () => {
@@ -101,12 +112,17 @@ describe("damage gives CORRUPT", () => {
     expect(() => codec.decode(seal(content))).toThrow(refusal("CORRUPT"));
   });
 
-  test("or else text of the stated size, for forged deflate streams", () => {
-    const source = JSON.stringify(Array.from({ length: 200 }, (_, n) => n * n));
+  // Short and long streams are inflated in different ways.
+  test.each([
+    [200, 3000],
+    [30_000, 100],
+  ])("or text of the stated size, for forged streams of %i numbers", (length, numRuns) => {
+    const source = JSON.stringify(Array.from({ length }, (_, n) => n * n));
+    const intact = deflateRawSync(source);
     const edits = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { maxLength: 3 });
     const outcomes = new Set();
-    for (const changes of fc.sample(edits, { seed: 3, numRuns: 3000 })) {
-      const stream = deflateRawSync(source);
+    for (const changes of fc.sample(edits, { seed: 3, numRuns })) {
+      const stream = Buffer.from(intact);
       for (const [at, byte] of changes) stream[at % stream.length] = byte;
       try {
         const read = codec.decode(seal(`z${source.length}:${pack(stream)}`));
