@@ -1,5 +1,6 @@
 // Compares compressed() with lz-string, and its packing with 8-bit packing: node bench/compression.js
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { runnerImport } from "vite";
 import { root } from "../scripts/entries.js";
@@ -16,15 +17,15 @@ export const DATA_SETS = [
 ];
 
 export const minified = (file) =>
-  JSON.stringify(JSON.parse(readFileSync(`${root}node_modules/${file}`, "utf8")));
+  JSON.stringify(JSON.parse(readFileSync(join(root, "node_modules", file), "utf8")));
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 async function inBrowser(engine, work) {
-  const { module } = await runnerImport(`${root}test/browser/harness/browser.ts`);
+  const { module } = await runnerImport(join(root, "test/browser/harness/browser.ts"));
   const browser = new module.Browser(engine);
   try {
     await browser.start();
-    const site = await browser.serve(`${root}bench/compression.page.js`, { mode: "production" });
+    const site = await browser.serve(join(root, "bench/compression.page.js"), { mode: "production" });
     return await work(await site.open());
   } finally {
     await browser.close();
