@@ -1,7 +1,9 @@
 // The package's entry points. The build, the aliases and the check of package.json all read this list.
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-export const root = fileURLToPath(new URL("..", import.meta.url));
+export const root = join(fileURLToPath(import.meta.url), "../..");
 
 const sources = [
   "src/index.ts",
@@ -38,10 +40,13 @@ export const entries = sources.map((source) => {
   return { source, name, specifier: `holdfast/${name}`.replace(/\/index$/, "") };
 });
 
+/** The entries whose source exists. */
+export const builtEntries = entries.filter(({ source }) => existsSync(join(root, source)));
+
 /** Vite aliases that resolve "holdfast" and "holdfast/x" to the source. */
 export const aliases = entries.map(({ specifier, source }) => ({
   find: new RegExp(`^${specifier}$`),
-  replacement: root + source,
+  replacement: join(root, source),
 }));
 
 /** What the `exports` field of package.json must be. */
