@@ -1,0 +1,156 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { build } from "esbuild";
+import { publint } from "publint";
+import { formatMessage } from "publint/utils";
+import ts from "typescript";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import manifest from "../../package.json";
+import { builtEntries, root } from "../../scripts/entries.js";
+import { countTo42, createConsumer, run } from "./consumer.js";
+
+const consumer = createConsumer();
+const tarball = join(consumer.folder, `holdfast-${manifest.version}.tgz`);
+const installed = join(consumer.folder, "node_modules/holdfast");
+const specifiers = builtEntries.map(({ specifier }) => specifier);
+const formats = ["esm", "cjs"] as const;
+
+const read = (file: string) => readFileSync(join(installed, file), "utf8");
+const shipped = (pattern: RegExp) =>
+  readdirSync(installed, { recursive: true, encoding: "utf8" }).filter((file) => pattern.test(file));
+const exportedNames = (names: string[]) => `
+  const exported = {};
+  for (const name of ${JSON.stringify(names)}) exported[name] = Object.keys(await load(name)).sort();
+  return exported;`;
+
+beforeAll(async () => {
+  await run(root, "npm", "pack", "--pack-destination", consumer.folder);
+  await consumer.install(tarball);
+});
+afterAll(consumer.remove);
+
+describe("the packed files", () => {
+  test("satisfy publint", async () => {
+    const { messages, pkg } = await publint({ pkgDir: installed, pack: false, level: "warning" });
+    expect(messages.map((message) => formatMessage(message, pkg, { color: false }))).toEqual([]);
+  });
+
+  test("have the right types under every module resolution", async () => {
+    expect(await run(root, "npx", "attw", "--format", "ascii", tarball)).toContain("No problems found");
+  });
+
+  test("hold the licence and no tests", () => {
+    expect(read("LICENSE")).toContain("MIT License");
+    expect(shipped(/\.test[.-]/)).toEqual([]);
+  });
+
+  test("define StorageError once in each format", () => {
+    const defining = shipped(/\.c?js$/).filter((file) =>
+      /class StorageError|StorageError = class/.test(read(file)),
+    );
+    expect(defining.sort()).toEqual(["dist/core/errors.cjs", "dist/core/errors.js"]);
+  });
+
+  test("are strict in CommonJS too", () => {
+    const sloppy = shipped(/\.cjs$/).filter((file) => !/^("use client";\s*)?"use strict"/.test(read(file)));
+    expect(sloppy).toEqual([]);
+  });
+
+  test('say "use client" wherever React is imported, and not in the root entry', () => {
+    const scripts = shipped(/\.c?js$/);
+    const client = scripts.filter((file) => /^("use strict";\s*)?"use client"/.test(read(file)));
+    const usingReact = scripts.filter((file) => /(from |require\()"react"/.test(read(file)));
+    expect(client).toEqual(
+      expect.arrayContaining([...usingReact, "dist/react/index.js", "dist/react/index.cjs"]),
+    );
+    expect(client.filter((file) => !/^dist\/(react|compat\/react-mnemonic)\//.test(file))).toEqual([]);
+  });
+
+  test("leave NODE_ENV to the user's bundler", async () => {
+    const size = async (mode: string) => {
+      const { outputFiles } = await build({
+        stdin: { contents: 'export { createStore } from "holdfast";', resolveDir: consumer.folder },
+        define: { "process.env.NODE_ENV": JSON.stringify(mode) },
+        bundle: true,
+        minify: true,
+        write: false,
+      });
+      return outputFiles[0].text.length;
+    };
+    expect(await size("production")).toBeLessThan(await size("development"));
+  });
+});
+
+describe.each(formats)("without any peer, as %s", (format) => {
+  test("stores a value", async () => {
+    expect(await consumer.evaluate(format, countTo42)).toBe(42);
+  });
+
+  test("every entry that is not for a framework loads", async () => {
+    expect(existsSync(join(consumer.folder, "node_modules/react"))).toBe(false);
+    const plain = specifiers.filter((name) => !/react|vue/.test(name));
+    expect(Object.keys(await consumer.evaluate(format, exportedNames(plain)))).toEqual(plain);
+  });
+
+  test("another entry throws the root's StorageError, and its codec works", async () => {
+    const result = await consumer.evaluate(
+      format,
+      `const { StorageError } = await load("holdfast");
+      const { rich } = await load("holdfast/codecs");
+      try {
+        rich.encode(() => {});
+      } catch (error) {
+        return [error instanceof StorageError, rich.decode(rich.encode(new Set([7]))).has(7)];
+      }`,
+    );
+    expect(result).toEqual([true, true]);
+  });
+});
+
+describe("with its peers", () => {
+  beforeAll(() => consumer.lend("react", "react-dom", "vue", "unstorage", "@types/react"));
+
+  test("every entry loads without a window, with the same names in both formats", async () => {
+    const esm = await consumer.evaluate("esm", exportedNames(specifiers));
+    const cjs = await consumer.evaluate("cjs", exportedNames(specifiers));
+    for (const name of specifiers) {
+      expect(esm[name], name).not.toEqual([]);
+      // require() gives a lone default export itself.
+      if (esm[name].join() !== "default") expect(cjs[name], name).toEqual(esm[name]);
+    }
+  });
+
+  test.each(formats)("React renders a key on the server, as %s", async (format) => {
+    const html = await consumer.evaluate(
+      format,
+      `const { createStore } = await load("holdfast");
+      const { useStored } = await load("holdfast/react");
+      const { createElement } = await load("react");
+      const { renderToString } = await load("react-dom/server");
+      const theme = createStore("app").key("theme", { default: "light" });
+      return renderToString(createElement(() => createElement("p", null, useStored(theme)[0])));`,
+    );
+    expect(html).toBe("<p>light</p>");
+  });
+
+  test("the declarations of every entry compile, and carry the types", async () => {
+    const source = `${specifiers.map((name, index) => `import type * as entry${index} from "${name}";`).join("\n")}
+      import { createStore } from "holdfast";
+      import { useStored } from "holdfast/react";
+      const [count, setCount] = useStored(createStore("app").key("count", { default: 0 }));
+      setCount(count + 1);
+      // @ts-expect-error
+      setCount("1");`;
+    consumer.write("types.mts", source);
+    consumer.write("types.cts", source);
+    const files = ["types.mts", "types.cts"].map((name) => join(consumer.folder, name));
+    const program = ts.createProgram(files, { strict: true, module: ts.ModuleKind.NodeNext, types: [] });
+    // Not the peers' own declarations, which name packages that are not installed.
+    const ours = program
+      .getSourceFiles()
+      .filter(({ fileName }) => fileName.includes(basename(consumer.folder)));
+    expect(ours.length).toBeGreaterThan(2 * specifiers.length);
+    const errors = ours.flatMap((file) => program.getSemanticDiagnostics(file));
+    expect(ts.formatDiagnostics(errors, ts.createCompilerHost({}))).toBe("");
+  });
+});
