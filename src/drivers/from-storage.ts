@@ -17,20 +17,26 @@ export interface StorageLike {
 const convert = <A, B>(answer: Awaitable<A>, to: (answer: A) => B): Awaitable<B> =>
   (answer as PromiseLike<A> | undefined)?.then ? (answer as PromiseLike<A>).then(to) : to(answer as A);
 
+const isWebStorage = (storage: unknown): storage is Storage =>
+  typeof Storage !== "undefined" && storage instanceof Storage;
+
 /** A driver on anything with `getItem`, `setItem` and `removeItem`, synchronous or not. */
 export function fromStorage(storage: StorageLike): Driver {
+  try {
+    if (isWebStorage(storage) && storage === window.localStorage) return localDriver();
+  } catch {
+    // It is not the one that is blocked, or this is a server.
+  }
+  return unfencedDriver(storage);
+}
+
+/** As `fromStorage`, for callers that never run updaters and need not carry the fence. */
+export function unfencedDriver(storage: StorageLike): Driver {
   for (const method of ["getItem", "setItem", "removeItem"] as const) {
     if (typeof storage?.[method] !== "function")
       throw new TypeError(`Holdfast needs a storage with ${method}()`);
   }
-  if (typeof Storage !== "undefined" && storage instanceof Storage) {
-    try {
-      if (storage === window.localStorage) return localDriver();
-    } catch {
-      // It is not the one that is blocked, or this is a server.
-    }
-    return webStorageDriver(() => storage);
-  }
+  if (isWebStorage(storage)) return webStorageDriver(() => storage);
 
   const driver: Driver = {
     lossless: false,

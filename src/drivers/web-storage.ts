@@ -54,8 +54,11 @@ export function webStorageDriver(area: () => Storage): Driver {
   };
 }
 
+export const localArea = (): Storage => window.localStorage;
+export const sessionArea = (): Storage => window.sessionStorage;
+
 /** `localStorage`, shared by the origin's tabs. The default driver. */
-export const localDriver = (): Driver => ({ ...webStorageDriver(() => window.localStorage), fence });
+export const localDriver = (): Driver => ({ ...webStorageDriver(localArea), fence });
 
 /** `sessionStorage`: one tab's own, until it closes. */
-export const sessionDriver = (): Driver => webStorageDriver(() => window.sessionStorage);
+export const sessionDriver = (): Driver => webStorageDriver(sessionArea);
