@@ -10,9 +10,10 @@ export interface Properties {
 
 /**
  * An object that looks plain, but whose every read, assignment and `delete` goes to `properties`.
- * Names that it does not have are inherited as usual, so `String(view)` works.
+ * Names that it does not have are inherited from `target`, so `String(view)` works. A function as the
+ * target makes the view callable.
  */
-export function objectView<T extends object>(properties: Properties): T {
+export function objectView<T extends object>(properties: Properties, target: object = {}): T {
   const lists = (name: string | symbol): name is string =>
     typeof name === "string" && properties.names().includes(name);
 
@@ -22,7 +23,7 @@ export function objectView<T extends object>(properties: Properties): T {
     return true;
   };
 
-  return new Proxy({} as T, {
+  return new Proxy(target as T, {
     get(plain, name) {
       const value = typeof name === "string" ? properties.get(name) : undefined;
       if (value !== undefined || !(name in plain) || lists(name)) return value;
