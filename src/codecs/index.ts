@@ -1,2 +1,3 @@
-export { type AnyCodec, rich } from "./rich.js";
+export type { AnyCodec } from "../core/codec.js";
+export { rich } from "./rich.js";
 export { type TextCodec, text } from "./text.js";

@@ -1,5 +1,5 @@
 import { StorageError } from "../core/errors.js";
-import { MAX_DEPTH } from "../core/json.js";
+import { isPlainObject, MAX_DEPTH } from "../core/json.js";
 
 /** A few characters can describe billions of empty slots, and whatever loops over them would hang. */
 const MAX_HOLES = 1_000_000;
@@ -11,7 +11,7 @@ const BUILT_IN =
 const tagOf = (value: unknown) => Object.prototype.toString.call(value).slice(8, -1);
 
 export const tooDeep = (cause?: unknown) =>
-  new StorageError("TOO_LARGE", `The value is nested deeper than ${MAX_DEPTH} levels. Flatten it.`, {
+  new StorageError("TOO_LARGE", `The value is nested deeper than ${MAX_DEPTH} levels. Flatten it`, {
     cause,
   });
 
@@ -31,7 +31,7 @@ export function checkRich(root: unknown): void {
   const path: Segment[] = [];
   let holes = 0;
 
-  function refuse(what: string, cure = "Store plain data instead."): never {
+  function refuse(what: string, cure = "Store plain data instead"): never {
     const place = `value${path.map(showSegment).join("")}`;
     throw new StorageError("UNSERIALIZABLE", `The rich codec cannot store ${what} at ${place}. ${cure}`);
   }
@@ -51,10 +51,7 @@ export function checkRich(root: unknown): void {
     }
     holes += array.length - names.length;
     if (holes > MAX_HOLES) {
-      throw new StorageError(
-        "TOO_LARGE",
-        `The value's arrays have over ${MAX_HOLES} empty slots. Use a Map.`,
-      );
+      throw new StorageError("TOO_LARGE", `The value's arrays have over ${MAX_HOLES} empty slots. Use a Map`);
     }
     for (const name of names) visitAt(Number(name), array[Number(name)]);
   }
@@ -65,7 +62,7 @@ export function checkRich(root: unknown): void {
     if (extra !== undefined) refuse(`the extra property "${extra}" of a ${tag}`);
     if (ArrayBuffer.isView(value)) visit(value.buffer);
     if (tag === "ArrayBuffer" && (value as { resizable?: boolean }).resizable) {
-      refuse("a resizable ArrayBuffer", "Store a copy made with slice().");
+      refuse("a resizable ArrayBuffer", "Store a copy made with slice()");
     }
     let index = 0;
     if (tag === "Set")
@@ -83,10 +80,9 @@ export function checkRich(root: unknown): void {
     seen.add(value);
 
     const tag = tagOf(value);
-    const prototype = Object.getPrototypeOf(value);
     // Compared by name, since a value from another frame has other constructors.
-    const className: unknown = prototype?.constructor?.name;
-    const isPlain = tag === "Object" && (!prototype || !Object.getPrototypeOf(prototype));
+    const className: unknown = Object.getPrototypeOf(value)?.constructor?.name;
+    const isPlain = tag === "Object" && isPlainObject(value);
     const isBuiltIn = (BUILT_IN.test(tag) || BINARY.test(tag)) && className === tag.replace("Temporal.", "");
     if (!isPlain && !isBuiltIn) refuse(`an instance of ${className || "a class"}`);
 
@@ -100,7 +96,7 @@ export function checkRich(root: unknown): void {
     if (Array.isArray(value)) return visitArray(value);
     if (!isPlain) return visitBuiltIn(value, tag);
     for (const [name, item] of Object.entries(value)) {
-      if (name === "__proto__") refuse('a property named "__proto__"', "Use a Map for arbitrary names.");
+      if (name === "__proto__") refuse('a property named "__proto__"', "Use a Map for arbitrary names");
       visitAt(name, item);
     }
   }

@@ -1,13 +1,7 @@
 import { parse, stringify } from "devalue";
+import type { AnyCodec } from "../core/codec.js";
 import { StorageError } from "../core/errors.js";
 import { checkRich, tooDeep } from "./rich-check.js";
-
-/** A codec that suits a key of any type, and leaves that type to the key's default or schema. */
-export interface AnyCodec {
-  readonly id: string;
-  encode(value: unknown): string;
-  decode<T = unknown>(text: string): T;
-}
 
 // Engines give a stack overflow no common class.
 const isStackOverflow = (error: unknown) =>
@@ -28,11 +22,7 @@ export const rich: AnyCodec = {
     } catch (cause) {
       if (cause instanceof StorageError && cause.code === "TOO_LARGE") throw cause;
       if (isStackOverflow(cause)) throw tooDeep(cause);
-      throw new StorageError(
-        "CORRUPT",
-        "The stored text is not a value of the rich codec. Write a new value, or remove it.",
-        { cause },
-      );
+      throw new StorageError("CORRUPT", "The stored text is not a value of the rich codec", { cause });
     }
   },
 };

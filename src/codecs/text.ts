@@ -14,7 +14,7 @@ export const text: TextCodec = {
     if (typeof value === "string") return value;
     throw new StorageError(
       "UNSERIALIZABLE",
-      `The text codec stores only strings, not ${value === null ? "null" : typeof value}. Leave out the codec to store JSON.`,
+      `The text codec stores only strings, not ${value === null ? "null" : typeof value}. Leave out the codec to store JSON`,
     );
   },
   decode: (stored) => stored as never,

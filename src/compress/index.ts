@@ -1,5 +1,4 @@
-import type { AnyCodec } from "../codecs/rich.js";
-import type { Codec } from "../core/codec.js";
+import type { AnyCodec, Codec } from "../core/codec.js";
 import { jsonCodec } from "../core/json.js";
 import { fromPayload, toPayload } from "./payload.js";
 

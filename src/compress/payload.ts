@@ -9,10 +9,10 @@ const CHECKSUM_LENGTH = 8;
 const MIN_LENGTH_TO_DEFLATE = 256;
 
 const tooLarge = () =>
-  new StorageError("TOO_LARGE", "The value takes more than 64 MiB uncompressed. Split it over several keys.");
+  new StorageError("TOO_LARGE", "The value takes more than 64 MiB uncompressed. Split it over several keys");
 
 const corrupt = (fault: string, cause?: unknown) =>
-  new StorageError("CORRUPT", `The compressed text is damaged: ${fault}. Write a new value, or remove it.`, {
+  new StorageError("CORRUPT", `The compressed text is damaged: ${fault}`, {
     cause,
   });
 

@@ -7,3 +7,10 @@ export interface Codec<T = unknown> {
   encode(value: T): string;
   decode(text: string): T;
 }
+
+/** A codec that suits a key of any type, and leaves that type to the key's default or schema. */
+export interface AnyCodec {
+  readonly id: string;
+  encode(value: unknown): string;
+  decode<T = unknown>(text: string): T;
+}

@@ -84,8 +84,7 @@ export function entryFormat<T>(options: KeyOptions<T>, codec: Codec<T>, makeDefa
         const value = (migrations ? migrations.up(decoded, storedVersion) : decoded) as T;
         return reconcile ? reconcile(value, { default: makeDefault(), storedVersion, version }) : value;
       });
-      // Revision 0 marks an entry that is not in storage yet: an adopted one.
-      const outdated = storedVersion < written || !revision;
+      const outdated = storedVersion < written;
       return { value: validate(schema, upgraded), revision, expires, closing, outdated };
     },
     write(value, stamp, held) {

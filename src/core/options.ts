@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { Codec } from "./codec.js";
-import type { Driver } from "./driver.js";
 import type { StorageError } from "./errors.js";
+import type { CellSpec } from "./spec.js";
 
 /** Any Standard Schema validator whose output is `T`. */
 export type Schema<T> = StandardSchemaV1<unknown, T>;
@@ -17,9 +17,12 @@ export interface Migrations {
   down(value: unknown): unknown;
 }
 
-/** Made by `adoptFrom`. It stands between one key and its driver. */
+/** Made by `adoptFrom`. It wraps one key's driver and format. */
 export interface Adoption {
-  "~adopt"(driver: Driver, key: { storageKey: string; markerKey: string; codec: Codec }): Driver;
+  "~adopt"<T>(
+    spec: CellSpec<T>,
+    key: { markerKey: string; codec: Codec; options: KeyOptions<T> },
+  ): CellSpec<T>;
 }
 
 export interface ReconcileContext<T> {
@@ -34,7 +37,7 @@ export interface KeyOptions<T> {
   /** Checks every value read, received or saved. */
   schema?: Schema<T>;
   /** Default: JSON. */
-  codec?: Codec<NoInfer<T>> | Codec;
+  codec?: Codec<NoInfer<T>>;
   /** Adjusts what was read, after migration and before the schema checks it. */
   reconcile?: (value: NoInfer<T>, context: ReconcileContext<NoInfer<T>>) => NoInfer<T>;
   /** What a write does to a later release's data: `"keep"` it (default), or back it up and `"replace"` it. */

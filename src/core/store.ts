@@ -12,6 +12,7 @@ import { createHub, type Hub } from "./hub.js";
 import { jsonCodec } from "./json.js";
 import { backUp, escapeNamespace, listUnder } from "./namespace.js";
 import type { KeyOptions, SchemaKeyOptions } from "./options.js";
+import type { CellSpec } from "./spec.js";
 import { inBackground, run, type Steps, wait } from "./steps.js";
 import type { Key } from "./stored.js";
 
@@ -30,7 +31,9 @@ export interface Store {
     name: string,
     options: SchemaKeyOptions<S>,
   ): Key<StandardSchemaV1.InferOutput<S>>;
-  key<T>(name: string, options: KeyOptions<T> & { schema?: StandardSchemaV1<T> }): Key<T>;
+  key<T>(name: string, options: KeyOptions<T> & { schema?: undefined }): Key<T>;
+  // Beside a schema, the default must not widen the type.
+  key<T>(name: string, options: KeyOptions<NoInfer<T>> & { schema: StandardSchemaV1<T> }): Key<T>;
   /** The stored names, without the namespace. */
   names(): Promise<string[]>;
   /** Removes all names or some, with their backups and every tab's queued writes. Resolves to the names removed. */
@@ -74,27 +77,29 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
     const pristine = deepCopy(options.default as T, codec);
     const makeDefault = (error?: StorageError) =>
       deepCopy(typeof pristine === "function" ? (pristine(error) as T) : pristine, codec);
-    const adoption = { storageKey, markerKey: `${root}#adopted:${name}`, codec };
-    return createCell(hub, {
+    const spec: CellSpec<T> = {
       name,
       storageKey,
       options,
       makeDefault,
       onError,
       onWrite,
-      driver: (!driver.inert && options.adopt?.["~adopt"](driver, adoption)) || driver,
+      driver,
       format: entryFormat(options, codec, makeDefault),
       renew: (value) => renew(value, codec),
       backUp: (text) => backUp(driver, root, name, text),
       clearedAt: () => clearedAt(hub, root, name),
-    });
+    };
+    const adoption = { markerKey: `${root}#adopted:${name}`, codec, options };
+    return createCell(hub, options.adopt?.["~adopt"](spec, adoption) ?? spec);
   };
 
   function* sweep(): Steps {
     try {
       for (const name of yield* listUnder(driver, prefix)) {
         // Opening an expired entry removes it, with the same care as any other write.
-        if (expiryOf(yield* wait(driver.get(prefix + name))) <= Date.now()) cell(name, { default: 0 }).get();
+        if (expiryOf(yield* wait(driver.get(prefix + name))) <= Date.now())
+          (hub.find(prefix + name) ?? cell(name, { default: 0 })).get();
       }
     } catch {
       // The next page load tries again.

@@ -1,15 +1,8 @@
-type Fields = Record<string, unknown>;
-
-function isPlain(value: unknown): value is Fields {
-  if (typeof value !== "object" || value === null) return false;
-  // Compared by depth, since an object from another frame has another Object.prototype.
-  const prototype = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
+import { isPlainObject } from "../core/json.js";
 
 function fill(value: unknown, defaults: unknown, within: unknown[]): unknown {
   if (value === undefined) return defaults;
-  if (!isPlain(value) || !isPlain(defaults) || within.includes(defaults)) return value;
+  if (!isPlainObject(value) || !isPlainObject(defaults) || within.includes(defaults)) return value;
   let filled = value;
   for (const name of Object.keys(defaults)) {
     const stored = Object.hasOwn(value, name) ? value[name] : undefined;

@@ -1,7 +1,8 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { demand } from "../core/definition.js";
-import { failingAs, StorageError } from "../core/errors.js";
+import { StorageError } from "../core/errors.js";
 import type { Migrations } from "../core/options.js";
+import { isPromise } from "../core/steps.js";
 import { validate } from "../core/validate.js";
 
 type Output<S extends StandardSchemaV1> = StandardSchemaV1.InferOutput<S>;
@@ -16,7 +17,8 @@ export interface Versions<S extends StandardSchemaV1> extends Versioned<S> {
   /** Adds the next version. `down` is needed only to `writeAs` an earlier one. */
   to<Next extends StandardSchemaV1>(
     schema: Next,
-    up: (previous: Output<S>) => NoInfer<StandardSchemaV1.InferInput<Next>>,
+    // Around the whole function, NoInfer also keeps a returned literal such as "dark" from widening.
+    up: NoInfer<(previous: Output<S>) => StandardSchemaV1.InferInput<Next>>,
     down?: (next: NoInfer<Output<Next>>) => StandardSchemaV1.InferInput<S>,
   ): Versions<Next>;
   /** Goes on storing `version`, so that tabs on the release before can share the data. */
@@ -31,20 +33,25 @@ interface Step {
 
 function chain<S extends StandardSchemaV1>(steps: Step[], last: S, written = steps.length): Versions<S> {
   demand(last?.["~standard"], "a Standard Schema for each version");
+  demand(!("~migrations" in last), "a plain schema for each version. Extend a chain with .to()");
   const version = steps.length;
   const at = (number: number) => steps[number - 1] as Required<Step>;
-  const migrate = (from: number, to: number, value: unknown) =>
-    failingAs("MIGRATION_FAILED", () => {
-      try {
-        const result = to > from ? at(to).up(value) : at(from).down(value);
-        // The last version is checked by the key, after `reconcile`.
-        return to === version ? result : validate(at(to).schema, result);
-      } catch (cause) {
-        throw new StorageError("MIGRATION_FAILED", `From version ${from} to ${to}: ${String(cause)}`, {
-          cause,
-        });
+  const migrate = (from: number, to: number, value: unknown) => {
+    try {
+      const result = to > from ? at(to).up(value) : at(from).down(value);
+      // Writing back "no value" would delete the entry.
+      if (result === undefined) throw new Error("The step returned nothing");
+      if (isPromise(result)) {
+        result.then(undefined, () => {});
+        throw new Error("The step is async, and steps must answer at once");
       }
-    });
+      // The last version is checked by the key, after `reconcile`.
+      return to === version ? result : validate(at(to).schema, result);
+    } catch (cause) {
+      const reason = cause instanceof Error ? cause.message : String(cause);
+      throw new StorageError("MIGRATION_FAILED", `From version ${from} to ${to}: ${reason}`, { cause });
+    }
+  };
 
   return {
     "~standard": last["~standard"],
