@@ -1,0 +1,18 @@
+// The page of each extra window in a race.
+import { openTrack, randomId } from "./track.js";
+
+const track = openTrack(location.hash.slice(1));
+const racer = randomId();
+const show = (text: string) => document.querySelector(".racer")?.replaceChildren(text);
+
+track.onSignal(({ type }) => {
+  if (type === "start") {
+    show("Racing…");
+    track.run(racer).catch((error) => show(String(error)));
+  } else if (type === "end") {
+    show("The race is over. You can close this window.");
+    window.close();
+  }
+});
+track.send({ type: "join", racer });
+addEventListener("pagehide", () => track.send({ type: "leave", racer }));
