@@ -15,15 +15,16 @@ export function Mishaps() {
 }
 
 const FILLER = "holdfast-demo-filler";
+const FILLER_LENGTHS = [0, ...Array.from({ length: 23 }, (_, index) => 2 ** (22 - index))];
 
 function fillStorage() {
-  let length = 0;
-  for (let step = 2 ** 23; step >= 1; step /= 2) {
+  for (const length of FILLER_LENGTHS) {
+    // Large pieces get names of their own. The last few bytes leave no room for a name, so they are appended.
+    const key = length >= 1024 ? FILLER + length : FILLER;
     try {
-      localStorage.setItem(FILLER, "x".repeat(length + step));
-      length += step;
+      localStorage.setItem(key, (localStorage.getItem(key) ?? "") + "x".repeat(length));
     } catch {
-      // Too much: try half as much more.
+      // Too much: try half as much.
     }
   }
   // Other apps may be served from this origin, so the filler does not outlive the page.
@@ -31,7 +32,7 @@ function fillStorage() {
 }
 
 function freeStorage() {
-  localStorage.removeItem(FILLER);
+  for (const key of Object.keys(localStorage)) if (key.startsWith(FILLER)) localStorage.removeItem(key);
   // A save that still fails shows in its key's status.
   app.flush().catch(() => {});
 }
@@ -48,8 +49,8 @@ function FullStorage() {
         <strong>Run out of room</strong>
         <small>
           {full
-            ? "Now add to the note. Your text stays, and is saved once there is room."
-            : "Fills localStorage to the last byte, until you free it or leave."}
+            ? "Now add to the note. It is saved once there is room."
+            : "Fills localStorage until you free it or leave the page."}
         </small>
       </p>
       <button type="button" id="fill" onClick={toggle}>

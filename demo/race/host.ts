@@ -42,7 +42,7 @@ export function hostRace(report: (progress: Progress) => void) {
     const windows = racers.size;
     report({ phase: "racing", windows });
     try {
-      track.send({ type: "start" });
+      track.send({ type: "start", racers: [...racers] });
       await track.run("host");
       const deadline = Date.now() + RACE_DEADLINE;
       while (![...racers].every(track.isDone)) {

@@ -80,7 +80,7 @@ function Score({ id, name, count, expected = WINDOWS * ROUNDS }: ScoreProps) {
 function describe(progress: Progress) {
   switch (progress.phase) {
     case "idle":
-      return `Opens ${WINDOWS - 1} small windows, and closes them afterwards.`;
+      return `Opens ${WINDOWS - 1} small windows for a moment.`;
     case "gathering": {
       const advice = progress.overdue
         ? " If pop-ups are blocked, allow them or open the rest one by one."
@@ -96,7 +96,7 @@ function describe(progress: Progress) {
       if (holdfast === expected && plain === expected) {
         return "Neither lost an update this time, though localStorage does not promise that.";
       }
-      return `Plain localStorage lost ${expected - plain || "no"} updates. Holdfast lost ${expected - holdfast || "none"}.`;
+      return `Holdfast lost ${expected - holdfast || "no"} updates; localStorage lost ${expected - plain || "none"}.`;
     }
   }
 }

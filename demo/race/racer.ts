@@ -5,11 +5,12 @@ const track = openTrack(location.hash.slice(1));
 const racer = randomId();
 const show = (text: string) => document.querySelector(".racer")?.replaceChildren(text);
 
-track.onSignal(({ type }) => {
-  if (type === "start") {
+track.onSignal((signal) => {
+  // A window that joined too late is not counted, so it must not run.
+  if (signal.type === "start" && signal.racers.includes(racer)) {
     show("Racing…");
     track.run(racer).catch((error) => show(String(error)));
-  } else if (type === "end") {
+  } else if (signal.type === "end") {
     show("The race is over. You can close this window.");
     window.close();
   }

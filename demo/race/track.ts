@@ -4,7 +4,8 @@ import { createStore } from "holdfast";
 export const WINDOWS = 4;
 export const ROUNDS = 250;
 
-export type Signal = { type: "join" | "leave"; racer: string } | { type: "start" } | { type: "end" };
+export type Signal =
+  { type: "join" | "leave"; racer: string } | { type: "start"; racers: string[] } | { type: "end" };
 
 const races = createStore("holdfast-demo-race");
 

@@ -65,7 +65,9 @@ describeBrowsers("the demo", (browser) => {
     await tab.click("#start-race");
     await expectText(tab, "#holdfast").toBe("1000");
     const lost = 1000 - Number(await textOf(tab, "#plain"));
-    expect(await textOf(tab, "#race [role=status]")).toContain(lost ? `lost ${lost} ` : "Neither lost");
+    expect(await textOf(tab, "#race [role=status]")).toContain(
+      lost ? `localStorage lost ${lost}.` : "Neither lost",
+    );
     await expect.poll(() => tab.evaluate(() => Object.keys(localStorage))).toEqual([]);
   });
 });
