@@ -1,4 +1,4 @@
-import { createCache, hasWrites, type Queue } from "./cache.js";
+import { type Cache, createCache, hasWrites, type Queue, type Updater } from "./cache.js";
 import type { Awaitable } from "./driver.js";
 import { callSafely, type ErrorCode, type Report, type StorageError, toStorageError } from "./errors.js";
 import { createExchange, isBarred } from "./exchange.js";
@@ -10,6 +10,11 @@ import type { Key, State, Status } from "./stored.js";
 /** A key, with the handles that its store and the layers above use. They are not public. */
 export interface Cell<T> extends Key<T> {
   readonly spec: CellSpec<T>;
+  readonly cache: Cache<unknown>;
+  /** A tool made it, and it gives its name up to the first definition. */
+  standIn?: boolean;
+  /** Told of each local write before any listener is. A `set` has no updater, and a `remove` no value either. */
+  onEdit?(updater: Updater<T> | undefined, value: T | undefined): void;
   /** Ends any delay. A synchronous driver has a `set` or `remove` when this returns. */
   save(): void;
   /** Storage may have changed. `force` overrides `sync: false`. */
@@ -155,6 +160,7 @@ export function createCell<T>(hub: Hub, spec: CellSpec<T>): Cell<T> {
         else queueMicrotask(() => scheduled && save());
       }
       scheduled = true;
+      cell.onEdit?.(queue.updaters.at(-1), cache.value);
     }
     publish();
   };
@@ -173,6 +179,7 @@ export function createCell<T>(hub: Hub, spec: CellSpec<T>): Cell<T> {
     name,
     storageKey,
     spec,
+    cache: cache as Cache<unknown>,
     get,
     set,
     listen,

@@ -126,7 +126,7 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
     listen: changes.listen,
     key<T>(name: string, options: KeyOptions<T>) {
       let key = hub.find(prefix + name) as Cell<T> | undefined;
-      if (key) {
+      if (key && !key.standIn) {
         try {
           if (process.env.NODE_ENV !== "production")
             warnOfConflict(name, key.spec.options as KeyOptions<T>, options);

@@ -14,8 +14,7 @@ export interface Properties {
  * target makes the view callable.
  */
 export function objectView<T extends object>(properties: Properties, target: object = {}): T {
-  const lists = (name: string | symbol): name is string =>
-    typeof name === "string" && properties.names().includes(name);
+  const lists = (name: string | symbol) => typeof name === "string" && properties.names().includes(name);
 
   const assign = (name: string | symbol, value: unknown) => {
     if (typeof name === "symbol") return false;
@@ -41,7 +40,7 @@ export function objectView<T extends object>(properties: Properties, target: obj
     ownKeys: () => [...new Set(properties.names())],
     getOwnPropertyDescriptor: (_, name) =>
       lists(name)
-        ? { value: properties.get(name), writable: true, enumerable: true, configurable: true }
+        ? { value: properties.get(name as string), writable: true, enumerable: true, configurable: true }
         : undefined,
     // A frozen target would oblige the view to have no properties at all.
     preventExtensions: () => false,

@@ -1,0 +1,33 @@
+import type { Cell } from "../core/cell.js";
+import type { StoreInside } from "../core/store.js";
+
+/** Stand-ins on async drivers, which would be loading anew each time if they were let go. */
+const kept = /* @__PURE__ */ new WeakMap<StoreInside, Cell<unknown>[]>();
+
+/** The key of that name, if the app has defined one. */
+export function definedKey({ hub, root }: StoreInside, name: string): Cell<unknown> | undefined {
+  const cell = hub.find(`${root}:${name}`);
+  return cell?.standIn ? undefined : cell;
+}
+
+/** The key of that name, or else a plain JSON cell that stands in until the app defines one. */
+export function keyOrStandIn(store: StoreInside, name: string): Cell<unknown> {
+  const { hub, root } = store;
+  const found = hub.find(`${root}:${name}`);
+  if (found) return found;
+  const cell = store.cell<unknown>(name, { default: undefined });
+  const { onWrite } = cell.spec;
+  cell.standIn = true;
+  cell.spec.onWrite = (storageKey) => {
+    onWrite?.(storageKey);
+    // The key may have been defined, and read, while this write was on its way.
+    definedKey(store, name)?.refresh(true);
+  };
+  hub.add(cell);
+  if (cell.status().state === "loading") {
+    const cells = kept.get(store) ?? [];
+    cells.push(cell);
+    kept.set(store, cells);
+  }
+  return cell;
+}
