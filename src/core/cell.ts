@@ -2,7 +2,7 @@ import { type Cache, createCache, hasWrites, type Queue, type Updater } from "./
 import type { Awaitable } from "./driver.js";
 import { callSafely, type ErrorCode, type Report, type StorageError, toStorageError } from "./errors.js";
 import { createExchange, isBarred } from "./exchange.js";
-import type { Hub } from "./hub.js";
+import type { CellHost } from "./hub.js";
 import type { CellSpec } from "./spec.js";
 import { run } from "./steps.js";
 import type { Key, State, Status } from "./stored.js";
@@ -28,7 +28,7 @@ export interface Cell<T> extends Key<T> {
 // Timers overflow after 24 days and stand still while a laptop sleeps, so a long life is checked in short steps.
 const EXPIRY_STEP = 30_000;
 
-export function createCell<T>(hub: Hub, spec: CellSpec<T>): Cell<T> {
+export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
   const { name, storageKey, driver } = spec;
   const { ttl, delay } = spec.options;
   const watchers = new Set<() => void>();
@@ -54,11 +54,11 @@ export function createCell<T>(hub: Hub, spec: CellSpec<T>): Cell<T> {
 
   /** Users' code runs only from here, when the cell is in a whole state. */
   const publish = () => {
-    hub.hold(cell, watchers.size || cache.queue);
+    hub.hold?.(cell, watchers.size || cache.queue);
     if (expiryTimer) clearTimeout(expiryTimer);
     const { expires } = cache;
     expiryTimer = expires
-      ? hub.wakeLater(storageKey, Math.min(expires - Date.now(), EXPIRY_STEP))
+      ? hub.wakeLater?.(storageKey, Math.min(expires - Date.now(), EXPIRY_STEP))
       : undefined;
     watchers.forEach(callSafely);
     for (const error of unreported.splice(0)) callSafely(() => (spec.onError ?? logOnce)(error));
@@ -101,10 +101,10 @@ export function createCell<T>(hub: Hub, spec: CellSpec<T>): Cell<T> {
   const watch = (watcher: () => void) => {
     if (driver.inert) return () => {};
     watchers.add(watcher);
-    hub.hold(cell, true);
+    hub.hold?.(cell, true);
     return () => {
       watchers.delete(watcher);
-      hub.hold(cell, watchers.size || cache.queue);
+      hub.hold?.(cell, watchers.size || cache.queue);
     };
   };
 

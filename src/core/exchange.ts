@@ -1,7 +1,7 @@
 import { type Cache, hasWrites, LAG } from "./cache.js";
 import type { Awaitable } from "./driver.js";
 import { failingAs, type Report } from "./errors.js";
-import type { Hub } from "./hub.js";
+import type { CellHost } from "./hub.js";
 import type { CellSpec } from "./spec.js";
 import { run, type Steps, wait } from "./steps.js";
 
@@ -20,7 +20,7 @@ export const isBarred = <T>({ held, queue }: Cache<T>, spec: CellSpec<T>): boole
   held?.error?.code === "NEWER" && spec.options.onNewer !== "replace" && !queue?.removes;
 
 export function createExchange<T>(
-  hub: Hub,
+  hub: CellHost,
   spec: CellSpec<T>,
   cache: Cache<T>,
   report: Report,

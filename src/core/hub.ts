@@ -21,6 +21,9 @@ export interface Hub {
   refresh(storageKey: string | null): void;
 }
 
+/** What a cell asks of its hub. One that is saved at once and never expires can do with `{}`. */
+export type CellHost = Partial<Pick<Hub, "closing" | "clearing" | "hold" | "wakeLater">>;
+
 const PAGE_EVENTS = ["pagehide", "pageshow", "visibilitychange"];
 
 /** `onChange` hears what the driver reports, and is to pass it on to `hub.refresh`. */

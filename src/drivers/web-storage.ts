@@ -21,6 +21,16 @@ function notify(storage: Storage | null, key: string | null, change?: TextChange
 // The page's one listener. An event may be late, so it is a reason to read again and no more.
 const onStorage = (event: StorageEvent) => notify(event.storageArea, event.key, event);
 
+/** Reports the changes to one area. Only those of another page come with a `change`. */
+export function watchArea(...watcher: Watcher): () => void {
+  if (!watchers.size) globalThis.window?.addEventListener?.("storage", onStorage);
+  watchers.add(watcher);
+  return () => {
+    watchers.delete(watcher);
+    if (!watchers.size) globalThis.window?.removeEventListener?.("storage", onStorage);
+  };
+}
+
 /** The keys of a Web Storage, or of anything that lists them the same way. */
 export const listKeys = (storage: Pick<Storage, "key" | "length">): string[] =>
   Array.from({ length: storage.length }, (_, index) => storage.key(index) as string);
@@ -42,15 +52,7 @@ export function webStorageDriver(area: () => Storage): Driver {
       notify(area(), key);
     },
     keys: () => listKeys(area()),
-    watch(listener) {
-      const watcher: Watcher = [area, listener];
-      if (!watchers.size) globalThis.window?.addEventListener?.("storage", onStorage);
-      watchers.add(watcher);
-      return () => {
-        watchers.delete(watcher);
-        if (!watchers.size) globalThis.window?.removeEventListener?.("storage", onStorage);
-      };
-    },
+    watch: (listener) => watchArea(area, listener),
   };
 }
 
