@@ -16,12 +16,13 @@ export interface CookieAttributes {
 
 const DAY = 86_400_000;
 
-const encodeName = (name: string): string =>
+export const encodeName = (name: string): string =>
   name
     .replace(/[^#$&+^`|]+/g, encodeURIComponent)
     .replace(/[()]/g, (bracket) => (bracket === "(" ? "%28" : "%29"));
 
-const encodeValue = (value: string): string => value.replace(/[^#$&+/:<=>?@[\]^`{|}]+/g, encodeURIComponent);
+export const encodeValue = (value: string): string =>
+  value.replace(/[^#$&+/:<=>?@[\]^`{|}]+/g, encodeURIComponent);
 
 /** Escapes that are not UTF-8 stay as they are, so that no cookie is mistaken for a missing one. */
 const decode = (text: string): string =>

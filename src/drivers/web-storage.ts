@@ -36,8 +36,10 @@ export const listKeys = (storage: Pick<Storage, "key" | "length">): string[] =>
   Array.from({ length: storage.length }, (_, index) => storage.key(index) as string);
 
 /** A driver on a Web Storage area. `area` is called at each use, because merely touching one can throw. */
-export function webStorageDriver(area: () => Storage): Driver {
+export function webStorageDriver(area: () => Storage): Driver & { area: () => Storage } {
   return {
+    // Tells the pre-paint script where to look.
+    area,
     // Node has a localStorage of its own, which all visitors would share.
     inert: typeof window === "undefined",
     lossless: true,

@@ -130,6 +130,8 @@ export function adoptFrom(oldKey: string, { parse, driver: oldDriver, keep }: Ad
           read: (text) => (text === standIn ? readOld(text) : spec.format.read(text)),
         },
         driver: {
+          // With whatever tells the server helpers which medium this is.
+          ...driver,
           lossless: driver.lossless,
           watch: driver.watch?.bind(driver),
           fence: driver.fence?.bind(driver),

@@ -1,0 +1,2 @@
+export { cookieDriver } from "../drivers/cookie.js";
+export type { CookieOptions } from "../drivers/cookie-attributes.js";

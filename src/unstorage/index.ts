@@ -1,0 +1,1 @@
+export { unstorageDriver } from "../drivers/unstorage.js";

@@ -1,0 +1,3 @@
+export { provideServerValues } from "./server-values.js";
+export { useStatus } from "./use-status.js";
+export { useStored } from "./use-stored.js";

@@ -1,0 +1,56 @@
+import "./core.js";
+import { createStore, localDriver, sessionDriver } from "holdfast";
+import { cookieDriver } from "holdfast/cookie";
+import { indexedDbDriver } from "holdfast/indexeddb";
+import { adoptFrom } from "holdfast/schema";
+import { driverSuite } from "holdfast/testing";
+import { unstorageDriver } from "holdfast/unstorage";
+import { createStorage } from "unstorage";
+import http from "unstorage/drivers/http";
+
+const drivers = {
+  local: localDriver,
+  session: sessionDriver,
+  indexeddb: indexedDbDriver,
+  cookie: cookieDriver,
+  unstorage: () => unstorageDriver(createStorage({ driver: http({ base: `${location.origin}/state` }) })),
+};
+
+/** Makes `store` and `count` those of another medium, and waits for the first read. */
+async function use(medium, options) {
+  const driver = drivers[medium](options);
+  const store = createStore("app", { driver, onError });
+  Object.assign(window, { driver, store, count: store.key("count", { default: 0 }) });
+  await count.ready();
+}
+
+/** Runs the driver suite, and gives what each check ended with. */
+async function runSuite(medium) {
+  // A peer of unstorage would be another device, which the HTTP back end tells nothing.
+  const peer = medium === "unstorage" ? undefined : () => drivers[medium]();
+  const results = {};
+  for (const { name, run } of driverSuite(drivers[medium], { peer })) {
+    results[name] = await run().then(() => "passed", String);
+  }
+  return results;
+}
+
+const answer = (request) =>
+  new Promise((resolve, reject) => {
+    request.onsuccess = () => resolve(request.result);
+    request.onerror = () => reject(request.error);
+  });
+
+Object.assign(window, {
+  drivers,
+  use,
+  runSuite,
+  answer,
+  adoptFrom,
+  storedCount: async () => JSON.parse((await driver.get("app:count")) ?? "{}").value ?? null,
+  outcome: (key) =>
+    key.flush().then(
+      () => "committed",
+      ({ code }) => code,
+    ),
+});
