@@ -34,7 +34,7 @@ export function* clearedAt(hub: Hub, root: string, name: string): Steps<number> 
 }
 
 /** Tells the other tabs, so that they drop the writes that they had queued. */
-function* announce(hub: Hub, root: string, names: string[] | undefined): Steps {
+export function* announce(hub: Hub, root: string, names: string[] | undefined): Steps {
   const earlier = Object.entries(yield* readMarker(hub, root));
   const now = earlier.reduce((latest, [, time]) => (time >= latest ? time + 1 : latest), Date.now());
   const kept = earlier.filter(([name, time]) => name === "*" || now - time < DAY);

@@ -27,6 +27,8 @@ export interface Driver {
   fence?(key: string, attempt: (committed: number) => number | undefined): Awaitable<void>;
   /** Whether updaters that race from several tabs all take effect. */
   readonly lossless?: boolean;
+  /** About how many characters the medium holds, names included. `usage()` shows it. */
+  readonly capacity?: number;
   /** True for a browser's medium on a server: keys show their defaults and the driver is never called. */
   readonly inert?: boolean;
 }

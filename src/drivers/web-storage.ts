@@ -43,6 +43,7 @@ export function webStorageDriver(area: () => Storage): Driver & { area: () => St
     // Node has a localStorage of its own, which all visitors would share.
     inert: typeof window === "undefined",
     lossless: true,
+    capacity: 5 * 2 ** 20,
     get: (key) => area().getItem(key),
     // A page gets no event for its own writes, so its other stores are told here.
     set(key, text) {
