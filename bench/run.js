@@ -1,0 +1,190 @@
+// npm run bench [-- part ...], the parts being: speed, race, scale, memory, compression. See docs/benchmark.md.
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { root } from "../scripts/entries.js";
+import { drawChart } from "./chart.js";
+import { benchCompression } from "./compression.js";
+import { inBrowser, median, printTable } from "./tools.js";
+
+const OURS = "holdfast";
+const FLOOR = "useState + setItem";
+const PEERS = ["zustand", "jotai", "use-local-storage-state", "usehooks-ts", "react-mnemonic"];
+const LIBRARIES = [OURS, ...PEERS, FLOOR];
+const WORKLOADS = {
+  mount: "Mount 1,000 keys",
+  setOne: "Set one and render",
+  setDocument: "Set the document",
+  burst: "100 sets of it",
+  coldRead: "Cold read of 1,000",
+  awaitedUpdate: "One awaited update",
+};
+const WARM_UP = 3;
+const ROUNDS = Number(process.env.ROUNDS ?? 15);
+
+// Isolation makes the clock fine enough: 5 µs.
+const headers = {
+  "cross-origin-opener-policy": "same-origin",
+  "cross-origin-embedder-policy": "require-corp",
+};
+
+/** Each library has an origin and a process of its own. */
+async function serve(browser, library) {
+  const site = await browser.serve(join(root, "bench/workloads.page.js"), { mode: "production", headers });
+  return () => site.open(`/?library=${encodeURIComponent(library)}`);
+}
+
+async function heapOf(tab) {
+  const session = await tab.page.createCDPSession();
+  // Finalizers run between collections.
+  for (let pass = 0; pass < 3; pass++) {
+    await session.send("HeapProfiler.collectGarbage");
+    await sleep(20);
+  }
+  const { usedSize } = await session.send("Runtime.getHeapUsage");
+  await session.detach();
+  return usedSize;
+}
+
+async function once(tab, workload, scale) {
+  await tab.bringToFront();
+  if (workload === "coldRead") await tab.reload();
+  else await tab.evaluate(() => localStorage.clear());
+  await heapOf(tab);
+  return tab.evaluate((workload, scale) => window.workloads[workload](scale), workload, scale);
+}
+
+/** The median time by workload and contestant. Contestants take turns in each round, in a rotating order. */
+async function compare(browser, contestants, workloads) {
+  const runners = [];
+  for (const { library, scale = 1 } of contestants)
+    runners.push({ scale, tab: await (await serve(browser, library))() });
+  const results = {};
+  for (const workload of workloads) {
+    const samples = runners.map(() => []);
+    if (workload === "coldRead") {
+      for (const { tab, scale } of runners) await tab.evaluate((scale) => window.store(scale), scale);
+    }
+    for (let round = 0; round < WARM_UP + ROUNDS; round++) {
+      for (let turn = 0; turn < runners.length; turn++) {
+        const index = (turn + round) % runners.length;
+        const time = await once(runners[index].tab, workload, runners[index].scale);
+        if (round >= WARM_UP) samples[index].push(time);
+      }
+    }
+    results[workload] = samples.map(median);
+  }
+  console.log(
+    `The document is ${await runners[0].tab.evaluate(() => window.documentLength(1))} characters of JSON.`,
+  );
+  return results;
+}
+
+const parts = {
+  async speed(browser) {
+    const contestants = LIBRARIES.map((library) => ({ library }));
+    const times = await compare(browser, contestants, Object.keys(WORKLOADS));
+    const columns = Object.values(times);
+    const ratios = columns.map(([ours, ...others]) => ours / Math.min(...others.slice(0, PEERS.length)));
+    printTable(
+      ["Milliseconds", ...Object.values(WORKLOADS)],
+      [
+        ...LIBRARIES.map((name, index) => [name, ...columns.map((column) => column[index])]),
+        ["Ours ÷ fastest peer", ...ratios],
+      ],
+    );
+    const panels = Object.entries(WORKLOADS).map(([workload, title]) => ({ title, values: times[workload] }));
+    if (process.env.CHART)
+      writeFileSync(join(root, "docs/images/benchmark.svg"), drawChart(LIBRARIES, panels));
+  },
+
+  async race(browser) {
+    const rows = [];
+    for (const library of [OURS, "holdfast (IndexedDB)", ...PEERS, FLOOR]) {
+      const runs = [];
+      for (let run = 0; run < 5; run++) {
+        const open = await serve(browser, library);
+        const tabs = [await open(), await open(), await open(), await open()];
+        for (const tab of tabs) await tab.evaluate(() => window.race.join());
+        const startAt = Date.now() + 500;
+        const ends = await Promise.all(
+          tabs.map((tab) => tab.evaluate((at) => window.race.run(at, 250), startAt)),
+        );
+        // What is kept is what a new tab finds, once the racers have had time to settle and are gone.
+        await sleep(500);
+        for (const tab of tabs) await tab.close();
+        const witness = await open();
+        await witness.evaluate(() => window.race.join());
+        await sleep(200);
+        runs.push([await witness.evaluate(() => window.race.shown()), 1e6 / (Math.max(...ends) - startAt)]);
+        await browser.tidy();
+      }
+      const kept = runs.map(([count]) => count);
+      const range = `${Math.min(...kept)} to ${Math.max(...kept)}`;
+      rows.push([library, String(median(kept)), range, median(runs.map(([, rate]) => rate))]);
+    }
+    printTable(["Four tabs, 1,000 updates", "Kept (median)", "Kept (range)", "Updates a second"], rows);
+  },
+
+  async scale(browser) {
+    const contestants = [OURS, FLOOR].flatMap((library) => [1, 10].map((scale) => ({ library, scale })));
+    const times = await compare(browser, contestants, Object.keys(WORKLOADS).slice(0, 5));
+    printTable(
+      ["Milliseconds", "Size 1", "Size 10", "Growth", "The floor's growth"],
+      Object.entries(times).map(([name, [one, ten, floorOne, floorTen]]) => [
+        WORKLOADS[name],
+        one,
+        ten,
+        ten / one,
+        floorTen / floorOne,
+      ]),
+    );
+  },
+
+  async memory(browser) {
+    const open = await serve(browser, OURS);
+    const weigh = async (work, size) => {
+      const tab = await open();
+      const before = await heapOf(tab);
+      await tab.evaluate(work, size);
+      const kilobytes = ((await heapOf(tab)) - before) / 1000;
+      await tab.close();
+      return kilobytes;
+    };
+    const rows = [];
+    for (const [title, work] of [
+      ["Mounted keys, with their components", (scale) => window.hold(1000 * scale)],
+      ["The document", (scale) => window.holdDocument(scale)],
+    ]) {
+      const [one, ten] = [await weigh(work, 1), await weigh(work, 10)];
+      rows.push([title, one, ten, ten / one]);
+    }
+    printTable(["Heap, kB", "Size 1", "Size 10", "Growth"], rows);
+
+    const tab = await open();
+    const heaps = [];
+    for (let made = 0; made < 100_000; made += 20_000) {
+      await tab.evaluate((from) => window.churn(from, 20_000), made);
+      heaps.push([String(made + 20_000), (await heapOf(tab)) / 1000]);
+    }
+    printTable(["Short-lived keys", "Heap, kB"], heaps);
+  },
+
+  async compression() {
+    const { text, value } = await benchCompression();
+    printTable(
+      ["Beside lz-string", "Largest size", "Write speed", "Read speed"],
+      [
+        ["From text", ...Object.values(text)],
+        ["From a value", ...Object.values(value)],
+      ],
+    );
+  },
+};
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
+for (const name of chosen) {
+  if (!Object.hasOwn(parts, name))
+    throw new Error(`No part "${name}". Choose from: ${Object.keys(parts).join(", ")}`);
+  await inBrowser("chromium", parts[name]);
+}

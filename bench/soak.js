@@ -1,0 +1,27 @@
+// npm run soak [-- engine ...]. See docs/guarantees.md.
+import { inBrowser, load, printTable } from "./tools.js";
+
+const { runSoak } = await load("test/browser/soak.ts");
+const engines = process.argv.length > 2 ? process.argv.slice(2) : ["chromium", "firefox", "webkit"];
+const seed = Number(process.env.SEED ?? 1);
+const list = (counts) =>
+  Object.entries(counts)
+    .map(([name, count]) => `${name} ${count}`)
+    .join(", ");
+
+for (const abrupt of [false, true]) {
+  const rows = [];
+  for (const engine of engines) {
+    const result = await inBrowser(engine, (browser) =>
+      runSoak(browser, { tabs: 8, updates: 10_000, seed, abrupt }),
+    );
+    const { confirmed, lost, doubled, parting, partingLost, faults, troubles } = result;
+    const last = abrupt ? `${partingLost} of ${parting}` : list(troubles);
+    rows.push([engine, ...[confirmed, lost, doubled].map(String), list(faults), last]);
+    if (doubled || (lost && !abrupt)) process.exitCode = 1;
+  }
+  const [title, last] = abrupt
+    ? ["Closing with updaters queued", "Last updaters lost"]
+    : ["Soak", "Errors reported"];
+  printTable([title, "Confirmed", "Lost", "Doubled", "Faults", last], rows);
+}

@@ -1,0 +1,197 @@
+// The half of the benchmark that runs in the browser. Times are in milliseconds, and end when flush() resolves.
+import { createStore } from "holdfast";
+import { createElement } from "react";
+import { flushSync } from "react-dom";
+import { createRoot } from "react-dom/client";
+import { libraries } from "./libraries.page.js";
+
+const name = new URLSearchParams(location.search).get("library");
+const open = (options = {}) => libraries[name](options);
+const range = (length) => Array.from({ length }, (_, index) => index);
+
+const nextTask = () =>
+  new Promise((resolve) => {
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => resolve(port1.close());
+    port2.postMessage(0);
+  });
+
+/** A list of records, 110 kB of JSON at scale 1. */
+const makeDocument = (scale) => ({
+  edits: 0,
+  items: range(850 * scale).map((id) => ({
+    id,
+    title: `Item number ${id} of the list`,
+    done: id % 3 === 0,
+    tags: ["home", "later"],
+    owner: { name: `user${id % 50}`, score: id * 1.5 },
+  })),
+});
+
+function expectShown(app, index, expected) {
+  const shown = app.container.children[index].textContent;
+  if (shown !== String(expected)) throw new Error(`${name} shows ${shown}, not ${expected}`);
+}
+
+const View = ({ text }) => createElement("p", null, text);
+
+function Reader({ useValue, setters, index, show, copies }) {
+  const [value, set] = useValue();
+  setters[index] = set;
+  const text = show(value);
+  return copies
+    ? range(copies).map((key) => createElement(View, { key, text }))
+    : createElement("p", null, text);
+}
+
+/** One component per hook, or `readers` of them on a single hook. */
+function mount(library, hooks, { readers = 1, show = String } = {}) {
+  const setters = [];
+  const copies = readers > 1 && library.sharesByProps ? readers : 0;
+  const elements = range(copies ? 1 : hooks.length * readers).map((key) => {
+    const index = key % hooks.length;
+    return createElement(Reader, { key, useValue: hooks[index], setters, index, show, copies });
+  });
+  const container = document.createElement("div");
+  const root = createRoot(container);
+  flushSync(() => root.render(library.wrap?.(elements) ?? elements));
+  return { container, setters, unmount: () => root.unmount() };
+}
+
+async function timed(library, times, work) {
+  const start = performance.now();
+  for (let turn = 1; turn <= times; turn++) {
+    work(turn);
+    await library.flush?.();
+  }
+  return (performance.now() - start) / times;
+}
+
+/** Defining the keys is part of the time. */
+async function mountKeys(count) {
+  const library = open();
+  let app;
+  const time = await timed(library, 1, () => {
+    app = mount(
+      library,
+      range(count).map((index) => library.define(`key${index}`, 0)),
+    );
+  });
+  return { library, app, time };
+}
+
+async function withDocument(scale, work) {
+  const library = open();
+  const app = mount(library, [library.define("document", { edits: -1 })], {
+    readers: 50,
+    show: (doc) => doc.edits,
+  });
+  const doc = makeDocument(scale);
+  let edits = 0;
+  const edit = () => app.setters[0]({ ...doc, edits: ++edits });
+  await timed(library, 1, () => flushSync(edit));
+  const time = await work(library, edit);
+  expectShown(app, 49, edits);
+  app.unmount();
+  return time;
+}
+
+window.documentLength = (scale) => JSON.stringify(makeDocument(scale)).length;
+
+window.workloads = {
+  async mount(scale) {
+    const { app, time } = await mountKeys(1000 * scale);
+    expectShown(app, 1000 * scale - 1, 0);
+    app.unmount();
+    return time;
+  },
+
+  async setOne(scale) {
+    const { library, app } = await mountKeys(1000 * scale);
+    await nextTask();
+    const time = await timed(library, 200, (turn) => flushSync(() => app.setters[500](turn)));
+    expectShown(app, 500, 200);
+    app.unmount();
+    return time;
+  },
+
+  setDocument: (scale) => withDocument(scale, (library, edit) => timed(library, 20, () => flushSync(edit))),
+
+  burst: (scale) =>
+    withDocument(scale, (library, edit) =>
+      timed(library, 1, () => flushSync(() => range(100).forEach(edit))),
+    ),
+
+  async awaitedUpdate() {
+    const { library, app } = await mountKeys(1);
+    const update = () => flushSync(() => app.setters[0]((n) => n + 1));
+    await timed(library, 1, update);
+    const time = await timed(library, 50, update);
+    expectShown(app, 0, 51);
+    app.unmount();
+    return time;
+  },
+
+  /** The page has just loaded, and `store` ran in the page before. */
+  async coldRead(scale) {
+    const { app, time } = await mountKeys(1000 * scale);
+    expectShown(app, 999, 1000);
+    app.unmount();
+    return time;
+  },
+};
+
+window.store = async (scale) => {
+  const { library, app } = await mountKeys(1000 * scale);
+  await timed(library, 1, () => flushSync(() => app.setters.map((set, index) => set(index + 1))));
+  app.unmount();
+};
+
+/** Leaves the components mounted, so that their memory can be weighed. */
+window.hold = async (count) => {
+  window.held?.app.unmount();
+  window.held = count ? await mountKeys(count) : undefined;
+};
+
+window.holdDocument = async (scale) => {
+  const library = open();
+  const app = mount(library, [library.define(`document${scale}`, { edits: -1 })], {
+    show: (doc) => doc.edits,
+  });
+  await timed(library, 1, () => flushSync(() => app.setters[0](makeDocument(scale))));
+  window.held = { library, app };
+};
+
+/** Keys that are made, listened to, written, removed and forgotten. */
+window.churn = async (from, count) => {
+  window.churned ??= createStore("churn");
+  for (let id = from; id < from + count; id++) {
+    const key = window.churned.key(`row${id}`, { default: 0 });
+    const stop = key.listen(() => {});
+    key.set(id + 1);
+    await key.flush();
+    key.remove();
+    stop();
+    if (id % 1000 === 0) await nextTask();
+  }
+};
+
+window.race = {
+  join() {
+    this.library = open({ shared: true });
+    this.app = mount(this.library, [this.library.define("count", 0)]);
+  },
+  /** Starts at the agreed time, and returns when it ended. */
+  async run(startAt, times) {
+    while (Date.now() < startAt) await nextTask();
+    for (let turn = 0; turn < times; turn++) {
+      flushSync(() => this.app.setters[0]((n) => n + 1));
+      await nextTask();
+    }
+    await this.library.flush?.();
+    return Date.now();
+  },
+  shown() {
+    return Number(this.app.container.textContent);
+  },
+};
