@@ -1,5 +1,8 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { defineConfig } from "tsdown";
 import { builtEntries } from "./scripts/entries.js";
+import { scriptTagBuilds } from "./scripts/script-tags.js";
 
 // require() cannot load these before Node 20.19, or in Jest, so the CommonJS build carries a copy.
 const esmOnly = ["cookie-es", "devalue"];
@@ -10,6 +13,24 @@ const useClient = {
   banner: (chunk) =>
     /\.d\.c?ts$/.test(chunk.fileName) || !chunk.imports.includes("react") ? "" : '"use client";',
 };
+
+/** require() gives a lone default export itself, so its CommonJS types must say `export =`. */
+function declareExportEquals({ options }) {
+  // A namespace may share a constant's name only if it holds types alone, which re-exports do not count as.
+  const rewrite = (_, list, value) => {
+    const types = list.split(", ").map((name) => name.replace("type ", ""));
+    return [
+      ...types.map((name) => `type ${name}$ = ${name};`),
+      `declare namespace ${value} {`,
+      ...types.map((name) => `  type ${name} = ${name}$;`),
+      `}\nexport = ${value};\n`,
+    ].join("\n");
+  };
+  for (const name of ["locsync", "js-storage"]) {
+    const file = join(options.outDir, "compat", name, "index.d.cts");
+    writeFileSync(file, readFileSync(file, "utf8").replace(/export \{ (.*), (\w+) as default \};/, rewrite));
+  }
+}
 
 // One output file for each source file: every entry point shares them, so each class and cache exists
 // once, and a user's bundler drops whole files that it does not need.
@@ -27,12 +48,12 @@ const library = {
   plugins: [useClient],
 };
 
-// Another kind of build, such as a script-tag file, is one more item in this list.
 export default defineConfig([
   { ...library, format: "esm" },
   {
     ...library,
     format: "cjs",
+    hooks: { "build:done": declareExportEquals },
     deps: { alwaysBundle: esmOnly, onlyBundle: false },
     copy: esmOnly.map((name) => ({ from: `node_modules/${name}/LICENSE`, to: `dist/vendor/${name}` })),
     outputOptions(options) {
@@ -46,4 +67,5 @@ export default defineConfig([
       return { ...options, entryFileNames, strict: true };
     },
   },
+  ...scriptTagBuilds("dist"),
 ]);

@@ -1,0 +1,6 @@
+export {
+  LocalStorage,
+  type LocalStorageEvent,
+  type LocalStorageHandler,
+  type LocalStorageOptions,
+} from "./local-storage.js";

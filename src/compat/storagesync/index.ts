@@ -1,0 +1,2 @@
+export { type StorageEntry, StorageSync } from "./storage-sync.js";
+export { SyncMap, type SyncRequirement, type SyncRule } from "./sync-map.js";

@@ -1,0 +1,1 @@
+export { CachedStorage, type CachedStorageOptions } from "./cached-storage.js";
