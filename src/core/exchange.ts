@@ -171,8 +171,11 @@ export function createExchange<T>(
     finish();
   }
 
+  // Other tabs are about to rewrite or remove an outdated entry, so even a `set` over one must be on record.
   const needsNoFence = () =>
-    !driver.fence || hub.closing || (cache.queue?.replaces && !cache.queue.updaters.length);
+    !driver.fence ||
+    hub.closing ||
+    (cache.queue?.replaces && !cache.queue.updaters.length && !cache.held?.outdated);
 
   const advance = (stale?: boolean) => {
     if (stale) mustRead = true;

@@ -134,7 +134,10 @@ describe("a value with a ttl", () => {
     setUp(tabs[1])
       .store.key("token", { default: "none", ttl: 5000 })
       .subscribe(() => {});
-    key.listen((value) => value === "none" && key.set("fresh"));
+    const stop = key.listen(() => {
+      stop();
+      key.set("fresh");
+    });
     await pass(5050);
     for (const tab of tabs) tab.deliver();
     await pass(3000);

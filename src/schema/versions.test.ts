@@ -79,6 +79,21 @@ describe("upgrading", () => {
     expect([key.get(), entryOf(mine).value]).toEqual([600, 6]);
   });
 
+  test("is not written back over a set from a tab that started at the same time", async () => {
+    const tabs = createTabs(2, { delivery: "manual" });
+    tabs[0].set("app:price", entry(5));
+    tabs[1].deliver();
+    // The first tab reaches the fence last.
+    const late = { ...tabs[0], fence: (...args) => nextTask().then(() => tabs[0].fence(...args)) };
+    const keys = [late, tabs[1]].map((tab) => setUp(tab).store.key("price", cents));
+    keys[0].set(7);
+    keys[0].flush();
+    keys[1].get();
+    await Promise.all(keys.map((key) => key.flush()));
+    for (const tab of tabs) tab.deliver();
+    expect(keys.map((key) => key.get())).toEqual([7, 7]);
+  });
+
   test("is shown but not written back when an old value is received", async () => {
     const { store, base, writes } = setUp();
     const key = store.key("price", cents);
