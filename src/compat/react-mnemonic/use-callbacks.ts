@@ -1,0 +1,13 @@
+import { useEffect, useRef } from "react";
+import type { UseMnemonicKeyOptions } from "./types.js";
+
+/** Calls `onMount` with the first value, even under StrictMode only once, and `onChange` with each later one. */
+export function useCallbacks<T>(value: T, options: Pick<UseMnemonicKeyOptions<T>, "onMount" | "onChange">) {
+  const told = useRef<[T]>(undefined);
+  useEffect(() => {
+    const previous = told.current;
+    told.current = [value];
+    if (!previous) options.onMount?.(value);
+    else if (!Object.is(previous[0], value)) options.onChange?.(value, previous[0]);
+  });
+}

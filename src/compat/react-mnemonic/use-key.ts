@@ -1,0 +1,89 @@
+import { useEffect, useInsertionEffect, useMemo, useRef, useSyncExternalStore } from "react";
+import type { Status } from "../../core/stored.js";
+import { useStore } from "./context.js";
+import { toDescriptor } from "./descriptor.js";
+import { followTabs, type Store } from "./store.js";
+import type { KeyResult, MnemonicKeyDescriptor, UseMnemonicKeyOptions } from "./types.js";
+import { useCallbacks } from "./use-callbacks.js";
+import { createView } from "./view.js";
+import { warnOfOptions } from "./warnings.js";
+
+type Options = UseMnemonicKeyOptions<unknown>;
+
+const LOADING: Status = { state: "loading" };
+const onServer = () => undefined;
+
+export function useKey(store: Store, key: string, options: Options, optional?: boolean): KeyResult<unknown> {
+  const { defaultValue, listenCrossTab, ssr: { serverValue, hydration = store.hydration } = {} } = options;
+  const slot = store.slot(key);
+  const live = useRef(false);
+  // biome-ignore lint/correctness/useExhaustiveDependencies: later options reach the view through the effect
+  const [view, subscribe] = useMemo(
+    () =>
+      [
+        createView(store, key, options, optional),
+        (rerender: () => void) => {
+          // React reads the snapshot again once it has subscribed.
+          live.current = true;
+          return slot.listen(rerender);
+        },
+      ] as const,
+    [slot],
+  );
+  // Before any other effect, so that a child's `set` on mount already has them.
+  useInsertionEffect(() => {
+    view.options = options;
+  });
+  useEffect(() => {
+    slot.hooks.add(view);
+    warnOfOptions(store, slot, view);
+    return () => void slot.hooks.delete(view);
+  }, [store, slot, view]);
+  useEffect(() => (listenCrossTab ? followTabs(store, key) : undefined), [store, key, listenCrossTab]);
+
+  const snapshot = useSyncExternalStore(
+    subscribe,
+    () => (live.current || hydration !== "client-only" ? slot.snapshot() : undefined),
+    onServer,
+  );
+  const shown = view.read(snapshot?.text ?? null, options);
+  const { text, error, problem } = shown;
+  const standIn = snapshot || serverValue === undefined ? defaultValue : serverValue;
+  const value = text === null || error ? view.standIn(standIn, error) : shown.value;
+
+  useEffect(() => snapshot && view.settle(shown, snapshot), [view, shown, snapshot]);
+  useCallbacks(value, options);
+
+  const saving = snapshot?.status ?? LOADING;
+  const status = useMemo<Status>(
+    () =>
+      problem && saving.state === "saved"
+        ? { state: problem.code === "NEWER" ? "newer" : "unreadable", error: problem }
+        : saving,
+    [problem, saving],
+  );
+  return useMemo(
+    () => ({ value, set: view.set, reset: view.reset, remove: view.remove, status }),
+    [value, view, status],
+  );
+}
+
+/** Like `useState`, for a key of the nearest `MnemonicProvider`. */
+export function useMnemonicKey<T, K extends string = string>(
+  descriptor: MnemonicKeyDescriptor<T, K>,
+): KeyResult<T>;
+export function useMnemonicKey<T>(key: string, options: UseMnemonicKeyOptions<T>): KeyResult<T>;
+export function useMnemonicKey(target: string | MnemonicKeyDescriptor<unknown>, given?: Options) {
+  const { key, options } = toDescriptor("useMnemonicKey", target, given);
+  return useKey(useStore(), key, options);
+}
+
+/** Like `useState`, for a key without a schema. */
+export const useCoreKey = ((target: string | MnemonicKeyDescriptor<unknown>, given?: Options) => {
+  const { key, options } = toDescriptor("useMnemonicKey", target, given);
+  if (options.schema?.version !== undefined) throw needsSchemaEntry(`schema.version of key "${key}"`);
+  return useKey(useStore(), key, options);
+}) as typeof useMnemonicKey;
+
+export const needsSchemaEntry = (feature: string): Error =>
+  new Error(`[Mnemonic] react-mnemonic/core has no ${feature}. Import from react-mnemonic/schema instead.`);
