@@ -11,7 +11,7 @@ const aptGet = (...args) =>
 let missing = missingPrograms();
 if (missing.length > 0 && process.getuid?.() === 0 && which("apt-get")) {
   aptGet("update");
-  aptGet("install", "--yes", "--no-install-recommends", ...debianPackages(missing), "fonts-dejavu-core");
+  aptGet("install", "--yes", ...debianPackages(missing), "fonts-dejavu-core");
   missing = missingPrograms();
 }
 if (missing.length > 0) {
