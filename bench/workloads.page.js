@@ -1,6 +1,6 @@
 // The half of the benchmark that runs in the browser. Times are in milliseconds, and end when flush() resolves.
 import { createStore } from "holdfast";
-import { createElement } from "react";
+import { createElement, Fragment } from "react";
 import { flushSync } from "react-dom";
 import { createRoot } from "react-dom/client";
 import { libraries } from "./libraries.page.js";
@@ -39,9 +39,8 @@ function Reader({ useValue, setters, index, show, copies }) {
   const [value, set] = useValue();
   setters[index] = set;
   const text = show(value);
-  return copies
-    ? range(copies).map((key) => createElement(View, { key, text }))
-    : createElement("p", null, text);
+  if (!copies) return createElement("p", null, text);
+  return createElement(Fragment, null, ...Array(copies).fill(createElement(View, { text })));
 }
 
 /** One component per hook, or `readers` of them on a single hook. */

@@ -1,10 +1,8 @@
 import type { Awaitable } from "./driver.js";
 import type { Report, StorageError } from "./errors.js";
 import type { Held, Reading } from "./format.js";
+import { LAG } from "./patience.js";
 import type { CellSpec } from "./spec.js";
-
-/** How long a write may take to reach every tab's copy of storage, in milliseconds. */
-export const LAG = 2000;
 
 export type Updater<T> = (current: T) => T | undefined;
 

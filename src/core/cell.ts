@@ -54,7 +54,7 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
 
   /** Users' code runs only from here, when the cell is in a whole state. */
   const publish = () => {
-    hub.hold?.(cell, watchers.size || cache.queue);
+    hub.unsaved?.[exchange.isPending() ? "add" : "delete"](cell as Cell<unknown>);
     if (expiryTimer) clearTimeout(expiryTimer);
     const { expires } = cache;
     expiryTimer = expires
@@ -104,7 +104,7 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
     hub.hold?.(cell, true);
     return () => {
       watchers.delete(watcher);
-      hub.hold?.(cell, watchers.size || cache.queue);
+      hub.hold?.(cell, watchers.size);
     };
   };
 

@@ -59,7 +59,7 @@ export function* clear(
   hub: Hub,
   root: string,
   which: Which | undefined,
-  onRemove: (storageKey: string) => void,
+  onWrite: (storageKey: string, text: null) => void,
 ): Steps<string[]> {
   const { driver, clearing: earlier } = hub;
   const prefix = `${root}:`;
@@ -89,7 +89,7 @@ export function* clear(
     for (const name of names) {
       // A cell's own driver also removes an entry that it has yet to adopt.
       yield* wait((hub.find(prefix + name)?.spec.driver ?? driver).remove(prefix + name));
-      onRemove(prefix + name);
+      onWrite(prefix + name, null);
     }
     yield* removeBackups(driver, root, names, matches);
     if (untold) yield* untold;

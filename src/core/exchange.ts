@@ -1,7 +1,8 @@
-import { type Cache, hasWrites, LAG } from "./cache.js";
+import { type Cache, hasWrites } from "./cache.js";
 import type { Awaitable } from "./driver.js";
 import { failingAs, type Report } from "./errors.js";
 import type { CellHost } from "./hub.js";
+import { createPatience } from "./patience.js";
 import type { CellSpec } from "./spec.js";
 import { run, type Steps, wait } from "./steps.js";
 
@@ -9,6 +10,8 @@ import { run, type Steps, wait } from "./steps.js";
 export interface Exchange {
   /** Starts whatever is due, unless something is under way. With `stale`, storage is read again. */
   advance(stale?: boolean): void;
+  /** Whether any write is not committed yet. */
+  isPending(): boolean;
   /** Returns a test of whether everything queued by now is committed. */
   mark(): () => boolean;
   /** Disowns what is under way. Answers once that can no longer touch storage. */
@@ -38,8 +41,7 @@ export function createExchange<T>(
   let sent: [text: string | null, land: () => void] | undefined;
   /** "written": in storage, but the fence has yet to record its revision. */
   let fenceStage: "waiting" | "written" | undefined;
-  let awaitedRevision = 0;
-  let awaitedSince = 0;
+  let keepWaiting: ReturnType<typeof createPatience> | undefined;
 
   const onLate = (error: unknown) => {
     cache.failure = report(error, "TIMEOUT");
@@ -66,7 +68,7 @@ export function createExchange<T>(
       if (text === held.text) return;
       cache.held = text === null ? { text } : { ...stamp, text };
       if (text !== null) cache.seen = stamp.revision;
-      spec.onWrite?.(storageKey);
+      spec.onWrite?.(storageKey, text);
     };
     sent = [text, land];
     return text;
@@ -133,15 +135,9 @@ export function createExchange<T>(
     publish();
   };
 
-  /** Whether this tab's copy lacks the revision that the fence has on record. */
   const isBehind = (committed: number): boolean => {
-    const now = Date.now();
-    if (committed !== awaitedRevision) {
-      awaitedRevision = committed;
-      // No entry and an old record: it was removed since, and there is nothing to wait for.
-      awaitedSince = cache.held?.revision ? now : Math.min(now, committed);
-    }
-    if (cache.seen < committed && now - awaitedSince < LAG && !isBarred(cache, spec)) return true;
+    keepWaiting ??= createPatience();
+    if (!isBarred(cache, spec) && keepWaiting(committed, cache.seen, !cache.held?.revision)) return true;
     cache.seen = Math.max(cache.seen, committed);
     fenceStage &&= "written";
     return false;
@@ -200,6 +196,7 @@ export function createExchange<T>(
 
   return {
     advance,
+    isPending: () => !!cache.queue || fenceStage === "written",
     mark() {
       const ticket = writesSent;
       return () => fenceStage !== "written" && (!cache.queue || lastLanded > ticket);

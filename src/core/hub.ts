@@ -9,6 +9,8 @@ export interface Hub {
   closing?: boolean;
   /** A clear under way, for which reads and writes wait. */
   clearing?: PromiseLike<unknown>;
+  /** The cells whose writes are not all committed. They are held strongly. */
+  readonly unsaved: Set<Cell<unknown>>;
   find(storageKey: string): Cell<unknown> | undefined;
   all(): Cell<unknown>[];
   /** Holds the cell weakly. */
@@ -22,7 +24,7 @@ export interface Hub {
 }
 
 /** What a cell asks of its hub. One that is saved at once and never expires can do with `{}`. */
-export type CellHost = Partial<Pick<Hub, "closing" | "clearing" | "hold" | "wakeLater">>;
+export type CellHost = Partial<Pick<Hub, "closing" | "clearing" | "unsaved" | "hold" | "wakeLater">>;
 
 const PAGE_EVENTS = ["pagehide", "pageshow", "visibilitychange"];
 
@@ -62,6 +64,7 @@ export function createHub(driver: Driver, onChange: (storageKey: string | null) 
 
   const hub: Hub = {
     driver,
+    unsaved: new Set(),
     find: (storageKey) => cells.get(storageKey)?.deref(),
     all: () => [...cells.keys()].flatMap((storageKey) => hub.find(storageKey) ?? []),
     add(cell) {

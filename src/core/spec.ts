@@ -18,7 +18,7 @@ export interface CellSpec<T> {
   /** Default: the console, once per code. */
   onError?(error: StorageError): void;
   /** Called after each write that changed storage. */
-  onWrite?(storageKey: string): void;
+  onWrite?(storageKey: string, text: string | null): void;
   /** Keeps text that could not be read, before it is overwritten. */
   backUp?(text: string): Steps;
   /** A number that grows when any tab clears this key; `NaN` if it cannot be read. */

@@ -1,13 +1,14 @@
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { createStore, fromStorage, memoryDriver, sessionDriver } from "holdfast";
-import { createTabs } from "holdfast/testing";
+import { createTabs, withLatency } from "holdfast/testing";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { entry, nextTask, setUp } from "../../test/support/store.js";
 
 afterEach(() => {
   vi.restoreAllMocks();
   vi.unstubAllGlobals();
+  vi.useRealTimers();
 });
 
 async function fill(store, values) {
@@ -169,34 +170,39 @@ describe("names and clear", () => {
   });
 });
 
-test("store.listen tells each change once, with its kind and source", async () => {
-  const { store, base } = setUp();
-  base.set("app:old", entry(1));
-  const heard = [];
-  const stop = store.listen(({ name, kind, source }) => heard.push(`${name} ${kind} ${source}`));
-  const key = store.key("n", { default: 0 });
-  for (const act of [
-    () => key.set(1),
-    () => key.set(1),
-    () => key.update((n) => n + 1),
-    () => base.set("app:old", entry(2)),
-    () => base.set("other:n", entry(2)),
-    () => base.remove("app:n"),
-    () => store.clear(),
-    stop,
-    () => key.set(3),
-  ]) {
-    act();
-    await nextTask();
-  }
-  expect(heard).toEqual([
-    "n created local",
-    "n changed local",
-    "old changed external",
-    "n removed external",
-    "old removed local",
-  ]);
-});
+test.each([false, true])(
+  "store.listen tells each change once, with its kind and source (async: %s)",
+  async (slow) => {
+    vi.useFakeTimers();
+    const base = memoryDriver();
+    const { store } = setUp(slow ? withLatency(base, 1) : base);
+    base.set("app:old", entry(1));
+    const heard = [];
+    const stop = store.listen(({ name, kind, source }) => heard.push(`${name} ${kind} ${source}`));
+    const key = store.key("n", { default: 0 });
+    for (const act of [
+      () => key.set(1),
+      () => key.set(1),
+      () => key.update((n) => n + 1),
+      () => base.set("app:old", entry(2)),
+      () => base.set("other:n", entry(2)),
+      () => base.remove("app:n"),
+      () => store.clear(),
+      stop,
+      () => key.set(3),
+    ]) {
+      act();
+      await vi.advanceTimersByTimeAsync(100);
+    }
+    expect(heard).toEqual([
+      "n created local",
+      "n changed local",
+      "old changed external",
+      "n removed external",
+      "old removed local",
+    ]);
+  },
+);
 
 test("store.flush saves every key, and rejects if one fails", async () => {
   const { store, stored } = setUp();

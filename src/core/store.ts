@@ -65,11 +65,10 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
 
   const hub = createHub(driver, (storageKey) => {
     hub.refresh(storageKey === markerKey(root) ? null : storageKey);
-    // A driver may report this store's own write. That has been told as local by then.
-    queueMicrotask(() => changes.check(storageKey, "external"));
+    changes.check(storageKey, "external");
   });
   const changes = trackChanges(hub, prefix);
-  const onWrite = (storageKey: string) => changes.check(storageKey, "local");
+  const onWrite = (storageKey: string, text: string | null) => changes.check(storageKey, "local", text);
 
   const cell = <T>(name: string, options: KeyOptions<T>): Cell<T> => {
     const storageKey = prefix + name;
@@ -145,7 +144,7 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
     names: () => toPromise(listUnder(driver, prefix)),
     clear: (which) => toPromise(clear(hub, root, which, onWrite)),
     async flush() {
-      const results = await Promise.allSettled(hub.all().map((key) => key.flush()));
+      const results = await Promise.allSettled([...hub.unsaved].map((key) => key.flush()));
       for (const result of results) if (result.status === "rejected") throw result.reason;
     },
   };

@@ -18,8 +18,8 @@ export function keyOrStandIn(store: StoreInside, name: string): Cell<unknown> {
   const cell = store.cell<unknown>(name, { default: undefined });
   const { onWrite } = cell.spec;
   cell.standIn = true;
-  cell.spec.onWrite = (storageKey) => {
-    onWrite?.(storageKey);
+  cell.spec.onWrite = (storageKey, text) => {
+    onWrite?.(storageKey, text);
     // The key may have been defined, and read, while this write was on its way.
     definedKey(store, name)?.refresh(true);
   };
