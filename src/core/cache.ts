@@ -62,8 +62,9 @@ export function createCache<T>(spec: CellSpec<T>, report: Report): Cache<T> {
     const { value, ...held } = reading;
     const { revision = 0 } = held;
     const known = before?.revision ?? 0;
-    // A closing page wrote from a copy that lacked updates committed just now. Put those back.
-    if (isNews && before && held.closing && revision < known && Date.now() - known < LAG) {
+    // A closing page wrote from a copy that lacked committed updates. Put those back. At revision 1 it had found
+    // no entry, which is no sign of a stale copy unless ours is brand new: ours may have been removed.
+    if (isNews && before && held.closing && revision < known && (revision > 1 || Date.now() - known < LAG)) {
       before.outdated = true;
       cache.queue ??= { updaters: [], due: true };
       return;

@@ -50,3 +50,22 @@ test("a copy that is still catching up is waited for", async () => {
     expect(await look(10)).toBe(false);
   }
 });
+
+test.each([
+  ["lacks a committed update, however late it is noticed", 5, 60_000, "committed"],
+  ["lacks an entry that was made just now", 1, 0, "committed"],
+  ["found no entry, long after ours was written", 1, 60_000, "closing"],
+  ["built on ours", undefined, 0, "closing"],
+])("a closing page's write that %s", async (_, revision, later, winner) => {
+  const [mine, theirs] = createTabs(2, { delivery: "manual" });
+  const { store, stored } = setUp(mine);
+  const key = store.key("n", { default: "" });
+  key.update(() => "committed");
+  await key.flush();
+  const own = JSON.parse(mine.get("app:n")).revision;
+  await vi.advanceTimersByTimeAsync(later);
+  theirs.set("app:n", entry("closing", { closing: true, revision: revision ?? own }));
+  mine.deliver();
+  await vi.advanceTimersByTimeAsync(0);
+  expect([key.get(), stored("n")]).toEqual([winner, winner]);
+});

@@ -131,7 +131,7 @@ describeBrowsers("lossless updates", (browser) => {
     await closer.evaluate(() => {
       count.get();
       addEventListener("storage", ({ newValue }) => {
-        const stale = { holdfast: 1, revision: 1, closing: true, version: 1, codec: "json", value: -1 };
+        const stale = { holdfast: 1, revision: 2, closing: true, version: 1, codec: "json", value: -1 };
         if (!window.wrote && newValue) localStorage.setItem("app:count", JSON.stringify(stale));
         window.wrote = true;
       });
