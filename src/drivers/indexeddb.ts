@@ -35,6 +35,8 @@ export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): D
   const read = <T>(ask: (store: IDBObjectStore) => IDBRequest<T>) =>
     connection.transaction("readonly", async (transaction) => {
       const request = ask(transaction.objectStore(STORE));
+      // A read that waited for this page would hold up its last write.
+      transaction.commit?.();
       await committed(transaction);
       return request.result;
     });
@@ -48,22 +50,31 @@ export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): D
       news.tell(key);
     });
 
-  const transact = (key: string, change: (text: string | null) => string | null) =>
+  const transact = (key: string, change: (text: string | null) => string | null): Promise<void> =>
     connection.transaction("readwrite", async (transaction) => {
-      let hasWritten = false;
+      let stage = "reading" as "reading" | "interrupted" | "unchanged" | "written";
       let refusal: [unknown] | undefined;
       const request = transaction.objectStore(STORE).get(key);
       request.onsuccess = () => {
+        if (stage === "interrupted") return;
+        stage = "unchanged";
         try {
           const before = asText(request.result);
           const after = change(before);
-          hasWritten = after !== before;
-          if (hasWritten) put(transaction, key, after);
+          if (after === before) return;
+          put(transaction, key, after);
+          stage = "written";
         } catch (error) {
           refusal = [error];
         }
       };
-      const onLeave = () => hasWritten && news.tell(key, true);
+      // A page that leaves will hear no answer. It must hold up neither its own last write nor the other tabs.
+      const onLeave = () => {
+        if (stage === "written") news.tell(key, true);
+        if (stage !== "reading" || !transaction.commit) return;
+        stage = "interrupted";
+        transaction.commit();
+      };
       globalThis.window?.addEventListener?.("pagehide", onLeave);
       try {
         await committed(transaction);
@@ -71,7 +82,9 @@ export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): D
         globalThis.window?.removeEventListener?.("pagehide", onLeave);
       }
       if (refusal) throw refusal[0];
-      if (hasWritten) news.tell(key);
+      if (stage === "written") news.tell(key);
+      // The page is back from the back/forward cache.
+      if (stage === "interrupted") return transact(key, change);
     });
 
   return {

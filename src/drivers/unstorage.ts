@@ -38,6 +38,31 @@ function toText(stored: unknown): string | null {
   return stored.startsWith(MARK) ? stored.slice(MARK.length) : stored;
 }
 
+/** The start or stop of a watch that is under way, by `storage.watch`, which prefixed storages share. */
+const underWay = /* @__PURE__ */ new WeakMap<object, Promise<unknown>>();
+
+/** A watch that starts while unstorage is stopping its last one stays deaf, so they take turns. */
+function watchBackEnd(storage: Unstorage, listener: (key: string | null) => void): () => void {
+  let isStopped = false;
+  let unwatch: (() => unknown) | undefined;
+  const inTurn = (step: (hasWaited: boolean) => Promise<unknown>) => {
+    const done: Promise<unknown> = (underWay.get(storage.watch)?.then(() => step(true)) ?? step(false))
+      // A back end that fails to watch is no worse than one that cannot.
+      .catch(() => {})
+      .then(() => underWay.get(storage.watch) === done && underWay.delete(storage.watch));
+    underWay.set(storage.watch, done);
+  };
+  inTurn(async (hasWaited) => {
+    // Under prefixStorage, a change is still told with its prefix.
+    unwatch = await storage.watch((_, key) => isStopped || listener(decodeKey(key.replace(/^.*:/, ""))));
+    if (hasWaited && !isStopped) listener(null);
+  });
+  return () => {
+    isStopped = true;
+    inTurn(async () => unwatch?.());
+  };
+}
+
 /** Any back end of unstorage, such as its HTTP server, Redis or files. */
 export function unstorageDriver(storage: Unstorage): Driver {
   if (typeof storage?.getMount !== "function")
@@ -66,16 +91,10 @@ export function unstorageDriver(storage: Unstorage): Driver {
     keys: async () =>
       (await storage.getKeys()).filter((key) => encodeKey(decodeKey(key)) === key).map(decodeKey),
     watch(listener) {
-      let isStopped = false;
-      // Under prefixStorage, a change is still told with its prefix.
-      const started = storage.watch((_, key) => isStopped || listener(decodeKey(key.replace(/^.*:/, ""))));
-      // Most remote back ends report nothing, and one that fails to is no worse.
-      started.catch(() => {});
-      const stopReturns = onReturn(() => listener(null));
+      // Most remote back ends report nothing.
+      const stops = [watchBackEnd(storage, listener), onReturn(() => listener(null))];
       return () => {
-        isStopped = true;
-        stopReturns();
-        started.then((unwatch) => unwatch()).catch(() => {});
+        for (const stop of stops) stop();
       };
     },
   };
