@@ -20,6 +20,11 @@ export interface Driver {
   /** Reads, calls `change` and stores its result (`null` removes), with no other write in between. */
   transact?(key: string, change: (text: string | null) => string | null): Awaitable<void>;
   /**
+   * For an asynchronous medium, in a closing page: stores `text` only if the key still holds one of `expected`.
+   * The work must be handed over before this returns.
+   */
+  swap?(key: string, expected: (string | null)[], text: string | null): Awaitable<void>;
+  /**
    * For a synchronous medium of which each tab has its own, lagging copy. Calls `attempt` while no other tab
    * does, with the key's last committed revision, and records the revision that it returns. `undefined` means
    * that this tab's copy is still behind; the store then asks again.

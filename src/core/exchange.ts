@@ -55,7 +55,7 @@ export function createExchange<T>(
     const count = queue.updaters.length;
     queue.due = false;
     // A closing page claims no new revision, so that a tab whose update it overwrites can tell.
-    const closing = (hub.closing && !queue.replaces && !!(driver.fence ?? driver.transact)) || undefined;
+    const closing = (hub.closing && !queue.replaces && !!driver.fence) || undefined;
     const stamp = { expires, closing, revision: closing ? seen || 1 : Math.max(Date.now(), seen + 1) };
     const text =
       value === undefined ? null : failingAs("UNSERIALIZABLE", () => spec.format.write(value, stamp, held));
@@ -109,8 +109,13 @@ export function createExchange<T>(
         };
         yield* wait(driver.transact(storageKey, change), onLate);
       } else if (isDue()) {
+        // A write under way may land first or never.
+        const expected = sent ? [held.text, sent[0]] : [held.text];
         const text = prepare();
-        if (text !== held.text) {
+        // Updaters must not erase what they have not seen, and nor must a key that follows nobody.
+        if (blind && (!queue.replaces || spec.options.sync === false)) {
+          yield* wait(driver.swap?.(storageKey, expected, text), onLate);
+        } else if (text !== held.text) {
           yield* wait(
             text === null ? driver.remove(storageKey) : driver.set(storageKey, text, cache.expires),
             onLate,
@@ -180,15 +185,8 @@ export function createExchange<T>(
     if (!cache.queue?.due) return;
     if (!running) {
       if (!fenceStage && !needsNoFence()) run(passFence());
-    } else if (
-      hub.closing &&
-      driver.transact &&
-      driver.watch &&
-      spec.options.sync !== false &&
-      cache.held &&
-      !cache.held.error
-    ) {
-      // A closing page does not live to hear the answer to a read, so it trusts the news that it has had.
+    } else if (hub.closing && driver.swap && cache.held && !cache.held.error) {
+      // A closing page does not live to hear the answer to a read.
       cache.held.outdated = true;
       underWay = run(trade(needsNoFence, true));
     }

@@ -1,6 +1,6 @@
 import type { Driver } from "../core/driver.js";
-import { StorageError } from "../core/errors.js";
 import { connect, STORE } from "./indexeddb-connection.js";
+import { askText, leaveNote, putText } from "./indexeddb-records.js";
 import { createNews } from "./news.js";
 
 export interface IndexedDbOptions {
@@ -14,55 +14,46 @@ const committed = (transaction: IDBTransaction) =>
     transaction.onabort = () => reject(transaction.error ?? new Error("The transaction was aborted"));
   });
 
-function asText(stored: unknown): string | null {
-  if (stored === undefined || typeof stored === "string") return stored ?? null;
-  throw new StorageError("UNSUPPORTED", "Other code stored something that is not text. clear() removes it");
-}
-
-function put(transaction: IDBTransaction, key: string, text: string | null) {
-  const store = transaction.objectStore(STORE);
-  text === null ? store.delete(key) : store.put(text, key);
-  // Left to itself it commits only after the page has heard the answer, which a closing page never does.
-  transaction.commit?.();
-}
-
 /** IndexedDB: asynchronous, roomy, and shared by the origin's tabs. */
 export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): Driver {
   if (typeof name !== "string" || !name) throw new TypeError("Holdfast needs a name for the database");
   const news = createNews(`holdfast:indexeddb:${name}`);
   const connection = connect(name, () => news.tell(null));
 
-  const read = <T>(ask: (store: IDBObjectStore) => IDBRequest<T>) =>
-    connection.transaction("readonly", async (transaction) => {
-      const request = ask(transaction.objectStore(STORE));
-      // A read that waited for this page would hold up its last write.
+  /** Left to itself, a transaction ends only after the page has heard its answers, which a closing page never does. */
+  const handOver = <T>(mode: IDBTransactionMode, ask: (store: IDBObjectStore) => T) =>
+    connection.transaction(mode, async (transaction) => {
+      const asked = ask(transaction.objectStore(STORE));
       transaction.commit?.();
       await committed(transaction);
-      return request.result;
+      return asked;
     });
 
-  const write = (key: string, text: string | null) =>
-    connection.transaction("readwrite", async (transaction) => {
-      put(transaction, key, text);
-      // This may be the page's last act.
-      news.tell(key, true);
-      await committed(transaction);
-      news.tell(key);
-    });
+  const write = async (key: string, ask: (store: IDBObjectStore) => void) => {
+    const done = handOver("readwrite", ask);
+    // This may be the page's last act.
+    news.tell(key, true);
+    await done;
+    news.tell(key);
+  };
 
-  const transact = (key: string, change: (text: string | null) => string | null): Promise<void> =>
+  /** Resolves to the text that it leaves. */
+  const transact = (key: string, change: (text: string | null) => string | null): Promise<string | null> =>
     connection.transaction("readwrite", async (transaction) => {
       let stage = "reading" as "reading" | "interrupted" | "unchanged" | "written";
       let refusal: [unknown] | undefined;
-      const request = transaction.objectStore(STORE).get(key);
-      request.onsuccess = () => {
+      let after: string | null = null;
+      const store = transaction.objectStore(STORE);
+      const { last, answer } = askText(store, key);
+      last.onsuccess = () => {
         if (stage === "interrupted") return;
         stage = "unchanged";
         try {
-          const before = asText(request.result);
-          const after = change(before);
-          if (after === before) return;
-          put(transaction, key, after);
+          const { text, hasNotes } = answer();
+          after = change(text);
+          if (after === text && !hasNotes) return;
+          putText(store, key, after);
+          transaction.commit?.();
           stage = "written";
         } catch (error) {
           refusal = [error];
@@ -84,18 +75,32 @@ export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): D
       if (refusal) throw refusal[0];
       if (stage === "written") news.tell(key);
       // The page is back from the back/forward cache.
-      if (stage === "interrupted") return transact(key, change);
+      return stage === "interrupted" ? transact(key, change) : after;
     });
+
+  const get = async (key: string) => {
+    const { text, hasNotes } = (await handOver("readonly", (store) => askText(store, key))).answer();
+    // Notes hold copies of values, so they go at the first chance. A full disk must not fail the read.
+    return hasNotes ? transact(key, (same) => same).catch(() => text) : text;
+  };
 
   return {
     // A worker has no window, but has the visitor's own database.
     inert: typeof window === "undefined" && !("importScripts" in globalThis),
     lossless: true,
-    get: (key) => read((store) => store.get(key)).then(asText),
-    set: write,
-    remove: (key) => write(key, null),
-    keys: async () => (await read((store) => store.getAllKeys())).filter((key) => typeof key === "string"),
+    get,
+    set: (key, text) => write(key, (store) => putText(store, key, text)),
+    remove: (key) => write(key, (store) => putText(store, key, null)),
+    swap: (key, expected, text) => write(key, (store) => leaveNote(store, key, { expected, text })),
+    transact: async (key, change) => void (await transact(key, change)),
+    async keys() {
+      const { result } = await handOver("readonly", (store) => store.getAllKeys());
+      const keys = new Set(result.filter((key) => typeof key === "string"));
+      for (const [key] of result.filter((noted) => Array.isArray(noted))) {
+        if (typeof key === "string") (await get(key)) === null ? keys.delete(key) : keys.add(key);
+      }
+      return [...keys];
+    },
     watch: news.watch,
-    transact,
   };
 }
