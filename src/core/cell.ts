@@ -11,8 +11,8 @@ import type { Key, State, Status } from "./stored.js";
 export interface Cell<T> extends Key<T> {
   readonly spec: CellSpec<T>;
   readonly cache: Cache<unknown>;
-  /** A tool made it, and it gives its name up to the first definition. */
-  standIn?: boolean;
+  /** Marks a cell that a tool made. It gives its name up to the first definition, and is called with that key. */
+  standIn?(key: Key<T>): void;
   /** Told of each local write before any listener is. A `set` has no updater, and a `remove` no value either. */
   onEdit?(updater: Updater<T> | undefined, value: T | undefined): void;
   /** Ends any delay. A synchronous driver has a `set` or `remove` when this returns. */

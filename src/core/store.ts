@@ -135,9 +135,11 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
         return key;
       }
       checkDefinition(name, options);
+      const handOver = key?.standIn;
       key = cell(name, options);
       // On a server, a definition may hold one visitor's data.
       if (!driver.inert) hub.add(key);
+      handOver?.(key);
       if (options.ttl && !hasTtl) hasTtl = !!sweepSoon();
       return key;
     },

@@ -5,11 +5,12 @@ import { versions } from "holdfast/schema";
 import { withLatency } from "holdfast/testing";
 import { expect, test, vi } from "vitest";
 import { z } from "zod";
-import { entry, setUp } from "../../test/support/store.js";
+import { entry, nextTask, setUp } from "../../test/support/store.js";
 
 test("writes only what differs, and returns those names", async () => {
   const { store, writes, stored } = setUp();
   expect(assign(store, { page: 1, filter: { a: 1, b: 2 }, none: undefined })).toEqual(["page", "filter"]);
+  await store.flush();
   expect(assign(store, { page: 2, filter: { b: 2, a: 1 } })).toEqual(["page"]);
   expect(assign(store, { filter: undefined })).toEqual(["filter"]);
   await store.flush();
@@ -85,23 +86,39 @@ test("an unchanged value is not encoded again, even if the schema alters it", as
   expect([assign(store, { name: " Ada " }), encode.mock.calls]).toEqual([[], []]);
 });
 
-test("keeps a later release's data, and backs up what it cannot read", () => {
+test("keeps a later release's data, and backs up what it cannot read", async () => {
   const { store, base, stored } = setUp();
   base.set("app:later", entry("theirs", { version: 2 }));
   base.set("app:broken", "{oops");
   assign(store, { later: "ours", broken: 1 });
+  await expect(store.flush()).rejects.toThrow("NEWER");
   expect([stored("later"), stored("broken")]).toEqual(["theirs", 1]);
   expect(base.get("app#backup-1:broken")).toBe("{oops");
 });
 
-test("tries a failed write again, but cannot spin an effect", () => {
+test("tries a failed write again, but cannot spin an effect", async () => {
   const { store, driver, errors, stored } = setUp();
   driver.fail();
+  assign(store, { a: 1, b: 1 });
+  await nextTask();
   for (let call = 0; call < 50; call++) expect(assign(store, { a: 1 })).toEqual(["a"]);
   expect(errors.length).toBeLessThan(10);
-  assign(store, { b: 1 });
   driver.heal();
   expect([assign(store, { b: 1 }), stored("b")]).toEqual([["b"], 1]);
+});
+
+test("an unsaved value passes to the key once that is defined, and never lands on a later one", async () => {
+  const { store, driver, stored } = setUp();
+  driver.fail();
+  assign(store, { size: 5 });
+  await nextTask();
+  driver.heal();
+  const size = store.key("size", { default: 14 });
+  expect(size.get()).toBe(5);
+  size.set(6);
+  await size.flush();
+  await store.flush();
+  expect(stored("size")).toBe(6);
 });
 
 test("on an async driver a loading key counts as changed, and flush and clear cover its writes", async () => {

@@ -46,8 +46,6 @@ function assignOne(cell: Cell<unknown>, value: unknown): boolean {
     return state !== "saving";
   }
   cell.set(snapshot(value));
-  // At once, so that a key defined later in this task reads it.
-  if (cell.standIn) cell.save();
   return true;
 }
 

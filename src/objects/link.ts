@@ -1,10 +1,11 @@
 // Keys cannot be committed together, so linked values form a group with one leader. Every local write is
 // passed on to the leader, whose updates are lossless, and the others copy what the leader ends up with.
-import { LAG, type Updater } from "../core/cache.js";
+import type { Updater } from "../core/cache.js";
 import type { Cell } from "../core/cell.js";
 import { demand } from "../core/definition.js";
 import { callSafely } from "../core/errors.js";
 import { cellOf } from "../core/inside.js";
+import { LAG } from "../core/patience.js";
 import { inBackground } from "../core/steps.js";
 import type { Key, State, Stored } from "../core/stored.js";
 import { placeOf } from "./field.js";

@@ -1,3 +1,4 @@
+import { hasWrites } from "../core/cache.js";
 import type { Cell } from "../core/cell.js";
 import type { StoreInside } from "../core/store.js";
 
@@ -16,12 +17,12 @@ export function keyOrStandIn(store: StoreInside, name: string): Cell<unknown> {
   const found = hub.find(`${root}:${name}`);
   if (found) return found;
   const cell = store.cell<unknown>(name, { default: undefined });
-  const { onWrite } = cell.spec;
-  cell.standIn = true;
-  cell.spec.onWrite = (storageKey, text) => {
-    onWrite?.(storageKey, text);
-    // The key may have been defined, and read, while this write was on its way.
-    definedKey(store, name)?.refresh(true);
+  cell.standIn = (key) => {
+    // A write that has not landed goes on with the key, which knows the schema and the codec.
+    if (!hasWrites(cell.cache.queue)) return;
+    const { value } = cell.cache;
+    cell.discard();
+    key.set(value);
   };
   hub.add(cell);
   if (cell.status().state === "loading") {
