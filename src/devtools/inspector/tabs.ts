@@ -1,0 +1,64 @@
+import { button, element, setText } from "./dom.js";
+
+export interface Section {
+  tab: HTMLElement;
+  panel: HTMLElement;
+  list: HTMLElement;
+  /** `shown` of `total` items pass the filter. */
+  count(shown: number, total: number): void;
+}
+
+/** A tab and its list, under the given column headings by class. */
+export function section(title: string, headings: Record<string, string>, whenEmpty: string): Section {
+  const id = title.toLowerCase();
+  const badge = element("span", { class: "count" });
+  const tab = button(`${title} `, () => {}, { role: "tab", id: `${id}-tab`, "aria-controls": id });
+  const columns = Object.entries(headings).map(([kind, text]) => element("span", { class: kind }, text));
+  const heading = element("div", { class: "row heading", "aria-hidden": "true" }, ...columns);
+  const list = element("ul");
+  const note = element("p", { class: "note" });
+  const panel = element(
+    "div",
+    { role: "tabpanel", id, tabindex: "0", "aria-labelledby": `${id}-tab` },
+    heading,
+    list,
+    note,
+  );
+  tab.append(badge);
+  return {
+    tab,
+    panel,
+    list,
+    count(shown, total) {
+      setText(badge, String(total));
+      heading.hidden = !shown;
+      if (shown) setText(note, shown < total ? `Showing ${shown} of ${total}.` : "");
+      else setText(note, total ? "No name matches the filter." : whenEmpty);
+    },
+  };
+}
+
+/** Shows one section at a time. The arrow keys, Home and End move between them. */
+export function tabList(sections: Section[]): HTMLElement {
+  const select = (chosen: Section | undefined) => {
+    for (const each of sections) {
+      each.tab.setAttribute("aria-selected", String(each === chosen));
+      each.tab.tabIndex = each === chosen ? 0 : -1;
+      each.panel.hidden = each !== chosen;
+    }
+  };
+  for (const [index, each] of sections.entries()) {
+    const targets: Record<string, number> = { ArrowLeft: index - 1, ArrowRight: index + 1, Home: 0, End: -1 };
+    each.tab.addEventListener("click", () => select(each));
+    each.tab.addEventListener("keydown", (event) => {
+      const target = targets[event.key];
+      if (target === undefined) return;
+      event.preventDefault();
+      const next = sections.at(target % sections.length);
+      select(next);
+      next?.tab.focus();
+    });
+  }
+  select(sections[0]);
+  return element("div", { role: "tablist", "aria-label": "Views" }, ...sections.map(({ tab }) => tab));
+}

@@ -1,0 +1,59 @@
+// Values and figures as short text.
+
+const PREVIEW_LENGTH = 200;
+
+/** One line that stands for any value. It stops early, so a huge or cyclic value costs little. */
+export function preview(root: unknown): string {
+  let line = "";
+  const several = <Part>(open: string, parts: Iterable<Part>, close: string, each: (part: Part) => void) => {
+    line += open;
+    let separator = "";
+    for (const part of parts) {
+      if (line.length > PREVIEW_LENGTH) return;
+      line += separator;
+      separator = ", ";
+      each(part);
+    }
+    line += close;
+  };
+  const add = (value: unknown): void => {
+    if (typeof value === "string") line += JSON.stringify(value.slice(0, PREVIEW_LENGTH));
+    else if (typeof value === "bigint") line += `${value}n`;
+    else if (typeof value !== "object" || !value || value instanceof RegExp) line += String(value);
+    else if (value instanceof Date) line += `Date(${value.toJSON()})`;
+    else if (Array.isArray(value)) several("[", value, "]", add);
+    else if (Symbol.iterator in value)
+      several(`${value.constructor.name}(`, value as Iterable<unknown>, ")", add);
+    else {
+      several("{", Object.keys(value), "}", (name) => {
+        line += `${name.slice(0, PREVIEW_LENGTH)}: `;
+        add((value as Record<string, unknown>)[name]);
+      });
+    }
+  };
+  add(root);
+  return shorten(line);
+}
+
+export const shorten = (text: string, length = PREVIEW_LENGTH): string =>
+  text.length > length ? `${text.slice(0, length)}…` : text;
+
+/** Such as "812", "4.1K" or "5.2M". */
+export const amount = (count: number): string =>
+  count.toLocaleString("en", { notation: "compact", maximumFractionDigits: 1 });
+
+export const countOf = (count: number, one: string, many: string): string =>
+  `${count} ${count === 1 ? one : many}`;
+
+const UNITS = [
+  ["d", 86_400_000],
+  ["h", 3_600_000],
+  ["min", 60_000],
+] as const;
+
+export function timeLeft(expires: number): string {
+  const left = expires - Date.now();
+  if (left <= 0) return "expired";
+  const [unit, length] = UNITS.find(([, length]) => left >= length) ?? ["s", 1000];
+  return `in ${Math.round(left / length)} ${unit}`;
+}
