@@ -21,8 +21,6 @@ export type {
   MnemonicKeyDescriptor,
   MnemonicKeySSRConfig,
   MnemonicKeyState,
-  MnemonicProviderOptions,
-  MnemonicProviderProps,
   MnemonicProviderSSRConfig,
   ReconcileContext,
   StorageLike,

@@ -12,7 +12,7 @@ import { exposeStore } from "./devtools.js";
 import { plainRules, type Rules } from "./envelope.js";
 import { schemaRules } from "./schema-rules.js";
 import { createStore, mounted } from "./store.js";
-import type { MnemonicProviderProps } from "./types.js";
+import type { CoreProviderProps, MnemonicProviderProps } from "./types.js";
 import { needsSchemaEntry, useKey } from "./use-key.js";
 import { warnOfNesting } from "./warnings.js";
 
@@ -50,9 +50,9 @@ export function MnemonicProvider(props: MnemonicProviderProps): ReactElement {
 }
 
 /** Gives the hooks below it a namespace and a storage. */
-export function CoreProvider(props: MnemonicProviderProps): ReactElement {
+export function CoreProvider(props: CoreProviderProps): ReactElement {
   for (const prop of ["schemaMode", "schemaRegistry"] as const) {
-    if (props[prop] !== undefined) throw needsSchemaEntry(prop);
+    if ((props as MnemonicProviderProps)[prop] !== undefined) throw needsSchemaEntry(prop);
   }
   return useProvider(props, () => plainRules);
 }

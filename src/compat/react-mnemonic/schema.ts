@@ -28,6 +28,7 @@ export {
   type StructuralNode,
   type StructuralTreeHelpers,
 } from "./tree.js";
+export type { MnemonicProviderOptions, MnemonicProviderProps } from "./types.js";
 export { useMnemonicKey } from "./use-key.js";
 export {
   type CompiledValidator,

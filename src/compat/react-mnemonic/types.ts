@@ -42,19 +42,26 @@ export type MnemonicBootstrapSeed<Values extends Record<string, unknown> = Recor
   MnemonicBootstrapSnapshot<Values>
 >;
 
-export interface MnemonicProviderOptions {
+export interface CoreProviderOptions {
   /** A key is stored under `namespace.key`. */
   namespace: string;
   /** Default: `localStorage`, or memory where that is blocked. */
   storage?: StorageLike;
-  schemaMode?: SchemaMode;
-  schemaRegistry?: SchemaRegistry;
   ssr?: MnemonicProviderSSRConfig;
   /** Its `raw` texts spare the first reads. */
   bootstrap?: MnemonicBootstrapSeed;
   enableDevTools?: boolean;
   /** Hears of each value that could not be read or saved. */
   onError?: (error: StorageError) => void;
+}
+
+export interface MnemonicProviderOptions extends CoreProviderOptions {
+  schemaMode?: SchemaMode;
+  schemaRegistry?: SchemaRegistry;
+}
+
+export interface CoreProviderProps extends Readonly<CoreProviderOptions> {
+  readonly children: ReactNode;
 }
 
 export interface MnemonicProviderProps extends Readonly<MnemonicProviderOptions> {

@@ -1,0 +1,355 @@
+// @vitest-environment jsdom
+// biome-ignore-all lint/correctness/useHookAtTopLevel: the lists of hooks are fixed
+// biome-ignore-all lint/correctness/noComponentHookFactories: each test mounts hooks of its own
+import { describe, expect, test, vi } from "vitest";
+import {
+  customStorage,
+  encoded,
+  envelope,
+  logged,
+  openRegistry,
+  original,
+  ours,
+  quotaError,
+  sendEvent,
+  showError,
+  store,
+  stored,
+  throwing,
+} from "../../../test/support/react-mnemonic.js";
+
+// Each fault of react-mnemonic 1.5.0, as a test that the drop-in passes and the original fails.
+
+function fault(title, check) {
+  test(title, () => check(ours));
+  test(`${title}: the original fails this`, () => expect(() => check(original)).toThrow());
+}
+
+const NUMBER = { type: "number" };
+const ARRAY = { type: "array" };
+const listening = { listenCrossTab: true };
+const inferring = (schemaRegistry = openRegistry()) => ({ schemaMode: "autoschema", schemaRegistry });
+
+describe("other tabs", () => {
+  fault("F1 a late event is not written back", ({ mountKey }) => {
+    const app = mountKey(listening);
+    store(encoded(2));
+    sendEvent({ newValue: encoded(1) });
+    expect([app.now.value, stored()]).toEqual([2, encoded(2)]);
+  });
+
+  fault("F1 a received value is migrated for show only", ({ mountKey, withSchemas }) => {
+    const app = mountKey(listening, withSchemas({ 1: NUMBER, 2: NUMBER }, [[1, 2, (n) => n * 100]]));
+    store(envelope(1, 1));
+    sendEvent({ newValue: stored() });
+    expect([app.now.value, stored()]).toEqual([100, envelope(1, 1)]);
+    app.set((n) => n + 1);
+    expect(stored()).toBe(envelope(2, 101));
+  });
+
+  for (const [own, other] of [
+    ["localStorage", "sessionStorage"],
+    ["sessionStorage", "localStorage"],
+  ]) {
+    fault(`F2 an event of ${other} does not touch ${own}`, ({ mountKey }) => {
+      const app = mountKey(listening, { storage: window[own] });
+      app.set(1);
+      window[own].setItem("app.k", encoded(2));
+      sendEvent({ key: null, storageArea: window[other] });
+      expect([app.now.value, window[own].getItem("app.k")]).toEqual([1, encoded(2)]);
+    });
+  }
+
+  fault("F3 an updater starts from what storage holds", ({ mountKey }) => {
+    store(encoded(1));
+    const app = mountKey();
+    store(encoded(10));
+    app.set((n) => n + 1);
+    expect([app.now.value, stored()]).toEqual([11, encoded(11)]);
+  });
+
+  fault("F19 a stale seed is not migrated over a newer value", ({ mountKey, withSchemas, bootstrap }) => {
+    const props = withSchemas({ 1: NUMBER, 2: NUMBER }, [[1, 2, (n) => n * 100]]);
+    store(envelope(1, 1));
+    const snapshot = bootstrap.recallMnemonic({
+      namespace: "app",
+      keys: [{ key: "k", defaultValue: 0 }],
+      ...props,
+    });
+    store(envelope(2, 7));
+    const app = mountKey({}, { ...props, bootstrap: snapshot });
+    expect([app.now.value, stored()]).toEqual([7, envelope(2, 7)]);
+  });
+});
+
+describe("failed writes", () => {
+  for (const [cause, code] of [
+    [quotaError(), "QUOTA"],
+    [new Error("Broken"), "UNAVAILABLE"],
+  ]) {
+    fault(`F4 ${code} is logged, reported and shown`, ({ mountKey }) => {
+      const [storage, onError] = [customStorage(), vi.fn()];
+      const app = mountKey({}, { storage, onError });
+      expect(app.now.status).toEqual({ state: "empty" });
+      vi.spyOn(storage, "setItem").mockImplementationOnce(throwing(cause));
+      app.set((n) => n + 1);
+      expect(app.now).toMatchObject({
+        value: 1,
+        status: { state: "unsaved", error: { code, key: "k", cause } },
+      });
+      expect([onError.mock.calls, logged().length]).toEqual([[[app.now.status.error]], 1]);
+      app.set(1);
+      expect([app.now.status, storage.getItem("app.k")]).toEqual([{ state: "saved" }, encoded(1)]);
+    });
+  }
+
+  fault("F4 unreadable text and a refused value are reported", ({ mount, useMnemonicKey, withSchemas }) => {
+    store("corrupt");
+    const onError = vi.fn();
+    const useTwice = () =>
+      [useMnemonicKey("k", { defaultValue: 0 }), useMnemonicKey("k", { defaultValue: 0 })][1];
+    const app = mount(useTwice, { onError, strict: true, ...withSchemas({ 1: NUMBER }) });
+    expect(app.now.status).toMatchObject({
+      state: "unreadable",
+      error: { cause: { code: "INVALID_ENVELOPE" } },
+    });
+    app.act(({ set }) => set(1));
+    app.act(({ set }) => set("text"));
+    expect(app.now.status).toMatchObject({ state: "saved", error: { cause: { code: "TYPE_MISMATCH" } } });
+    expect(onError.mock.calls.map(([{ code }]) => code)).toEqual(["CORRUPT", "INVALID"]);
+  });
+
+  const unreadable = [
+    ["undefined", undefined, {}, {}],
+    ["undefined under a schema", undefined, { 1: {} }, {}],
+    ["a Date as an object", new Date(0), { 1: { type: "object" } }, {}],
+    ["what its codec cannot decode", "{", {}, { codec: { encode: String, decode: JSON.parse } }],
+  ];
+  for (const [name, value, schemas, options] of unreadable) {
+    fault(`F9 ${name} is refused`, ({ mountKey, withSchemas }) => {
+      store(envelope(1, { good: true }));
+      const app = mountKey(options, withSchemas(schemas));
+      app.set(value);
+      expect([app.now.value, stored(), logged().length]).toEqual([
+        { good: true },
+        envelope(1, { good: true }),
+        1,
+      ]);
+    });
+  }
+});
+
+describe("versions", () => {
+  const newer = envelope(3, [1, 2]);
+
+  fault("F5 newer data outlives set and reset, but not remove", ({ mountKey, withSchemas }) => {
+    store(newer);
+    const app = mountKey({ defaultValue: [] }, withSchemas({ 1: ARRAY }, [], "strict"));
+    expect(app.now.value).toEqual([]);
+    app.set((items) => [...items, 9]);
+    expect(stored()).toBe(newer);
+    expect(app.now).toMatchObject({ value: [9], status: { state: "newer", error: { code: "NEWER" } } });
+    app.act(({ reset }) => reset());
+    expect([stored(), logged().length]).toEqual([newer, 1]);
+    app.act(({ remove }) => remove());
+    expect([stored(), app.now.status]).toEqual([null, { state: "empty" }]);
+  });
+
+  fault("F5 reconcile does not downgrade, and recovery deletes", (lib) => {
+    store(newer);
+    const options = { defaultValue: [], reconcile: (items) => [...new Set([...items, 3])] };
+    const useBoth = () => ({ ...lib.useMnemonicKey("k", options), ...lib.useMnemonicRecovery() });
+    const app = lib.mount(useBoth, lib.withSchemas({ 1: ARRAY }));
+    expect([app.now.value, stored(), app.now.status.state]).toEqual([[1, 2, 3], newer, "newer"]);
+    app.act(({ clearAll }) => clearAll());
+    expect(stored()).toBeNull();
+  });
+
+  fault("F5 newer data that arrived unheard is safe too", ({ mountKey, withSchemas }) => {
+    for (const props of [withSchemas({ 1: ARRAY }), inferring()]) {
+      localStorage.clear();
+      const app = mountKey({}, props);
+      store(newer);
+      app.set([]);
+      expect(stored()).toBe(newer);
+    }
+  });
+
+  const firstVersions = [
+    ["a rule", "oops", { 1: NUMBER }],
+    ["a rule and a string schema", "oops", { 0: { type: "string" }, 1: NUMBER }],
+    ["a rule and an object schema", { length: 4 }, { 0: { type: "object" }, 1: NUMBER }],
+  ];
+  for (const [name, value, schemas] of firstVersions) {
+    fault(`F6 a codec's text is decoded and migrated under ${name}`, ({ mountKey, withSchemas }) => {
+      store(encoded(value));
+      const app = mountKey({}, withSchemas(schemas, [[0, 1, (old) => old.length]]));
+      expect([app.now.value, stored()]).toEqual([4, envelope(1, 4)]);
+    });
+  }
+
+  test("F6 other version 0 data reads as before", () => {
+    const read = (text, ...schemas) => {
+      store(text);
+      return ours.mountKey({}, ours.withSchemas(...schemas)).now.value;
+    };
+    expect(read(encoded("oops"), { 1: NUMBER })).toBe("oops");
+    expect(read(envelope(0, '"quoted"'), { 0: { type: "string" } })).toBe('"quoted"');
+    expect(read(envelope(0, "123"), { 0: { type: "string" }, 1: {} }, [[0, 1, Array.of]])).toEqual(["123"]);
+  });
+
+  fault("F7 a pinned hook stays at its version", ({ mountKey, withSchemas }) => {
+    const rules = [
+      [1, 2, (n) => n + 1],
+      [2, 3, (n) => n * 100],
+    ];
+    const props = withSchemas({ 1: NUMBER, 2: NUMBER, 3: NUMBER }, rules);
+    store(envelope(1, 1));
+    const app = mountKey({ schema: { version: 2 } }, props);
+    expect([app.now.value, stored()]).toEqual([2, envelope(2, 2)]);
+    app.set(1);
+    app.set((n) => n);
+    expect([app.now.value, stored()]).toEqual([1, envelope(2, 1)]);
+  });
+
+  fault("F7 data above the pin is newer data", ({ mountKey, withSchemas }) => {
+    store(envelope(2, 100));
+    const shown = ["default", "strict"].map((mode) => {
+      const props = withSchemas({ 1: NUMBER, 2: NUMBER }, [[1, 2, (n) => n * 100]], mode);
+      const app = mountKey({ defaultValue: showError, schema: { version: 1 } }, props);
+      app.set(5);
+      return app.renders[0].value;
+    });
+    expect([shown, stored()]).toEqual([[100, "SCHEMA_NOT_FOUND"], envelope(2, 100)]);
+  });
+
+  fault("F8 strict mode warns of a write that it cannot read", ({ mountKey, withSchemas }) => {
+    vi.stubEnv("NODE_ENV", "development");
+    const app = mountKey({ defaultValue: showError }, withSchemas({}, [], "strict"));
+    app.set(2);
+    app.set(1);
+    expect([app.now.value, stored()]).toEqual(["SCHEMA_NOT_FOUND", encoded(1)]);
+    expect(logged("warn")).toEqual([expect.stringContaining("strict mode")]);
+  });
+});
+
+describe("autoschema", () => {
+  for (const value of ["dark", "123"]) {
+    fault(`F10 ${value} is still a string after a reload`, ({ mountKey }) => {
+      mountKey({}, inferring()).set(value);
+      const props = inferring();
+      expect([mountKey({}, props).now.value, stored()]).toEqual([value, envelope(1, value)]);
+      expect(props.schemaRegistry.schemas).toHaveLength(1);
+    });
+  }
+
+  fault("F10 a first null blocks nothing", ({ mountKey }) => {
+    const app = mountKey({}, inferring());
+    for (const value of [null, "a", null]) {
+      app.set(value);
+      expect([app.now.value, stored()]).toEqual([value, envelope(1, value)]);
+    }
+  });
+
+  fault("F10 a Set keeps its codec", ({ mountKey }) => {
+    const codec = { encode: (set) => [...set].join(), decode: (text) => new Set(text.split(",")) };
+    mountKey({ codec }, inferring()).set(new Set("ab"));
+    expect(mountKey({ codec }, inferring()).now.value).toEqual(new Set("ab"));
+  });
+
+  fault("F12 createSchemaRegistry serves it", ({ mountKey, createSchemaRegistry }) => {
+    const registry = createSchemaRegistry();
+    mountKey({}, inferring(registry)).set(1);
+    expect([registry.getLatestSchema("k").schema, stored()]).toEqual([NUMBER, envelope(1, 1)]);
+  });
+});
+
+describe("React", () => {
+  fault("F11 all entries share a context and error classes", ({ mount, root, core, schema, bootstrap }) => {
+    store(encoded(1));
+    for (const { MnemonicProvider: Provider } of [core, schema, root]) {
+      const useAll = () =>
+        [core, schema, root].map((entry) => entry.useMnemonicKey("k", { defaultValue: 0 }).value);
+      expect(mount(useAll, { Provider }).now).toEqual([1, 1, 1]);
+    }
+    for (const name of ["CodecError", "SchemaError"]) {
+      expect(new Set([root, core, schema, bootstrap].map((entry) => entry[name])).size).toBe(1);
+    }
+  });
+
+  fault("F13 devtools speak of the hook's values", ({ mountKey, withSchemas }) => {
+    const codec = { encode: (text) => `<${text}`, decode: (text) => text.slice(1) };
+    for (const [props, text] of [
+      [{}, envelope(0, "<light")],
+      [withSchemas({ 1: {} }), envelope(1, "light")],
+    ]) {
+      const app = mountKey({ codec }, { enableDevTools: true, ...props });
+      const api = window.__REACT_MNEMONIC_DEVTOOLS__.resolve("app");
+      app.act(() => api.set("k", "light"));
+      expect([app.now.value, api.get("k"), stored()]).toEqual(["light", "light", text]);
+      app.unmount();
+    }
+  });
+
+  fault("F14 devtools survive StrictMode and a remount", ({ mountKey }) => {
+    vi.stubEnv("NODE_ENV", "development");
+    mountKey({}, { enableDevTools: true, strict: true }).unmount();
+    expect(window.__REACT_MNEMONIC_DEVTOOLS__.list()).toEqual([]);
+    mountKey({}, { enableDevTools: true });
+    expect(window.__REACT_MNEMONIC_DEVTOOLS__.list()).toHaveLength(1);
+  });
+
+  fault("F15 the optional hook shows null", ({ mount, optional, MnemonicProvider }) => {
+    for (const Provider of [MnemonicProvider, null]) {
+      const app = mount(() => optional.useMnemonicKeyOptional("k", { defaultValue: 1 }), { Provider });
+      app.act(({ set }) => set(null));
+      expect(app.now.value).toBeNull();
+    }
+  });
+
+  const inline = {
+    default: () => ({ defaultValue: { a: new Set([1]), at: new Date(0), run() {} } }),
+    factory: () => ({ defaultValue: () => ({ id: Math.random() }) }),
+    codec: () => ({ codec: { encode: JSON.stringify, decode: (text) => JSON.parse(text) } }),
+    reconcile: () => ({ reconcile: (value) => ({ ...value, b: 2 }) }),
+  };
+  for (const [name, make] of Object.entries(inline)) {
+    fault(`F16 an inline ${name} causes no onChange`, ({ mount, useMnemonicKey }) => {
+      if (!("defaultValue" in make())) store(encoded({ a: 1 }));
+      const onChange = vi.fn();
+      const app = mount(() => useMnemonicKey("k", { defaultValue: 0, ...make(), onChange }));
+      app.rerender();
+      app.rerender();
+      expect(onChange).not.toHaveBeenCalled();
+    });
+  }
+
+  fault("F17 reconcile runs once for each value", ({ mountKey }) => {
+    store(encoded(1));
+    const reconcile = vi.fn((n) => n + 1);
+    const app = mountKey({ reconcile });
+    expect([app.now.value, stored()]).toEqual([2, encoded(2)]);
+    app.set((n) => n * 10);
+    expect([app.now.value, stored()]).toEqual([21, encoded(21)]);
+    expect(reconcile.mock.calls.map(([n]) => n)).toEqual([1, 20]);
+  });
+
+  fault("F17 hooks on one key take one turn for each distinct reconcile", ({ mount, useMnemonicKey }) => {
+    store(encoded({ n: 1 }));
+    const useCounting = () => useMnemonicKey("k", { reconcile: (value) => ({ ...value, n: value.n + 1 }) });
+    const useMarking = () => useMnemonicKey("k", { reconcile: (value) => ({ ...value, marked: true }) });
+    const app = mount(() => [useCounting(), useCounting(), useMarking()], { strict: true });
+    const value = { n: 2, marked: true };
+    expect([stored(), ...app.now.map((hook) => hook.value)]).toEqual([encoded(value), value, value, value]);
+  });
+
+  fault("F18 clearAll spares a mounted longer namespace", ({ mount, mountKey, useMnemonicRecovery }) => {
+    const inner = mountKey({}, { namespace: "app.b" });
+    inner.set(1);
+    store(encoded(1));
+    const { now } = mount(useMnemonicRecovery);
+    expect([now.clearAll(), Object.keys(localStorage)]).toEqual([["k"], ["app.b.k"]]);
+    inner.unmount();
+    expect(now.listKeys()).toEqual(["b.k"]);
+  });
+});
