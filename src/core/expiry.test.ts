@@ -1,7 +1,7 @@
 import { memoryDriver } from "holdfast";
 import { s, versions } from "holdfast/schema";
 import { createTabs, withLatency } from "holdfast/testing";
-import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { entry, setUp } from "../../test/support/store.js";
 
 const START = 1_800_000_000_000;
@@ -54,6 +54,15 @@ describe("a value with a ttl", () => {
     sleep(DAY);
     await pass(30_000);
     expect(heard).toEqual([["none", DAY + 90_000]]);
+  });
+
+  test.each(["visibilitychange", "pageshow"])("ends for its listeners at once on %s", async (type) => {
+    vi.stubGlobal("window", new EventTarget());
+    onTestFinished(() => void vi.unstubAllGlobals());
+    const { heard } = await withToken({ ttl: DAY });
+    sleep(DAY);
+    window.dispatchEvent(new Event(type));
+    expect(heard).toEqual([["none", DAY]]);
   });
 
   test("is not handed to an updater once it has ended", async () => {
