@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { memoryDriver } from "../drivers/memory.js";
 import { createCell } from "./cell.js";
+import { StorageError } from "./errors.js";
 
 test("a cell that is saved at once needs no hub", () => {
   const driver = memoryDriver();
@@ -14,4 +15,11 @@ test("a cell that is saved at once needs no hub", () => {
   cell.set(5);
   cell.save();
   expect([driver.get("n"), heard, cell.status()]).toEqual(["5", [5], { state: "saved" }]);
+});
+
+test("a cell's spec words its errors", () => {
+  const driver = { ...memoryDriver(), get: () => JSON.parse("{") };
+  const toError = (_, code, name) => new StorageError(code, `No ${name} today`);
+  const cell = createCell({}, { name: "n", storageKey: "n", options: {}, driver, toError, onError() {} });
+  expect(cell.status().error).toMatchObject({ code: "UNAVAILABLE", message: "No n today" });
 });

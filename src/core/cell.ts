@@ -1,6 +1,6 @@
 import { type Cache, createCache, hasWrites, type Queue, type Updater } from "./cache.js";
 import type { Awaitable } from "./driver.js";
-import { callSafely, type ErrorCode, type Report, type StorageError, toStorageError } from "./errors.js";
+import { callSafely, type ErrorCode, type Report, type StorageError } from "./errors.js";
 import { createExchange, isBarred } from "./exchange.js";
 import type { CellHost } from "./hub.js";
 import type { CellSpec } from "./spec.js";
@@ -42,7 +42,7 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
   let expiryTimer: ReturnType<typeof setTimeout> | undefined;
 
   const report: Report = (cause, code) => {
-    const error = toStorageError(cause, code, name);
+    const error = spec.toError(cause, code, name);
     unreported.push(error);
     return error;
   };

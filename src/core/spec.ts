@@ -1,5 +1,5 @@
 import type { Driver } from "./driver.js";
-import type { StorageError } from "./errors.js";
+import type { ErrorCode, StorageError } from "./errors.js";
 import type { Format } from "./format.js";
 import type { KeyOptions } from "./options.js";
 import type { Steps } from "./steps.js";
@@ -15,6 +15,8 @@ export interface CellSpec<T> {
   makeDefault(error?: StorageError): T;
   /** Gives a value that was changed in place a new identity. */
   renew(value: T): T;
+  /** Words a failure, since the cure depends on the API. */
+  toError(cause: unknown, fallback: ErrorCode, name: string): StorageError;
   /** Default: the console, once per code. */
   onError?(error: StorageError): void;
   /** Called after each write that changed storage. */

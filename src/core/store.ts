@@ -81,6 +81,7 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
       storageKey,
       options,
       makeDefault,
+      toError: toStorageError,
       onError,
       onWrite,
       driver,
