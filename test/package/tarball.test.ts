@@ -107,6 +107,40 @@ describe.each(formats)("without any peer, as %s", (format) => {
   });
 });
 
+describe("the drop-ins", () => {
+  test("give require() what their originals gave", async () => {
+    const result = await consumer.evaluate(
+      "cjs",
+      `const [locsync, Storages, persistme, fantaptik] = ["locsync", "js-storage", "persistme", "fantaptik"]
+        .map((name) => require("holdfast/compat/" + name));
+      return [locsync.name, Storages.localStorage.get("a"), persistme.LZString.compress("1"), Object.keys(fantaptik)];`,
+    );
+    expect(result).toEqual(["locsync", null, "\u2310", ["LocalStorage"]]);
+  });
+
+  test("have types to match", async () => {
+    consumer.write(
+      "drop-ins.cts",
+      `import locsync = require("holdfast/compat/locsync");
+      import Storages = require("holdfast/compat/js-storage");
+      import imported, { type Schema } from "holdfast/compat/locsync";
+      const schema: Schema = { a: "1" };
+      const store: Storages.Store = Storages.localStorage;
+      imported(schema);
+      // @ts-expect-error
+      locsync({ a: store.keys() });`,
+    );
+    const options = ["--strict", "--noEmit", "--module", "nodenext", "drop-ins.cts"];
+    expect(await run(consumer.folder, join(root, "node_modules/.bin/tsc"), ...options)).toBe("");
+  });
+
+  test("ship their script-tag builds", () => {
+    expect(readdirSync(join(installed, "dist/script")).sort()).toEqual(
+      ["fantaptik", "js-storage", "locsync", "persistme"].map((name) => `${name}.min.js`),
+    );
+  });
+});
+
 describe("with its peers", () => {
   beforeAll(() => consumer.lend("react", "react-dom", "vue", "unstorage", "@types/react"));
 

@@ -133,6 +133,11 @@ describe("bytes", () => {
     expect(local.get(local.keys())).toEqual({ ...values, n: "1" });
   });
 
+  test("have no parts if they are bare text, though a string inside JSON has a length", () => {
+    local.set({ bare: "text", box: { s: "text" } });
+    expect([local.get("bare.0"), local.get("box.s.length")]).toEqual([undefined, 4]);
+  });
+
   test("are all JSON in always-JSON mode, which brings numbers back", () => {
     Storages.alwaysUseJsonInStorage(true);
     local.set(values);
@@ -236,6 +241,13 @@ describe("cookies", () => {
     for (const length of [4095, 4096]) Storages.cookieStorage.set("a", "x".repeat(length));
     expect([Storages.cookieStorage.get("a").length, warn.mock.calls.length]).toEqual([4095, 1]);
   });
+});
+
+test("cookies stand in for sessionStorage alone, if only that is missing", () => {
+  vi.spyOn(window, "sessionStorage", "get").mockReturnValue(undefined);
+  window.name = "tab";
+  Storages.initNamespaceStorage("n");
+  expect([dump(), document.cookie]).toEqual([{ n: "{}" }, "ss_tab_n={}; n={}"]);
 });
 
 describe("without Web Storage", () => {

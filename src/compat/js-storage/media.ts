@@ -39,7 +39,7 @@ export const localMedium = once((): Medium | undefined =>
 );
 
 export const sessionMedium = once((): Medium | undefined =>
-  hasWebStorage()
+  hasWebStorage() && isUsable(sessionTexts())
     ? { texts: sessionTexts(), missing: null }
     : inCookies(() => cookieTexts(`ss_${tabName()}_`, () => ({}))),
 );

@@ -7,6 +7,8 @@ export interface Root {
   names(): string[];
   /** The value, with numeric text as a number. */
   read(name: string): unknown;
+  /** The value as the start of a longer path. Bare text has no parts. */
+  enter(name: string): unknown;
   /** The value as `get` gives it. */
   show(name: string): unknown;
   /** `undefined` removes. */
@@ -24,6 +26,7 @@ export function globalRoot({ texts, missing }: Medium, alwaysJson: boolean): Roo
   return {
     names: texts.keys,
     read: (name) => read(name),
+    enter: (name) => parseOr(texts.get(name) ?? "", undefined),
     show: (name) => read(name, !alwaysJson),
     write(name, value) {
       if (value === undefined) return texts.remove(name);
@@ -42,6 +45,7 @@ export function namespaceRoot(parent: Root, namespace: string): Root {
   return {
     names: () => Object.keys(whole()),
     read,
+    enter: read,
     show: read,
     write(name, value) {
       const before = whole();

@@ -25,7 +25,7 @@ function pathsOf(args: unknown[]): Path[] {
 function read(root: Root, [first, ...rest]: Path): unknown {
   if (!rest.length) return root.read(first);
   // Boxed, so that a path may end at a string's length.
-  return readPath(Object(readPath(root.read(first), rest.slice(0, -1))), rest.slice(-1));
+  return readPath(Object(readPath(root.enter(first), rest.slice(0, -1))), rest.slice(-1));
 }
 
 const show = (root: Root, path: Path) => (path.length > 1 ? read(root, path) : root.show(path[0]));

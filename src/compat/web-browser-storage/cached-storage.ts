@@ -4,7 +4,8 @@ import { Records } from "./records.js";
 import type { ExternalChange, Log, Storage, TabStatusWatcher, Timer } from "./types.js";
 
 export interface CachedStorageOptions<Value = Untyped> {
-  storage: Storage<Value>;
+  // Inferring from all its methods would make the Value of a bare `new LocalStorage()` null.
+  storage: Storage & Pick<Storage<Value>, "set">;
   /** Milliseconds from the first held write to the flush. */
   flushDelay: number;
   tabStatusWatcher?: TabStatusWatcher;
