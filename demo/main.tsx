@@ -1,12 +1,14 @@
+import { mountInspector } from "holdfast/devtools";
 import { StrictMode } from "react";
 import { createRoot } from "react-dom/client";
 import { App } from "./app.js";
-import { theme } from "./state.js";
+import { app, theme } from "./state.js";
 
-// What lives outside React, such as the theme's attribute or an inspector, is attached here.
+// What lives outside React, the theme's attribute and the inspector, is attached here.
 theme.subscribe((name) => {
   document.documentElement.dataset.theme = name;
 });
+mountInspector(app);
 
 createRoot(document.getElementById("root") as HTMLElement).render(
   <StrictMode>

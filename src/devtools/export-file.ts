@@ -84,7 +84,9 @@ function parse(whole: string): unknown {
       );
     }
     if (isCutShort(text)) refuse("CORRUPT", "The file is cut short. Export or copy it again");
-    return refuse("CORRUPT", `The file is not an export: it is not JSON (${messageOf(cause)})`);
+    // The engine's message may quote several lines of the file.
+    const detail = messageOf(cause).replace(/\s+/g, " ");
+    return refuse("CORRUPT", `The file is not an export: it is not JSON (${detail})`);
   }
 }
 

@@ -40,6 +40,18 @@ const shown = (tab: Tab) =>
   }));
 
 describeBrowsers("the demo", (browser) => {
+  test("has the inspector, which follows the cart", async () => {
+    const tab = await open(browser);
+    await tab.click('#mug [aria-label^="Add"]');
+    await tab.evaluate(() => {
+      window.inspector = document.querySelector("holdfast-inspector")!.shadowRoot;
+      inspector.querySelector(".launcher").click();
+    });
+    await tab.waitFor(() =>
+      inspector.querySelector("#keys li")?.textContent.startsWith("cart{mug: 1}savedv2"),
+    );
+  });
+
   test("keeps its values through a reload, and two tabs agree", async () => {
     const url = freshUrl();
     const [a, b] = [await open(browser, url), await open(browser, url)];

@@ -1,0 +1,215 @@
+import { mkdtemp, readdir, readFile, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { entry } from "../support/store.js";
+import { describeBrowsers, type Tab } from "./harness/index.js";
+
+const rowsIn = (tab: Tab, list?: string) => tab.evaluate((list) => rows(list), list);
+const textIn = (tab: Tab, selector: string) => () => tab.evaluate((selector) => textOf(selector), selector);
+
+async function openPanel(tab: Tab) {
+  await tab.evaluate(() => root.querySelector(".launcher").click());
+  await tab.waitFor(() => rows().length >= 4);
+}
+
+describeBrowsers("the inspector", (browser) => {
+  test("follows both tabs, and shows stored text only as text, under a strict policy", async () => {
+    const policy =
+      "default-src 'none'; script-src 'self'; img-src 'self'; require-trusted-types-for 'script'";
+    const site = await browser.serve("inspector.ts", { headers: { "content-security-policy": policy } });
+    const [other, tab] = await site.openTabs(2);
+    await openPanel(tab);
+    const markup = "<img src=x><b>bold</b>";
+    await tab.evaluate(() => keys.token.set("abc"));
+    await other.evaluate((markup) => {
+      localStorage.setItem(`app:${markup}`, markup);
+      localStorage.setItem("filler", "x".repeat(2 ** 20));
+      keys.count.set(3);
+    }, markup);
+    const size = expect.stringMatching(/^\d+$/);
+    await expect
+      .poll(() => rowsIn(tab))
+      .toEqual([
+        [markup, markup, "unreadable", "", "", "48"],
+        ["count", "3", "saved", "v2", "", size],
+        ["note", '""', "empty", "", "", ""],
+        ["seen", "Date(1970-01-01T00:00:00.000Z)", "empty", "", "", ""],
+        ["token", '"abc"', "saved", "v1", "in 2 h", size],
+      ]);
+    await expect
+      .poll(async () => (await rowsIn(tab, "log")).map((row) => row.slice(1).join()).sort())
+      .toEqual([`${markup},created,external`, "count,created,external", "token,created,local"]);
+    const seen = await tab.evaluate(() => {
+      root.querySelector("#keys li .row").click();
+      return {
+        text: textOf("pre"),
+        elements: root.querySelectorAll("img, b").length,
+        percent: root.querySelector("[role=meter]").getAttribute("aria-valuenow"),
+        position: getComputedStyle(root.querySelector(".panel")).position,
+      };
+    });
+    expect(seen).toEqual({ text: markup, elements: 0, percent: "20", position: "fixed" });
+    expect(await tab.problems()).toEqual([]);
+  });
+});
+
+describeBrowsers(
+  "the inspector by keyboard",
+  (browser) => {
+    async function start(stored = {}) {
+      const tab = await (await browser.serve("inspector.ts")).open();
+      await tab.evaluate((stored) => void Object.assign(localStorage, stored), stored);
+      const { keyboard } = tab.page;
+      const press = async (...keys) => {
+        for (const key of keys) await keyboard.press(key);
+      };
+      const withControl = async (key) => {
+        await keyboard.down("Control");
+        await keyboard.press(key);
+        await keyboard.up("Control");
+      };
+      const submit = async (text) => {
+        await withControl("a");
+        await keyboard.type(text);
+        await withControl("Enter");
+      };
+      const focused = () => tab.evaluate(() => root.activeElement?.id || root.activeElement?.textContent);
+      const tabTo = async (start) => {
+        for (let left = 10; left && !(await focused())?.startsWith(start); left--) await press("Tab");
+      };
+      await press("Tab", "Enter");
+      await tab.waitFor(() => rows().length >= 4);
+      return { tab, keyboard, press, submit, focused, tabTo };
+    }
+
+    test("filters, edits with validation, removes and closes", async () => {
+      const { tab, keyboard, press, submit, focused, tabTo } = await start();
+      expect(await focused()).toBe("keys-tab");
+      await press("Tab");
+      await keyboard.type("COU");
+      expect((await rowsIn(tab)).map(([name]) => name)).toEqual(["count"]);
+      await tabTo("count");
+      await press("Enter");
+      await submit("{");
+      await expect.poll(textIn(tab, "[role=alert]")).toContain("Cannot read that as JSON");
+      await submit("1.5");
+      await expect.poll(textIn(tab, "[role=alert]")).toContain("integer");
+
+      // A change that arrives meanwhile takes neither the draft nor the focus.
+      await tab.evaluate(() => keys.count.set(2));
+      await expect.poll(textIn(tab, "#keys li .value")).toBe("2");
+      expect(await tab.evaluate(() => root.activeElement.value)).toBe("1.5");
+      await submit("42");
+      await expect.poll(focused).toMatch(/^count42/);
+      expect(await tab.evaluate(() => JSON.parse(localStorage["app:count"]).value)).toBe(42);
+
+      await press("Enter", "Tab", "Tab", "Tab", "Enter");
+      expect(await focused()).toBe("Remove for good?");
+      await press("Enter");
+      await expect.poll(focused).toMatch(/^count0empty/);
+      await press("Enter", "Escape");
+      expect(await focused()).toMatch(/^count/);
+      await press("Escape");
+      expect(await focused()).toBe("Inspect storage");
+      expect(await tab.problems()).toEqual([]);
+    });
+
+    test("restores a backup, edits a rich value, and changes store", async () => {
+      const { tab, keyboard, press, submit, focused, tabTo } = await start({
+        "app#backup-1:count": entry("7"),
+      });
+      await press("ArrowRight");
+      await tabTo("count");
+      await press("Enter", "Tab", "Enter");
+      await expect.poll(textIn(tab, "[role=status]")).toBe("Restored count.");
+      await expect.poll(focused).toBe("backups");
+      expect(await tab.evaluate(() => keys.count.get())).toBe(7);
+
+      await tab.page.focus(">>> #backups-tab");
+      await press("Home");
+      await tabTo("seen");
+      await press("Enter");
+      await submit('[["Date","2001-01-01T00:00:00.000Z"]]');
+      await tab.waitFor(() => keys.seen.get().getUTCFullYear() === 2001);
+
+      await tab.page.focus(">>> select");
+      await keyboard.press("ArrowDown");
+      await expect.poll(textIn(tab, "#keys .note")).toBe("Nothing is stored or defined yet.");
+      expect(await tab.evaluate(() => unmount() ?? root.host.isConnected)).toBe(false);
+    });
+  },
+  ["chromium", "firefox"],
+);
+
+describeBrowsers(
+  "the inspector's files",
+  (browser) => {
+    test("an export comes back through the picker as UTF-16, and a cut one is refused", async () => {
+      const folder = await mkdtemp(join(tmpdir(), "holdfast-export-"));
+      onTestFinished(() => rm(folder, { recursive: true }));
+      const [other, tab] = await (await browser.serve("inspector.ts")).openTabs(2);
+      const session = await tab.page.createCDPSession();
+      await session.send("Browser.setDownloadBehavior", { behavior: "allow", downloadPath: folder });
+      await openPanel(tab);
+      await tab.evaluate(() => keys.note.set("Zoë 😀"));
+      await tab.click(">>> .tools > button");
+      await expect.poll(() => readdir(folder)).toEqual([expect.stringMatching(/^app-[\d-]+\.json$/)]);
+      const path = join(folder, (await readdir(folder))[0]);
+      const text = await readFile(path, "utf8");
+      await tab.evaluate(() => store.clear());
+      await other.waitFor(() => keys.note.get() === "");
+
+      const pick = async (content) => {
+        await writeFile(path, `\ufeff${content.replaceAll("\n", "\r\n")}`, "utf16le");
+        const [chooser] = await Promise.all([
+          tab.page.waitForFileChooser(),
+          tab.click(">>> .tools > button + button"),
+        ]);
+        await chooser.accept([path]);
+      };
+      await pick(text.slice(0, -20));
+      await expect.poll(textIn(tab, "[role=status]")).toContain("cut short");
+      await pick(text);
+      await expect.poll(textIn(tab, "[role=status]")).toBe("Imported 1 entry.");
+      await other.waitFor(() => keys.note.get() === "Zoë 😀");
+    });
+  },
+  ["chromium"],
+);
+
+describeBrowsers("an import", (browser) => {
+  test("that overfills real storage changes nothing, and the quota is as stated", async () => {
+    const tab = await (await browser.serve("inspector.ts")).open();
+    const result = await tab.evaluate(async () => {
+      keys.note.set("old");
+      const file = JSON.parse(await exportData(store));
+      const { quota } = await usage(store);
+      localStorage.setItem("filler", "x".repeat(quota.limit - quota.used - 5000));
+      const before = JSON.stringify(Object.entries(localStorage).sort());
+      file.entries.note.value = "new";
+      file.entries.big = { version: 1, value: "x".repeat(10_000) };
+      const { code } = await importData(store, JSON.stringify(file)).catch((error) => error);
+      return [code, keys.note.get(), JSON.stringify(Object.entries(localStorage).sort()) === before];
+    });
+    expect(result).toEqual(["QUOTA", "old", true]);
+  });
+
+  test("moves data to IndexedDB, where another tab's live key follows", async () => {
+    const tabs = await (await browser.serve("inspector.ts")).openTabs(2);
+    for (const tab of tabs) {
+      await tab.evaluate(() => {
+        window.database = createStore("app", { driver: indexedDbDriver() });
+        window.moved = database.key("note", { default: "" });
+        return moved.ready();
+      });
+    }
+    const result = await tabs[1].evaluate(async () => {
+      keys.note.set("moved");
+      await importData(database, await exportData(store));
+      return [moved.get(), Object.keys((await usage(database)).entries)];
+    });
+    expect(result).toEqual(["moved", ["note"]]);
+    await tabs[0].waitFor(() => moved.get() === "moved");
+  });
+});
