@@ -3,8 +3,8 @@ import type { Cell } from "../core/cell.js";
 import { demand } from "../core/definition.js";
 import type { Held } from "../core/format.js";
 import { insideOf } from "../core/inside.js";
+import { isPlainObject } from "../core/json.js";
 import type { Store } from "../core/store.js";
-import { isPlainObject } from "./path.js";
 import { keyOrStandIn } from "./stand-in.js";
 import { isEqual, snapshot } from "./values.js";
 

@@ -1,6 +1,6 @@
 import { demand } from "../core/definition.js";
+import { isPlainObject } from "../core/json.js";
 import type { Stored } from "../core/stored.js";
-import { isPlainObject } from "./path.js";
 import { snapshot } from "./values.js";
 
 /** Elements for an array, or some properties of an object. */

@@ -1,8 +1,7 @@
 // Reads and writes nested data by path. Only own properties count, so `__proto__` and
 // `constructor` are names like any other. Nothing given is ever changed: writes return a copy.
+import { isPlainObject, MAX_DEPTH } from "../core/json.js";
 
-/** The depth at which the stored format gives up too. */
-const MAX_DEPTH = 256;
 /** How many nulls a write may add to an array to reach its index. */
 const MAX_GAP = 10_000;
 
@@ -12,13 +11,6 @@ const isIndex = (name: string) => /^(0|[1-9]\d*)$/.test(name);
 
 const has = (level: unknown, name: string): level is Level =>
   typeof level === "object" && level !== null && Object.hasOwn(level, name);
-
-/** True for what `{}` and `Object.create(null)` make, in any realm. */
-export function isPlainObject(value: unknown): value is Level {
-  if (typeof value !== "object" || value === null) return false;
-  const prototype = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
 
 /** The segments of a path. Text is split at its dots; an array's items are taken as they are. */
 export function splitPath(path: string | readonly (string | number)[]): string[] {

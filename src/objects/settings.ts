@@ -1,8 +1,8 @@
 import { demand } from "../core/definition.js";
+import { isPlainObject } from "../core/json.js";
 import type { Store } from "../core/store.js";
 import type { Key } from "../core/stored.js";
 import { objectView } from "./object-view.js";
-import { isPlainObject } from "./path.js";
 
 /** The object that `settings` makes of its defaults. */
 export type Settings<Defaults> = {
