@@ -4,6 +4,7 @@ export const STORE = "holdfast";
 
 /** Shorter than the store's own deadline, so that the error can name the cause. */
 const OPEN_DEADLINE = 8000;
+const RETRY_DELAY = 300;
 
 /** A database that is opened when it is needed, and again whenever it has closed. */
 export interface Connection {
@@ -11,7 +12,7 @@ export interface Connection {
   transaction<T>(mode: IDBTransactionMode, use: (transaction: IDBTransaction) => Promise<T>): Promise<T>;
 }
 
-function openDatabase(name: string, version?: number): Promise<IDBDatabase> {
+function openDatabase(name: string, version?: number, retries = 5): Promise<IDBDatabase> {
   return new Promise<IDBDatabase>((resolve, reject) => {
     if (!globalThis.indexedDB) throw new StorageError("UNAVAILABLE", "This browser has no IndexedDB");
     const request = indexedDB.open(name, version);
@@ -27,10 +28,13 @@ function openDatabase(name: string, version?: number): Promise<IDBDatabase> {
       database.close();
       return openDatabase(name, database.version + 1);
     },
-    (error) => {
+    async (error) => {
       // Another tab upgraded it further in the meantime.
       if (version && error?.name === "VersionError") return openDatabase(name);
-      throw error;
+      // A browser that is clearing the site's data turns connections away until it is done.
+      if (!retries || !["AbortError", "UnknownError"].includes(error?.name)) throw error;
+      await new Promise((resolve) => setTimeout(resolve, RETRY_DELAY));
+      return openDatabase(name, version, retries - 1);
     },
   );
 }

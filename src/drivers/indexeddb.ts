@@ -14,23 +14,34 @@ const committed = (transaction: IDBTransaction) =>
     transaction.onabort = () => reject(transaction.error ?? new Error("The transaction was aborted"));
   });
 
+const answered = (request: IDBRequest) =>
+  new Promise((resolve, reject) => {
+    request.onsuccess = resolve;
+    request.onerror = () => reject(request.error);
+  });
+
 /** IndexedDB: asynchronous, roomy, and shared by the origin's tabs. */
 export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): Driver {
   if (typeof name !== "string" || !name) throw new TypeError("Holdfast needs a name for the database");
   const news = createNews(`holdfast:indexeddb:${name}`);
   const connection = connect(name, () => news.tell(null));
 
-  /** Left to itself, a transaction ends only after the page has heard its answers, which a closing page never does. */
-  const handOver = <T>(mode: IDBTransactionMode, ask: (store: IDBObjectStore) => T) =>
-    connection.transaction(mode, async (transaction) => {
+  // Left to itself, a transaction ends only after the page has heard its answers, which a closing page never does.
+  const read = <T extends { last: IDBRequest }>(ask: (store: IDBObjectStore) => T) =>
+    connection.transaction("readonly", async (transaction) => {
       const asked = ask(transaction.objectStore(STORE));
       transaction.commit?.();
-      await committed(transaction);
+      // Chromium hands over a large value after the transaction has ended.
+      await Promise.all([committed(transaction), answered(asked.last)]);
       return asked;
     });
 
   const write = async (key: string, ask: (store: IDBObjectStore) => void) => {
-    const done = handOver("readwrite", ask);
+    const done = connection.transaction("readwrite", (transaction) => {
+      ask(transaction.objectStore(STORE));
+      transaction.commit?.();
+      return committed(transaction);
+    });
     // This may be the page's last act.
     news.tell(key, true);
     await done;
@@ -46,7 +57,6 @@ export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): D
       const store = transaction.objectStore(STORE);
       const { last, answer } = askText(store, key);
       last.onsuccess = () => {
-        if (stage === "interrupted") return;
         stage = "unchanged";
         try {
           const { text, hasNotes } = answer();
@@ -62,13 +72,15 @@ export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): D
       // A page that leaves will hear no answer. It must hold up neither its own last write nor the other tabs.
       const onLeave = () => {
         if (stage === "written") news.tell(key, true);
-        if (stage !== "reading" || !transaction.commit) return;
+        if (stage !== "reading") return;
         stage = "interrupted";
-        transaction.commit();
+        transaction.abort();
       };
       globalThis.window?.addEventListener?.("pagehide", onLeave);
       try {
         await committed(transaction);
+      } catch (error) {
+        if (stage !== "interrupted") throw error;
       } finally {
         globalThis.window?.removeEventListener?.("pagehide", onLeave);
       }
@@ -79,7 +91,7 @@ export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): D
     });
 
   const get = async (key: string) => {
-    const { text, hasNotes } = (await handOver("readonly", (store) => askText(store, key))).answer();
+    const { text, hasNotes } = (await read((store) => askText(store, key))).answer();
     // Notes hold copies of values, so they go at the first chance. A full disk must not fail the read.
     return hasNotes ? transact(key, (same) => same).catch(() => text) : text;
   };
@@ -94,7 +106,7 @@ export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): D
     swap: (key, expected, text) => write(key, (store) => leaveNote(store, key, { expected, text })),
     transact: async (key, change) => void (await transact(key, change)),
     async keys() {
-      const { result } = await handOver("readonly", (store) => store.getAllKeys());
+      const { result } = (await read((store) => ({ last: store.getAllKeys() }))).last;
       const keys = new Set(result.filter((key) => typeof key === "string"));
       for (const [key] of result.filter((noted) => Array.isArray(noted))) {
         if (typeof key === "string") (await get(key)) === null ? keys.delete(key) : keys.add(key);
