@@ -6,7 +6,7 @@ import * as originalBootstrap from "react-mnemonic/bootstrap";
 import * as originalCore from "react-mnemonic/core";
 import * as originalOptional from "react-mnemonic/optional";
 import * as originalSchema from "react-mnemonic/schema";
-import { afterEach, beforeEach, describe, vi } from "vitest";
+import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import * as bootstrap from "../../src/compat/react-mnemonic/bootstrap.js";
 import * as core from "../../src/compat/react-mnemonic/core.js";
 import * as root from "../../src/compat/react-mnemonic/index.js";
@@ -154,4 +154,10 @@ export function openRegistry() {
     getMigrationPath: () => null,
     registerSchema: (schema) => void schemas.push(schema),
   };
+}
+
+/** A test that the drop-in passes and the original fails. */
+export function fault(title, check) {
+  test(title, () => check(ours));
+  test(`${title}: the original fails this`, () => expect(() => check(original)).toThrow());
 }

@@ -9,7 +9,7 @@ export type Backend = (method: Method, ...args: (string | number)[]) => string |
 /** Holds a storage to synchronous answers, and logs each kind of trouble once. */
 export function createBackend(storage: StorageLike | undefined, prefix: string): Backend {
   const logged = new Set<string>();
-  let refusal = storage ? "" : "There is no storage";
+  let refusal = storage ? "" : "No storage";
   let blockedMethod: Method | undefined;
 
   function logOnce(kind: string, message: string, ...details: unknown[]) {
@@ -26,19 +26,17 @@ export function createBackend(storage: StorageLike | undefined, prefix: string):
       // By its tag, since each frame has a DOMException of its own.
       const { name, message, [Symbol.toStringTag]: tag } = Object(error);
       const key = `${args[0]}`.slice(prefix.length);
-      if (tag !== "DOMException") {
-        if (method === "setItem") logOnce("other", `Failed to persist key "${key}":`, error);
-      } else if (name === "QuotaExceededError") {
+      if (name === "QuotaExceededError") {
         logOnce("quota", `Storage quota exceeded writing key "${key}".`);
-      } else {
+      } else if (tag === "DOMException") {
         blockedMethod = method;
         logOnce("access", `Storage access error (${name}): ${message}`);
-      }
+      } else if (method === "setItem") logOnce("other", `Failed to persist key "${key}":`, error);
       throw error;
     }
     if (isPromise(answer)) {
       answer.then(undefined, () => {});
-      refusal = `StorageLike.${method} returned a Promise. Values stay in memory.`;
+      refusal = `StorageLike.${method} returned a Promise. Using memory.`;
       logOnce("promise", refusal);
       throw new Error(refusal);
     }

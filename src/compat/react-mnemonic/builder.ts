@@ -19,9 +19,7 @@ import type { Flat } from "../../schema/types.js";
 import { SchemaError } from "./errors.js";
 import type { InferJsonSchemaValue as Infer, JsonSchema, TypedJsonSchema as Typed } from "./schema-types.js";
 
-declare const omissible: unique symbol;
-
-type Optional<T> = Typed<T> & { readonly [omissible]: true };
+type Optional<T> = Typed<T> & { readonly "~optional": true };
 type Literal = string | number | boolean | null;
 
 type ShapeOf<Shape> = Flat<
@@ -62,7 +60,7 @@ export const mnemonicSchema = {
   optional,
   nullable(schema: JsonSchema) {
     if (schema.type || schema.enum || "const" in schema) return nullable(schema);
-    throw new SchemaError("MODE_CONFIGURATION_INVALID", "nullable needs a type, an enum or a const to widen");
+    throw new SchemaError("MODE_CONFIGURATION_INVALID", "nullable needs a type, enum or const");
   },
   array,
   object,

@@ -1,4 +1,6 @@
 // What `/core` and `/schema` both export.
+
+export type { Status as MnemonicKeyStatus } from "../../core/stored.js";
 export { type Codec, createCodec, JSONCodec } from "./codec.js";
 export { defineMnemonicKey } from "./descriptor.js";
 export type {
@@ -19,6 +21,7 @@ export type {
   MnemonicBootstrapSnapshot,
   MnemonicHydrationMode,
   MnemonicKeyDescriptor,
+  MnemonicKeyResult,
   MnemonicKeySSRConfig,
   MnemonicKeyState,
   MnemonicProviderSSRConfig,

@@ -1,7 +1,7 @@
 import { readText } from "./envelope.js";
-import { attempt } from "./errors.js";
 import { isWebStorage, type Store } from "./store.js";
 import type { Mnemonic } from "./types.js";
+import { isDevelopment } from "./warnings.js";
 
 export interface MnemonicDevToolsWeakRef<T extends object> {
   deref: () => T | undefined;
@@ -81,22 +81,21 @@ function createApi(store: Store): MnemonicDevToolsProviderApi {
   const textOf = (key: string) => slot(key).snapshot().text;
   const remove = (key: string) => slot(key).write(null);
   const dump = () =>
-    Object.fromEntries(keys().flatMap((key) => (textOf(key) === null ? [] : [[key, textOf(key) as string]])));
+    Object.fromEntries(
+      keys()
+        .map((key) => [key, textOf(key)])
+        .filter(([, text]) => text !== null),
+    );
   // The codec and the pin of a mounted hook, so that both speak of the same value.
   const contractOf = (key: string) => ({ ...[...slot(key).hooks][0]?.options, key, reconcile: undefined });
 
   const texts: Mnemonic = {
-    prefix: store.prefix,
-    canEnumerateKeys: store.canEnumerateKeys,
+    ...store,
     subscribeRaw: (key, listener) => slot(key).listen(listener),
     getRawSnapshot: textOf,
     setRaw: (key, text) => slot(key).write(text, rules.ceiling?.({ key })),
     removeRaw: remove,
-    keys,
     dump,
-    schemaMode: store.schemaMode,
-    ssrHydration: store.hydration,
-    schemaRegistry: store.schemaRegistry,
     crossTabSyncMode: isWebStorage(storage)
       ? "browser-storage-event"
       : storage?.onExternalChange
@@ -128,14 +127,13 @@ function createApi(store: Store): MnemonicDevToolsProviderApi {
 /** Registers a store with the page's devtools object. Returns what undoes that. */
 export function exposeStore(store: Store): (() => void) | undefined {
   const { namespace } = store;
-  const page = globalThis as { window?: { [GLOBAL]?: MnemonicDevToolsRegistry } };
-  if (!page.window) return;
-  page.window[GLOBAL] ??= createRegistry();
-  const registry = page.window[GLOBAL];
+  const page = (globalThis.window ?? {}) as { [GLOBAL]?: MnemonicDevToolsRegistry };
+  page[GLOBAL] ??= createRegistry();
+  const registry = page[GLOBAL];
   if (!globalThis.WeakRef) return;
   if (registry.resolve(namespace)) {
-    const message = `[Mnemonic DevTools] Duplicate provider namespace "${namespace}". Give each its own.`;
-    if ((attempt(() => process.env.NODE_ENV) ?? "production") !== "production") throw new Error(message);
+    const message = `[Mnemonic DevTools] Duplicate provider namespace "${namespace}"`;
+    if (isDevelopment()) throw new Error(message);
     console.warn(message);
     return;
   }

@@ -34,7 +34,7 @@ export interface Rules {
 export const isVersion = (version: unknown): boolean => Number.isInteger(version) && (version as number) >= 0;
 
 export function parseEnvelope(text: string, key: string): Envelope {
-  const message = `The text stored for key "${key}" has no version and payload`;
+  const message = `Key "${key}" has no version and payload`;
   const envelope = failingWith("INVALID_ENVELOPE", message, () => JSON.parse(text));
   if (isVersion(envelope?.version) && Object.hasOwn(envelope, "payload")) return envelope;
   throw new SchemaError("INVALID_ENVELOPE", message);
@@ -42,7 +42,7 @@ export function parseEnvelope(text: string, key: string): Envelope {
 
 export function printEnvelope(version: number, payload: unknown): string {
   const json = JSON.stringify(payload);
-  if (!json) throw new CodecError("The value has no stored form. Set null, or call remove()");
+  if (!json) throw new CodecError("The value cannot be stored. Set null, or call remove()");
   return `{"version":${version},"payload":${json}}`;
 }
 

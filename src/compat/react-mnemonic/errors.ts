@@ -32,9 +32,6 @@ export class SchemaError extends Error {
 
 export type ReadError = CodecError | SchemaError;
 
-export const isReadError = (error: unknown): error is ReadError =>
-  error instanceof CodecError || error instanceof SchemaError;
-
 /** Runs users' code. A `SchemaError` passes through; anything else becomes the cause of one. */
 export function failingWith<T>(code: SchemaErrorCode, message: string, step: () => T): T {
   try {

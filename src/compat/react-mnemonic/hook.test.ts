@@ -48,6 +48,13 @@ describeBoth("the hook", (lib) => {
     expect(app.now.value).toEqual(["1970-01-01T00:00:00.000Z", null, {}]);
   });
 
+  test("gives an updater a copy of its own", () => {
+    const onChange = vi.fn();
+    store(encoded([1]));
+    mountKey({ onChange }).set((items) => items.push(2) && items);
+    expect(onChange.mock.calls).toEqual([[[1, 2], [1]]]);
+  });
+
   test("keeps its result's identity, and does not render for equal bytes", () => {
     const app = mountKey();
     app.set({ a: 1 });

@@ -1,6 +1,7 @@
+export type { Status as MnemonicKeyStatus } from "../../core/stored.js";
 export type { Codec } from "./codec.js";
 export { defineMnemonicKey } from "./descriptor.js";
-export type { MnemonicKeyState } from "./types.js";
+export type { MnemonicKeyResult, MnemonicKeyState } from "./types.js";
 export {
   type MnemonicOptionalBridge,
   type OptionalMnemonicKeyDescriptor,

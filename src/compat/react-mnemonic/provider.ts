@@ -18,13 +18,13 @@ import { warnOfNesting } from "./warnings.js";
 
 function useProvider(props: MnemonicProviderProps, makeRules: () => Rules): ReactElement {
   const { namespace, storage, schemaMode = "default", schemaRegistry, enableDevTools = false } = props;
-  const hydration = props.ssr?.hydration ?? "immediate";
+  const ssrHydration = props.ssr?.hydration ?? "immediate";
   const seeds = useRef(props.bootstrap?.raw);
   // biome-ignore lint/correctness/useExhaustiveDependencies: these props, and no others, start a new cache
   const provided = useMemo(() => {
-    const options = { namespace, storage, schemaMode, schemaRegistry, hydration, rules: makeRules() };
+    const options = { namespace, storage, schemaMode, schemaRegistry, ssrHydration, rules: makeRules() };
     return { store: createStore(options, seeds.current), useKey };
-  }, [namespace, storage, schemaMode, schemaRegistry, hydration, enableDevTools]);
+  }, [namespace, storage, schemaMode, schemaRegistry, ssrHydration, enableDevTools]);
   const { store } = provided;
 
   // Insertion effects run before those of any child, which may write or clear on mount.

@@ -19,7 +19,7 @@ function demand(holds: boolean, key: string, what: string): void {
 }
 
 const demandVersions = (key: string, ...versions: number[]) =>
-  demand(versions.every(isVersion), key, "versions that are whole numbers, 0 or more");
+  demand(versions.every(isVersion), key, "integer versions from 0");
 
 const idOf = (key: string, version: number) => `${version} ${key}`;
 
@@ -48,8 +48,8 @@ export function createSchemaRegistry({
     const { key, fromVersion, toVersion } = rule;
     const rules = fromVersion === toVersion ? normalizers : steps;
     demandVersions(key, fromVersion, toVersion);
-    demand(fromVersion <= toVersion, key, "rules that lead forward");
-    demand(!rules.has(idOf(key, fromVersion)), key, `only one rule from v${fromVersion}`);
+    demand(fromVersion <= toVersion, key, "forward rules");
+    demand(!rules.has(idOf(key, fromVersion)), key, `one rule from v${fromVersion}`);
     rules.set(idOf(key, fromVersion), rule);
   }
 
@@ -86,7 +86,7 @@ export function defineMigration<const K extends string, TFrom, TTo>(
   to: KeySchema<TTo, K>,
   migrate: (value: TFrom) => TTo,
 ): MigrationRule<TFrom, TTo, K> {
-  demand(from.key === to.key, from.key, `a rule of its own, not one to "${to.key}"`);
+  demand(from.key === to.key, from.key, "rules for the same key");
   return Object.freeze({ key: from.key, fromVersion: from.version, toVersion: to.version, migrate });
 }
 

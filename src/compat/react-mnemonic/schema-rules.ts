@@ -108,6 +108,9 @@ export function schemaRules(
   }
 
   function infer(reading: Reading, key: string): Reading {
+    if (!registry.registerSchema) {
+      throw new SchemaError("MODE_CONFIGURATION_INVALID", `Key "${key}" needs schemaRegistry.registerSchema`);
+    }
     const { value } = reading;
     const rewrite = attempt(() => printEnvelope(INFERRED_VERSION, value));
     // What JSON would alter stays with its codec.

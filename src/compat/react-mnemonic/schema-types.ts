@@ -21,15 +21,13 @@ export interface JsonSchema {
   items?: JsonSchema;
 }
 
-// These exist in types only.
-declare const described: unique symbol;
-declare const held: unique symbol;
+// A "~" property exists in types only. Unlike a symbol, it can be named in an app's own declaration files.
 
 /** A schema that carries the type of its values. */
-export type TypedJsonSchema<T> = JsonSchema & { readonly [described]?: T };
+export type TypedJsonSchema<T> = JsonSchema & { readonly "~value"?: T };
 
 /** The value type of a `mnemonicSchema` schema, and `unknown` for any other. */
-export type InferJsonSchemaValue<Schema> = typeof described extends keyof Schema
+export type InferJsonSchemaValue<Schema> = "~value" extends keyof Schema
   ? Schema extends TypedJsonSchema<infer T>
     ? T
     : unknown
@@ -44,7 +42,7 @@ export type KeySchema<
   key: K;
   version: number;
   schema: TSchema;
-  readonly [held]?: TValue;
+  readonly "~value"?: TValue;
 };
 
 export type TypedKeySchema<TSchema extends JsonSchema, K extends string = string> = KeySchema<

@@ -186,6 +186,14 @@ describeBoth("writing", ({ mountKey, withSchemas }) => {
     expect(stored()).toBe(envelope(2, 1));
   });
 
+  test("autoschema fails a read once its registry has lost registerSchema", () => {
+    const schemaRegistry = openRegistry();
+    const app = mountKey({ defaultValue: showError }, { schemaMode: "autoschema", schemaRegistry });
+    schemaRegistry.registerSchema = undefined;
+    app.set(1);
+    expect(app.now.value).toBe("MODE_CONFIGURATION_INVALID");
+  });
+
   test("a fixed registry is asked each question once", () => {
     const { schemaRegistry } = withSchemas({ 1: NUMBER });
     const getSchema = vi.spyOn(schemaRegistry, "getSchema");

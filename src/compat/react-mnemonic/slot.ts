@@ -53,14 +53,21 @@ export interface SlotOwner {
 }
 
 /** The native errors advise `flush()` and promise backups, which this API lacks. */
-export const storageError = (code: ErrorCode, key: string, cause: unknown): StorageError =>
-  new StorageError(code, `${code} at "${key}": ${Object(cause).message ?? cause}`, { key, cause });
+export function storageError(cause: unknown, fallback: ErrorCode, key: string): StorageError {
+  if (cause instanceof StorageError) return cause;
+  const { name, code: own, message = cause } = Object(cause);
+  let code = fallback;
+  if (/quota/i.test(name)) code = "QUOTA";
+  if (/TYPE_|SCHEMA_/.test(own)) code = "INVALID";
+  if (/MIGRATION_|RECONCILE_/.test(own)) code = "MIGRATION_FAILED";
+  return new StorageError(code, `${code} at "${key}": ${message}`, { key, cause });
+}
 
 /** A `NEWER` error, if the version of `text` is above `ceiling`. */
 export function newerError(text: string | null, key: string, ceiling?: number): StorageError | undefined {
   if (!text || ceiling === undefined) return;
   const version = attempt(() => parseEnvelope(text, key).version) ?? 0;
-  if (version > ceiling) return storageError("NEWER", key, `v${version} is stored. Only remove() deletes it`);
+  if (version > ceiling) return storageError(`v${version} is stored. Call remove() first`, "NEWER", key);
 }
 
 /** `assumed` stands in for the first read. */
@@ -70,7 +77,7 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
   let limit: number | undefined;
   let stale = false;
   let snapshot: Snapshot | undefined;
-  let trouble: StorageError | undefined;
+  let refusal: StorageError | undefined;
   let unreported: StorageError | undefined;
 
   const cell = createCell<string | null>(
@@ -94,10 +101,12 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
           return text as string;
         },
       },
-      onError({ code, cause }) {
-        const isNews = trouble?.code !== code;
-        unreported = trouble = storageError(code, key, cause);
-        if (code === "NEWER" && isNews) console.error(`[Mnemonic] Failed to persist key "${key}":`, trouble);
+      toError: storageError,
+      onError(error) {
+        unreported = error;
+        if (error.code === "NEWER" && snapshot?.status.state !== "newer") {
+          console.error(`[Mnemonic] Failed to persist key "${key}":`, error);
+        }
       },
     },
   );
@@ -111,11 +120,12 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
 
   function look(): Snapshot {
     const text = cell.get();
-    const { state: saving, error } = cell.status();
+    const { state: saving, error = refusal } = cell.status();
     const state = error?.code === "NEWER" ? "newer" : saving;
     let status = snapshot?.status;
-    if (status?.state !== state || status.error?.message !== trouble?.message) {
-      status = trouble ? { state, error: trouble } : { state };
+    // By message, so that a write which keeps failing does not keep rendering.
+    if (status?.state !== state || status.error?.message !== error?.message) {
+      status = error ? { state, error } : { state };
     }
     if (text !== snapshot?.text || status !== snapshot.status) snapshot = { text, status };
     return snapshot;
@@ -142,16 +152,15 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
     },
     refresh() {
       const before = stored();
-      cell.refresh(true);
+      cell.refresh();
       const changed = stored() !== before;
       if (changed) {
         // The last writer wins, also over a value that could not be saved.
         cell.cache.revert(stored());
         slot.received = !stale;
-        slot.reconciledBy = undefined;
+        slot.reconciledBy = refusal = undefined;
       }
       stale = false;
-      if (!cell.status().error) trouble = undefined;
       publish();
       return changed;
     },
@@ -170,16 +179,13 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
       if (text === null) cell.remove();
       else cell.set(text);
       cell.save();
-      assumed = undefined;
-      if (!cell.status().error) trouble = undefined;
+      assumed = refusal = undefined;
       owner.onActivity?.(`${text === null ? "remove" : "set"}:${key}`);
       publish();
       report();
     },
     refuse(error) {
-      // An earlier value that is still unsaved remains the greater trouble.
-      if (!cell.status().error) trouble = error;
-      unreported = error;
+      unreported = refusal = error;
       publish();
       report();
     },

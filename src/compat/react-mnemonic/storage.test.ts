@@ -8,6 +8,7 @@ import {
   customStorage,
   describeBoth,
   encoded,
+  fault,
   logged,
   ours,
   quotaError,
@@ -205,20 +206,25 @@ describeBoth("recovery", ({ mount, useMnemonicKey, useMnemonicRecovery }) => {
 });
 
 describe("beyond the original", () => {
-  test("a page that returns from the back/forward cache reads again", () => {
-    const app = ours.mountKey({ listenCrossTab: true });
+  fault("a page that returns from the back/forward cache reads again", (lib) => {
+    const app = lib.mountKey({ listenCrossTab: true });
     store(encoded(1));
     act(() => void dispatchEvent(new PageTransitionEvent("pageshow", { persisted: true })));
     expect(app.now.value).toBe(1);
   });
 
-  test("nothing is written over an entry that cannot be read", () => {
+  fault("nothing is written over an entry that cannot be read", (lib) => {
     const storage = customStorage({ "app.k": encoded(7) });
     const getItem = vi.spyOn(storage, "getItem").mockImplementation(throwing(blocked()));
-    const app = ours.mountKey({}, { storage });
-    expect(app.now.status).toMatchObject({ state: "unreadable", error: { code: "UNAVAILABLE" } });
+    const app = lib.mountKey({}, { storage });
+    const first = app.now.status;
     app.set(1);
-    expect([app.now.status.state, storage.texts.get("app.k")]).toEqual(["unsaved", encoded(7)]);
+    expect(storage.texts.get("app.k")).toBe(encoded(7));
+    expect([first.state, first.error.code, app.now.status.state]).toEqual([
+      "unreadable",
+      "UNAVAILABLE",
+      "unsaved",
+    ]);
     getItem.mockRestore();
     app.set((n) => n + 1);
     expect([app.now.status, storage.texts.get("app.k")]).toEqual([{ state: "saved" }, encoded(8)]);

@@ -8,7 +8,7 @@ import type { MnemonicHydrationMode, MnemonicProviderOptions, StorageLike } from
 
 export type StoreOptions = Pick<MnemonicProviderOptions, "namespace" | "storage" | "schemaRegistry"> & {
   schemaMode: SchemaMode;
-  hydration: MnemonicHydrationMode;
+  ssrHydration: MnemonicHydrationMode;
   rules: Rules;
 };
 

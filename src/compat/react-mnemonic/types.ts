@@ -108,7 +108,7 @@ export interface MnemonicKeyState<T> {
 }
 
 /** `status` stands apart, so that an app's own `MnemonicKeyState` objects need none. */
-export interface KeyResult<T> extends MnemonicKeyState<T> {
+export interface MnemonicKeyResult<T> extends MnemonicKeyState<T> {
   status: Status;
 }
 

@@ -3,7 +3,7 @@ import type { Status } from "../../core/stored.js";
 import { useStore } from "./context.js";
 import { toDescriptor } from "./descriptor.js";
 import { followTabs, type Store } from "./store.js";
-import type { KeyResult, MnemonicKeyDescriptor, UseMnemonicKeyOptions } from "./types.js";
+import type { MnemonicKeyDescriptor, MnemonicKeyResult, UseMnemonicKeyOptions } from "./types.js";
 import { useCallbacks } from "./use-callbacks.js";
 import { createView } from "./view.js";
 import { warnOfOptions } from "./warnings.js";
@@ -13,8 +13,13 @@ type Options = UseMnemonicKeyOptions<unknown>;
 const LOADING: Status = { state: "loading" };
 const onServer = () => undefined;
 
-export function useKey(store: Store, key: string, options: Options, optional?: boolean): KeyResult<unknown> {
-  const { defaultValue, listenCrossTab, ssr: { serverValue, hydration = store.hydration } = {} } = options;
+export function useKey(
+  store: Store,
+  key: string,
+  options: Options,
+  optional?: boolean,
+): MnemonicKeyResult<unknown> {
+  const { defaultValue, listenCrossTab, ssr: { serverValue, hydration = store.ssrHydration } = {} } = options;
   const slot = store.slot(key);
   const live = useRef(false);
   // biome-ignore lint/correctness/useExhaustiveDependencies: later options reach the view through the effect
@@ -71,8 +76,8 @@ export function useKey(store: Store, key: string, options: Options, optional?: b
 /** Like `useState`, for a key of the nearest `MnemonicProvider`. */
 export function useMnemonicKey<T, K extends string = string>(
   descriptor: MnemonicKeyDescriptor<T, K>,
-): KeyResult<T>;
-export function useMnemonicKey<T>(key: string, options: UseMnemonicKeyOptions<T>): KeyResult<T>;
+): MnemonicKeyResult<T>;
+export function useMnemonicKey<T>(key: string, options: UseMnemonicKeyOptions<T>): MnemonicKeyResult<T>;
 export function useMnemonicKey(target: string | MnemonicKeyDescriptor<unknown>, given?: Options) {
   const { key, options } = toDescriptor("useMnemonicKey", target, given);
   return useKey(useStore(), key, options);

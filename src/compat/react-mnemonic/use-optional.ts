@@ -4,7 +4,7 @@ import type { Codec } from "./codec.js";
 import { MnemonicContext } from "./context.js";
 import { toDescriptor } from "./descriptor.js";
 import { resolve } from "./resolve.js";
-import type { KeyResult } from "./types.js";
+import type { MnemonicKeyResult } from "./types.js";
 import { useCallbacks } from "./use-callbacks.js";
 
 export interface OptionalMnemonicKeySSRConfig<T> {
@@ -35,7 +35,7 @@ type Options = OptionalMnemonicKeyOptions<unknown>;
 
 const UNSAVED: Status = { state: "unsaved" };
 
-function useMemory(options: Options): KeyResult<unknown> {
+function useMemory(options: Options): MnemonicKeyResult<unknown> {
   const { defaultValue, ssr: { serverValue = defaultValue } = {} } = options;
   const [value, set] = useState(() => resolve(serverValue));
   const [latest] = useState({ defaultValue });
@@ -48,8 +48,11 @@ function useMemory(options: Options): KeyResult<unknown> {
 /** A stored key under a `MnemonicProvider`, and the component's own state without one. */
 export function useMnemonicKeyOptional<T, K extends string = string>(
   descriptor: OptionalMnemonicKeyDescriptor<T, K>,
-): KeyResult<T>;
-export function useMnemonicKeyOptional<T>(key: string, options: OptionalMnemonicKeyOptions<T>): KeyResult<T>;
+): MnemonicKeyResult<T>;
+export function useMnemonicKeyOptional<T>(
+  key: string,
+  options: OptionalMnemonicKeyOptions<T>,
+): MnemonicKeyResult<T>;
 export function useMnemonicKeyOptional(
   target: string | OptionalMnemonicKeyDescriptor<unknown>,
   given?: Options,

@@ -1,7 +1,7 @@
-import type { ErrorCode, StorageError } from "../../core/errors.js";
+import type { StorageError } from "../../core/errors.js";
 import { alike, givesNewResult } from "./alike.js";
 import { type Reading, readText } from "./envelope.js";
-import { CodecError, isReadError, type ReadError, SchemaError } from "./errors.js";
+import { CodecError, type ReadError, SchemaError } from "./errors.js";
 import { resolve } from "./resolve.js";
 import { type Hook, newerError, type Snapshot, storageError } from "./slot.js";
 import type { Store } from "./store.js";
@@ -24,15 +24,6 @@ export interface View extends Hook, Omit<MnemonicKeyState<unknown>, "value"> {
   settle(shown: Shown, snapshot: Snapshot): void;
 }
 
-function codeOf(error: unknown, otherwise: ErrorCode): ErrorCode {
-  if (!(error instanceof SchemaError)) return otherwise;
-  return /MIGRATION|RECONCILE/.test(error.code)
-    ? "MIGRATION_FAILED"
-    : /TYPE|SCHEMA/.test(error.code)
-      ? "INVALID"
-      : otherwise;
-}
-
 export function createView(store: Store, key: string, options: Options, optional?: boolean): View {
   const { rules } = store;
   const slot = store.slot(key);
@@ -48,8 +39,7 @@ export function createView(store: Store, key: string, options: Options, optional
     const reading = readText(text, { ...options, key, reconcile }, rules);
     const { error } = reading;
     const problem =
-      newerError(text, key, ceilingOf(options)) ??
-      (error && storageError(codeOf(error, "CORRUPT"), key, error));
+      newerError(text, key, ceilingOf(options)) ?? (error && storageError(error, "CORRUPT", key));
     // A rewrite tidies the bytes. To the app, the value is the one that it had.
     const isSame = slot.reconciledBy && alike(reading.value, last?.value);
     return { ...reading, text, problem, value: isSame ? last?.value : reading.value };
@@ -60,21 +50,27 @@ export function createView(store: Store, key: string, options: Options, optional
     try {
       text = rules.write(value, { ...view.options, key });
     } catch (error) {
-      if (optional && !isReadError(error)) throw error;
       if (error instanceof SchemaError) {
         console.error(`[Mnemonic] Schema error for key "${key}" (${error.code}):`, error.message);
       } else if (error instanceof CodecError) {
         console.error(`[Mnemonic] Codec encode error for key "${key}":`, error.message);
-      } else if (!isReset) console.error(`[Mnemonic] Failed to persist key "${key}":`, error);
-      return slot.refuse(storageError(codeOf(error, "UNSERIALIZABLE"), key, error));
+      } else if (optional) throw error;
+      else if (!isReset) console.error(`[Mnemonic] Failed to persist key "${key}":`, error);
+      return slot.refuse(storageError(error, "UNSERIALIZABLE", key));
     }
     slot.write(text, ceilingOf(view.options));
   }
 
   function current() {
     slot.refresh();
-    const { text, value, error } = view.read(slot.snapshot().text, view.options);
-    return text === null || error ? resolve(view.options.defaultValue, error) : value;
+    const { options } = view;
+    const { text } = slot.snapshot();
+    if (text === null) return resolve(options.defaultValue);
+    // A copy that the updater may change in place, unless that would run `reconcile` a second time.
+    const { value, error } = options.reconcile
+      ? view.read(text, options)
+      : readText(text, { ...options, key }, rules);
+    return error ? resolve(options.defaultValue, error) : value;
   }
 
   const view: View = {
@@ -103,12 +99,15 @@ export function createView(store: Store, key: string, options: Options, optional
       return fallback.value;
     },
     settle({ text, problem, rewrite, register }, snapshot) {
+      const { state, error } = snapshot.status;
       if (problem) {
-        if (!snapshot.reported && !snapshot.status.error) store.onError?.(problem);
+        if (!snapshot.reported && !error) store.onError?.(problem);
         snapshot.reported = true;
-      } else if (rewrite === text) register?.();
+      }
+      if (problem || !rewrite || state === "newer") return;
+      if (rewrite === text) register?.();
       // What was received is never written back, and a rewrite replaces only the text that it was made from.
-      else if (rewrite && !slot.received && !slot.refresh() && slot.snapshot().text === text) {
+      else if (!slot.received && !slot.refresh() && slot.snapshot().text === text) {
         register?.();
         slot.write(rewrite, ceilingOf(view.options), [
           ...(slot.reconciledBy ?? []),

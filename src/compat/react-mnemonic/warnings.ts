@@ -7,6 +7,14 @@ import type { UseMnemonicKeyOptions } from "./types.js";
 
 type Options = UseMnemonicKeyOptions<unknown>;
 
+/** Whether NODE_ENV is set, to anything but "production". */
+export function isDevelopment(): boolean {
+  try {
+    if (process.env.NODE_ENV !== "production") return !!process.env.NODE_ENV;
+  } catch {}
+  return false;
+}
+
 const warned = /* @__PURE__ */ new WeakMap<object, Set<string>>();
 
 function warnOnce(owner: object, message: string) {
