@@ -156,7 +156,10 @@ function runProgram(lib, { mode, strict, setups, steps }) {
       const heard = action === "receive" && !infers && setups[index].reconcile !== "clamp";
       const at = infers ? 0 : heard ? latest[index] : Math.min(version, latest[index] || version);
       const payload = form === "encoded" || infers ? JSON.stringify(safe) : safe;
-      storage.texts.set(`app.${key}`, form === "corrupt" ? JSON.stringify(value) : envelope(at, payload));
+      const text = form === "corrupt" ? JSON.stringify(value) : envelope(at, payload);
+      // News of no change makes the original drop an unsaved value, which is part of F4.
+      if (heard && text === storage.getItem(`app.${key}`)) return;
+      storage.texts.set(`app.${key}`, text);
       if (heard) return storage.announce([`app.${key}`]);
     }
     if (["plant", "receive", "reload"].includes(action)) {

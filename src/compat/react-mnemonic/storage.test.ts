@@ -230,6 +230,16 @@ describe("beyond the original", () => {
     expect([app.now.status, storage.texts.get("app.k")]).toEqual([{ state: "saved" }, encoded(8)]);
   });
 
+  fault("an unsaved value outlives news of no change", (lib) => {
+    const storage = Object.assign(customStorage({ "app.k": encoded(1) }), {
+      setItem: throwing(quotaError()),
+    });
+    const app = lib.mountKey({}, { storage });
+    app.set(2);
+    storage.announce();
+    expect(app.now.value).toBe(2);
+  });
+
   test("an effect that keeps setting an unsaveable value comes to rest", () => {
     const storage = { ...bareStorage(), setItem: throwing(quotaError()) };
     const app = ours.mount(
