@@ -1,4 +1,3 @@
-import "./core.js";
 import { createStore, localDriver, sessionDriver } from "holdfast";
 import { cookieDriver } from "holdfast/cookie";
 import { indexedDbDriver } from "holdfast/indexeddb";
@@ -8,12 +7,15 @@ import { unstorageDriver } from "holdfast/unstorage";
 import { createStorage } from "unstorage";
 import http from "unstorage/drivers/http";
 
+// A bare import would be dropped, since the package declares no side effects.
+require("./core.js");
+
 const drivers = {
   local: localDriver,
   session: sessionDriver,
   indexeddb: indexedDbDriver,
   cookie: cookieDriver,
-  unstorage: () => unstorageDriver(createStorage({ driver: http({ base: `${location.origin}/state` }) })),
+  unstorage: ({ base }) => unstorageDriver(createStorage({ driver: http({ base }) })),
 };
 
 /** Makes `store` and `count` those of another medium, and waits for the first read. */
@@ -25,11 +27,12 @@ async function use(medium, options) {
 }
 
 /** Runs the driver suite, and gives what each check ended with. */
-async function runSuite(medium) {
+async function runSuite(medium, options) {
+  const makeDriver = () => drivers[medium](options);
   // A peer of unstorage would be another device, which the HTTP back end tells nothing.
-  const peer = medium === "unstorage" ? undefined : () => drivers[medium]();
+  const peer = medium === "unstorage" ? undefined : makeDriver;
   const results = {};
-  for (const { name, run } of driverSuite(drivers[medium], { peer })) {
+  for (const { name, run } of driverSuite(makeDriver, { peer })) {
     results[name] = await run().then(() => "passed", String);
   }
   return results;

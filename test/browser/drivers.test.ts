@@ -1,0 +1,60 @@
+import { createStorage } from "unstorage";
+import { describe, expect, test } from "vitest";
+import { describeBrowsers } from "./harness/index.js";
+import { serveStorage } from "./storage-server.js";
+
+describeBrowsers("every driver", (browser) => {
+  test("passes the driver suite", async () => {
+    const tab = await (await browser.serve("drivers.ts")).open();
+    const { url: base } = await serveStorage(createStorage());
+    const checks = { local: 8, session: 8, indexeddb: 10, cookie: 8, unstorage: 5 };
+    for (const [medium, count] of Object.entries(checks)) {
+      const results = await tab.evaluate((...args) => runSuite(...args), medium, { base });
+      const failures = Object.entries(results).filter(([, result]) => result !== "passed");
+      expect.soft(failures, medium).toEqual([]);
+      expect(Object.keys(results).length, medium).toBeGreaterThanOrEqual(count);
+    }
+  });
+
+  describe.each(["indexeddb", "cookie"])("on %s", (medium) => {
+    test("four tabs adding 1, 250 times each, end at 1000, and a clear reaches them all", async () => {
+      const tabs = await (await browser.serve("drivers.ts")).openTabs(4);
+      for (const tab of tabs) await tab.evaluate((medium) => use(medium), medium);
+      await Promise.all(tabs.map((tab) => tab.evaluate(() => race(count, 250, (n) => n + 1))));
+      const shown = (tab) => () => tab.evaluate(async () => [count.get(), await storedCount()]);
+      for (const tab of tabs) await expect.poll(shown(tab)).toEqual([1000, 1000]);
+      await tabs[0].evaluate(() => store.clear());
+      for (const tab of tabs) await expect.poll(shown(tab)).toEqual([0, null]);
+    });
+  });
+});
+
+describeBrowsers(
+  "unstorage over HTTP",
+  (browser) => {
+    test("two profiles share a value, and a write outlasts a stopped server", async () => {
+      const server = await serveStorage(createStorage());
+      const site = await browser.serve("drivers.ts");
+      const [laptop, phone] = [await site.open(), await (await browser.secondProfile()).open(site.url())];
+      for (const tab of [laptop, phone]) await tab.evaluate((base) => use("unstorage", { base }), server.url);
+
+      await laptop.evaluate(() => race(count, 5, (n) => n + 1));
+      await phone.hide();
+      await phone.bringToFront();
+      await phone.waitFor(() => count.get() === 5);
+
+      await server.stop();
+      await phone.evaluate(() => count.update((n) => n + 1));
+      await expect.poll(() => phone.evaluate(() => summary(count))).toEqual([6, "unsaved", "UNAVAILABLE"]);
+      expect(await phone.evaluate(() => outcome(count))).toBe("UNAVAILABLE");
+
+      await server.start();
+      await laptop.evaluate(() => race(count, 10, (n) => n + 1));
+      expect(await phone.evaluate(() => outcome(count))).toBe("committed");
+      await laptop.reload();
+      await laptop.evaluate((base) => use("unstorage", { base }), server.url);
+      expect(await laptop.evaluate(() => summary(count))).toEqual([16, "saved", null]);
+    });
+  },
+  ["chromium"],
+);

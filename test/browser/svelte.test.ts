@@ -1,0 +1,62 @@
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { createStore } from "holdfast";
+import { compile } from "svelte/compiler";
+import { render } from "svelte/server";
+import { afterAll, expect, test } from "vitest";
+import { root } from "../../scripts/entries.js";
+import { describeBrowsers } from "./harness/index.js";
+
+// Inside the project, so that the compiled component finds Svelte.
+mkdirSync(join(root, ".cache"), { recursive: true });
+const folder = mkdtempSync(join(root, ".cache", "svelte-"));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+function write(name, code) {
+  writeFileSync(join(folder, name), code);
+  return join(folder, name);
+}
+
+const source = readFileSync(join(root, "test/browser/pages/Form.svelte"), "utf8");
+const compiled = (generate) => write(`${generate}.js`, compile(source, { generate }).js.code);
+
+const keysOf = (store) => ({
+  name: store.key("name", { default: "" }),
+  form: store.key("form", { default: { address: { city: "" }, tags: [] } }),
+});
+
+describeBrowsers(
+  "Svelte",
+  (browser) => {
+    test("$key and bind:value work with no adapter, from a server render on", async () => {
+      const { default: Form } = await import(/* @vite-ignore */ compiled("server"));
+      const { body } = render(Form, { props: keysOf(createStore("app")) });
+      const page = write(
+        "page.js",
+        `import { createStore } from "${join(root, "src/index.ts")}";
+        import { hydrate } from "svelte";
+        import Form from "${compiled("client")}";
+        window.keys = (${keysOf})(createStore("app"));
+        hydrate(Form, { target: document.querySelector("#root"), props: keys });`,
+      );
+      const [other, tab] = await (
+        await browser.serve(page, { body: `<div id="root">${body}</div>` })
+      ).openTabs(2);
+      const shown = (each) => () =>
+        each.evaluate(() => [...document.querySelectorAll("input, output")].map(({ value }) => value));
+
+      await tab.type("#name", "abc");
+      await tab.type("#city", "Oslo");
+      await tab.click("#add");
+      const expected = ["abc", "Oslo", "abc/Oslo/new"];
+      for (const each of [tab, other]) await expect.poll(shown(each)).toEqual(expected);
+      await tab.reload();
+      await expect.poll(shown(tab)).toEqual(expected);
+
+      await other.evaluate(() => keys.form.reset());
+      await expect.poll(shown(tab)).toEqual(["abc", "", "abc//"]);
+      expect(await tab.problems()).toEqual([]);
+    });
+  },
+  ["chromium"],
+);
