@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { defineConfig } from "tsdown";
-import { builtEntries } from "./scripts/entries.js";
+import { entries } from "./scripts/entries.js";
 import { scriptTagBuilds } from "./scripts/script-tags.js";
 
 // require() cannot load these before Node 20.19, or in Jest, so the CommonJS build carries a copy.
@@ -35,7 +35,7 @@ function declareExportEquals({ options }) {
 // One output file for each source file: every entry point shares them, so each class and cache exists
 // once, and a user's bundler drops whole files that it does not need.
 const library = {
-  entry: Object.fromEntries(builtEntries.map(({ name, source }) => [name, source])),
+  entry: Object.fromEntries(entries.map(({ name, source }) => [name, source])),
   unbundle: true,
   root: "src",
   // Unlike "browser", this leaves process.env.NODE_ENV to the user's bundler.
@@ -46,6 +46,8 @@ const library = {
   report: false,
   checks: { pluginTimings: false },
   plugins: [useClient],
+  // An inlined constant leaves a bare import behind, of which esbuild warns every user.
+  inputOptions: { optimization: { inlineConst: false } },
 };
 
 export default defineConfig([

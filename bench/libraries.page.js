@@ -14,8 +14,11 @@ import { persist } from "zustand/middleware";
 
 const resolve = (next, current) => (typeof next === "function" ? next(current) : next);
 
-function holdfast(driver) {
-  const store = createStore("bench", { driver });
+// One store for the page, as in an app.
+let store;
+
+function holdfast(makeDriver) {
+  store ??= createStore("bench", { driver: makeDriver?.() });
   return {
     flush: () => store.flush(),
     define(name, initial) {
@@ -28,7 +31,7 @@ function holdfast(driver) {
 export const libraries = {
   holdfast: () => holdfast(),
 
-  "holdfast (IndexedDB)": () => holdfast(indexedDbDriver()),
+  "holdfast (IndexedDB)": () => holdfast(indexedDbDriver),
 
   zustand: ({ shared }) => ({
     define(name, initial) {

@@ -50,7 +50,8 @@ async function once(tab, workload, scale) {
   await tab.bringToFront();
   if (workload === "coldRead") await tab.reload();
   else await tab.evaluate(() => localStorage.clear());
-  await heapOf(tab);
+  // Lets the browser finish with the last runner's writes.
+  await sleep(50);
   return tab.evaluate((workload, scale) => window.workloads[workload](scale), workload, scale);
 }
 

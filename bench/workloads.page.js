@@ -6,7 +6,15 @@ import { createRoot } from "react-dom/client";
 import { libraries } from "./libraries.page.js";
 
 const name = new URLSearchParams(location.search).get("library");
-const open = (options = {}) => libraries[name](options);
+let opened = 0;
+
+/** Each run in a page has names of its own, so that it finds nothing cached by the run before. */
+function open(options = {}) {
+  const library = libraries[name](options);
+  const run = opened++;
+  return { ...library, define: (key, initial) => library.define(`${run}-${key}`, initial) };
+}
+
 const range = (length) => Array.from({ length }, (_, index) => index);
 
 const nextTask = () =>
@@ -141,6 +149,7 @@ window.workloads = {
 };
 
 window.store = async (scale) => {
+  opened = 0;
   const { library, app } = await mountKeys(1000 * scale);
   await timed(library, 1, () => flushSync(() => app.setters.map((set, index) => set(index + 1))));
   app.unmount();

@@ -1,5 +1,4 @@
 // The package's entry points. The build, the aliases and the check of package.json all read this list.
-import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -39,9 +38,6 @@ export const entries = sources.map((source) => {
   const name = source.replace(/^src\/|\.ts$/g, "");
   return { source, name, specifier: `holdfast/${name}`.replace(/\/index$/, "") };
 });
-
-/** The entries whose source exists. */
-export const builtEntries = entries.filter(({ source }) => existsSync(join(root, source)));
 
 /** Vite aliases that resolve "holdfast" and "holdfast/x" to the source. */
 export const aliases = entries.map(({ specifier, source }) => ({

@@ -6,13 +6,13 @@ import { formatMessage } from "publint/utils";
 import ts from "typescript";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import manifest from "../../package.json";
-import { builtEntries, root } from "../../scripts/entries.js";
+import { entries, root } from "../../scripts/entries.js";
 import { countTo42, createConsumer, run } from "./consumer.js";
 
 const consumer = createConsumer();
 const tarball = join(consumer.folder, `holdfast-${manifest.version}.tgz`);
 const installed = join(consumer.folder, "node_modules/holdfast");
-const specifiers = builtEntries.map(({ specifier }) => specifier);
+const specifiers = entries.map(({ specifier }) => specifier);
 const formats = ["esm", "cjs"] as const;
 
 const read = (file: string) => readFileSync(join(installed, file), "utf8");
