@@ -44,6 +44,23 @@ test("notices a change made in place", async () => {
   expect(stored("list")).toEqual([1, 2, 3]);
 });
 
+test("notices a change made in an instance that only its codec can copy", async () => {
+  class Money {
+    constructor(public cents) {}
+  }
+  const { store, stored } = setUp();
+  const codec = { encode: ({ cents }) => `${cents}`, decode: (text) => new Money(Number(text)) };
+  const key = store.key("budget", { default: new Money(0), codec });
+  const budget = new Money(1);
+  assign(store, { budget });
+  await key.flush();
+  expect(assign(store, { budget })).toEqual([]);
+  budget.cents = 2;
+  expect(assign(store, { budget })).toEqual(["budget"]);
+  await key.flush();
+  expect(stored("budget")).toBe("2");
+});
+
 test("defines no key", () => {
   const { store } = setUp();
   assign(store, { size: 5 });

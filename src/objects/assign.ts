@@ -1,9 +1,11 @@
 import { hasWrites } from "../core/cache.js";
 import type { Cell } from "../core/cell.js";
+import { deepCopy } from "../core/copy.js";
 import { demand } from "../core/definition.js";
 import type { Held } from "../core/format.js";
 import { insideOf } from "../core/inside.js";
-import { isPlainObject } from "../core/json.js";
+import { isPlainObject, jsonCodec } from "../core/json.js";
+import type { KeyOptions } from "../core/options.js";
 import type { Store } from "../core/store.js";
 import { keyOrStandIn } from "./stand-in.js";
 import { isEqual, snapshot } from "./values.js";
@@ -15,7 +17,7 @@ const RETRY_PAUSE = 1000;
 const meanings = /* @__PURE__ */ new WeakMap<Held, unknown>();
 const lastRetries = /* @__PURE__ */ new WeakMap<object, number>();
 
-function isStored({ cache: { held }, spec: { format } }: Cell<unknown>, value: unknown): boolean {
+function isStored({ cache: { held }, spec: { format, options } }: Cell<unknown>, value: unknown): boolean {
   if (!held || held.error) return false;
   if (held.text === null || value === undefined) return held.text === null && value === undefined;
   try {
@@ -23,7 +25,8 @@ function isStored({ cache: { held }, spec: { format } }: Cell<unknown>, value: u
     if (isEqual(meanings.get(held), value)) return true;
     // A schema or codec may give back something other than it was given, and yet store the same text.
     if (format.write(value, { expires: held.expires }, held) !== held.text) return false;
-    meanings.set(held, snapshot(value));
+    // Unlike a snapshot, this shares no instance of a class.
+    meanings.set(held, deepCopy(value, (options as KeyOptions<unknown>).codec ?? jsonCodec));
     return true;
   } catch {
     // The write reports why.

@@ -114,6 +114,24 @@ describe("field", () => {
     expect([codes(), key.get().tags]).toEqual([["UPDATER_FAILED"], []]);
   });
 
+  test.each([-1, 0.5, Number.NaN, "first", "length"])("a write at %s leaves an array as it is", (index) => {
+    const { store, codes } = setUp();
+    const key = define(store);
+    patch(key, { tags: [{ done: false }] });
+    field(key, ["tags", index, "done"]).set(true);
+    field(key, ["tags", index]).set({ done: true });
+    expect([codes(), key.get().tags]).toEqual([["UPDATER_FAILED", "UPDATER_FAILED"], [{ done: false }]]);
+  });
+
+  test("shows a new order of its properties", () => {
+    const address = field(define(setUp().store), "address");
+    address.set({ city: "Oslo", zip: 1 });
+    const heard = [];
+    address.listen((value) => heard.push(Object.keys(value)));
+    address.set({ zip: 1, city: "Oslo" });
+    expect(heard).toEqual([["zip", "city"]]);
+  });
+
   test("a wrong definition throws at once", () => {
     const key = define(setUp().store);
     for (const path of ["", [], undefined, "a.".repeat(300)]) expect(() => field(key, path)).toThrow(/path/);

@@ -2,7 +2,7 @@ import { demand } from "../core/definition.js";
 import { callSafely } from "../core/errors.js";
 import { MAX_DEPTH } from "../core/json.js";
 import type { Stored } from "../core/stored.js";
-import { readPath, removePath, splitPath, writePath } from "./path.js";
+import { isIndex, readPath, removePath, splitPath, writePath } from "./path.js";
 import type { DottedPath, PartAt, Segment, SegmentPath, Split } from "./path-types.js";
 import { isEqual, snapshot } from "./values.js";
 
@@ -65,6 +65,16 @@ function without(whole: unknown, path: string[]): unknown {
   return writePath(whole, above, others);
 }
 
+/** Unlike `writePath` it never replaces an array, as it would for the -1 of a search that found nothing. */
+function withPart(whole: unknown, path: string[], part: unknown): unknown {
+  let level = whole;
+  for (const name of path) {
+    if (Array.isArray(level) && !isIndex(name)) throw new TypeError(`"${name}" is not an index of an array`);
+    level = readPath(level, [name]);
+  }
+  return writePath(whole, path, part);
+}
+
 function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
   /** `copy` is how `part` looked when it was first shown, which gives away a change made in place. */
   let shown: { whole: unknown; part: unknown; copy: unknown } | undefined;
@@ -75,7 +85,7 @@ function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
     const part = readPath(whole, path);
     // On a server each read makes a new default, and no visitor may be handed another's.
     if (!Object.is(root.get(), whole)) return part;
-    if (shown && isEqual(part, shown.copy)) shown.whole = whole;
+    if (shown && isEqual(part, shown.copy, { ordered: true })) shown.whole = whole;
     else shown = { whole, part: shown && shown.part === part ? snapshot(part) : part, copy: snapshot(part) };
     return shown.part;
   };
@@ -83,7 +93,7 @@ function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
   const update = (updater: (current: unknown) => unknown) =>
     root.update((whole) => {
       const part = updater(readPath(whole, path));
-      return part === undefined ? without(whole, path) : writePath(whole, path, part);
+      return part === undefined ? without(whole, path) : withPart(whole, path, part);
     });
 
   const set = (value: unknown) => {

@@ -71,6 +71,25 @@ test("a field follows writes to it and to its parent, and shares no object", () 
   expect(tags.get()).not.toBe(user.get().tags);
 });
 
+test("a missing value takes no element out of a linked array", async () => {
+  const { store, a, b } = open(undefined, {});
+  b.set([1, 2, 3]);
+  link(field(a, "first"), field(b, "0"));
+  field(a, "first").set(5);
+  field(a, "first").set(undefined);
+  await store.flush();
+  expect(b.get()).toEqual([5, 2, 3]);
+});
+
+test.each(["leads", "follows"])("a field that %s takes the default of a removed key, and no more", (role) => {
+  const { a, b } = open();
+  a.set([1, 2, 3]);
+  b.set(1);
+  role === "leads" ? link(field(a, "0"), b) : link(b, field(a, "0"));
+  b.remove();
+  expect([a.get(), b.get()]).toEqual([[0, 2, 3], 0]);
+});
+
 test("one write to two linked fields of a key counts once", () => {
   const { a } = open(undefined, { x: 0, y: 0 });
   link(field(a, "x"), field(a, "y"));

@@ -70,9 +70,14 @@ function writeTo(member: Member, write: (stored: Stored<unknown>) => void) {
   }
 }
 
+const isElement = ({ cell, path }: Member) =>
+  path.length > 0 && Array.isArray(readPath(cell.get(), path.slice(0, -1)));
+
 function copy(source: Member, targets: Member[]) {
   for (const target of targets) {
     const value = source.stored.get();
+    // The next element would take its place, and be taken out by the next copy, until none is left.
+    if (value === undefined && isElement(target)) continue;
     if (!isEqual(target.stored.get(), value)) writeTo(target, (stored) => stored.set(snapshot(value)));
   }
 }
@@ -110,10 +115,13 @@ function passOn(member: Member, updater: Updater<unknown> | undefined, removed: 
   const [leader] = group;
   const others = group.filter((each) => each !== member);
   leader.busy = true;
-  if (removed) for (const other of others) writeTo(other, (stored) => stored.remove());
+  // A field has no entry to remove. It takes the default that shows now.
+  const gone = removed ? others.filter(({ path }) => !path.length) : [];
+  for (const other of gone) writeTo(other, (stored) => stored.remove());
   // A leader that could not be read shows its default, which is nothing to build on.
   if (!updater || isIn(leader, "unreadable", "newer")) {
-    if (!removed && member !== leader) writeTo(leader, (stored) => stored.set(snapshot(member.stored.get())));
+    if (member !== leader && !gone.includes(leader))
+      writeTo(leader, (stored) => stored.set(snapshot(member.stored.get())));
     return copy(member, others);
   }
   if (member !== leader) writeTo(leader, (stored) => stored.update(updater));

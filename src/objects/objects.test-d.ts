@@ -59,6 +59,7 @@ test("settings take their types from defaults and keys", () => {
   const prefs = settings(store, { dark: true, size: 14, data });
   expectTypeOf(prefs).toEqualTypeOf<{ dark: boolean; size: number; data: Data }>();
   expectTypeOf(keysOf(prefs).dark).toEqualTypeOf<Key<boolean>>();
+  expectTypeOf(settings(store, { name: field(data, "user.name") }).name).toEqualTypeOf<string>();
   // @ts-expect-error: not a number
   prefs.size = "large";
 });

@@ -7,7 +7,7 @@ const MAX_GAP = 10_000;
 
 type Level = Record<string, unknown>;
 
-const isIndex = (name: string) => /^(0|[1-9]\d*)$/.test(name);
+export const isIndex = (name: string): boolean => /^(0|[1-9]\d*)$/.test(name);
 
 const has = (level: unknown, name: string): level is Level =>
   typeof level === "object" && level !== null && Object.hasOwn(level, name);

@@ -1,12 +1,12 @@
 import { demand } from "../core/definition.js";
 import { isPlainObject } from "../core/json.js";
 import type { Store } from "../core/store.js";
-import type { Key } from "../core/stored.js";
+import type { Key, Stored } from "../core/stored.js";
 import { objectView } from "./object-view.js";
 
 /** The object that `settings` makes of its defaults. */
 export type Settings<Defaults> = {
-  -readonly [Name in keyof Defaults]: Defaults[Name] extends Key<infer T> ? T : Defaults[Name];
+  -readonly [Name in keyof Defaults]: Defaults[Name] extends Stored<infer T> ? T : Defaults[Name];
 };
 
 /** The key behind each setting. */

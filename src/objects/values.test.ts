@@ -19,8 +19,12 @@ test.each([
   [new Set([1]), (value) => value.add(2)],
   [new Date(0), (value) => value.setTime(1)],
   [new Uint8Array(2), (value) => value.fill(1)],
+  [new DataView(new ArrayBuffer(2), 1), (value) => value.setInt8(0, 1)],
+  [new URL("https://example.com/"), (value) => value.searchParams.set("a", "1")],
+  [new URLSearchParams(), (value) => value.set("a", "1")],
 ])("a change made in %o does not reach its snapshot", (value, change) => {
   const copy = snapshot(value);
+  expect(isEqual(copy, value)).toBe(true);
   change(value);
   expect(isEqual(copy, value)).toBe(false);
 });

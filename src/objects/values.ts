@@ -41,6 +41,10 @@ export function snapshot<T>(root: T): T {
       return set;
     }
     if (prototype === Date.prototype) return new Date(value as Date);
+    if (prototype === URL.prototype) return new URL(value as URL);
+    if (prototype === URLSearchParams.prototype) return new URLSearchParams(value as URLSearchParams);
+    if (value instanceof DataView)
+      return new DataView(value.buffer.slice(0), value.byteOffset, value.byteLength);
     const isBinary = kindOf(value) === "ArrayBuffer" || (ArrayBuffer.isView(value) && "slice" in value);
     return isBinary ? (value as Uint8Array).slice(0) : value;
   };
@@ -58,8 +62,8 @@ function contentsOf(value: object): ArrayLike<unknown> | undefined {
   return kind === "RegExp" || kind === "URL" || kind === "URLSearchParams" ? [String(value)] : undefined;
 }
 
-/** Deep equality. The order of an object's properties does not count. */
-export function isEqual(left: unknown, right: unknown): boolean {
+/** Deep equality. The order of an object's properties counts only with `ordered`. */
+export function isEqual(left: unknown, right: unknown, { ordered = false } = {}): boolean {
   /** Pairs that are being compared or were found equal, so that cycles end. */
   const met = new Map<object, Set<object>>();
 
@@ -70,10 +74,12 @@ export function isEqual(left: unknown, right: unknown): boolean {
     if (partners.has(b)) return true;
     met.set(a, partners.add(b));
     if (isPlainObject(a) && isPlainObject(b)) {
-      const names = Object.keys(a);
+      const [names, others] = [Object.keys(a), Object.keys(b)];
+      const isShared = (name: string, index: number) =>
+        ordered ? others[index] === name : Object.hasOwn(b, name);
       return (
-        names.length === Object.keys(b).length &&
-        names.every((name) => Object.hasOwn(b, name) && compare(a[name], b[name], depth + 1))
+        names.length === others.length &&
+        names.every((name, index) => isShared(name, index) && compare(a[name], b[name], depth + 1))
       );
     }
     const [ours, theirs] = [contentsOf(a), contentsOf(b)];
