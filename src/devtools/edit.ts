@@ -2,17 +2,12 @@
 import { failingAs, StorageError } from "../core/errors.js";
 import { jsonCodec } from "../core/json.js";
 import type { KeyOptions } from "../core/options.js";
-import { type Steps, wait } from "../core/steps.js";
 import type { StoreInside } from "../core/store.js";
 import { definedKey, keyOrStandIn } from "../objects/stand-in.js";
 import { readableJson } from "./export.js";
-import { attempt, envelopeOf, hasExpired, messageOf } from "./medium.js";
+import { attempt, envelopeOf, hasExpired, messageOf, readText } from "./medium.js";
 import { replaceEntries } from "./replace.js";
 import type { KeyRow } from "./rows.js";
-
-function* readText({ hub, root }: StoreInside, name: string): Steps<string | null> {
-  return yield* wait(hub.driver.get(`${root}:${name}`));
-}
 
 /** Without a key, the entry keeps its version and expiry. */
 async function setUndefined(store: StoreInside, name: string, value: unknown) {

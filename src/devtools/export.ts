@@ -1,7 +1,8 @@
 import type { Cell } from "../core/cell.js";
+import type { Entry } from "../core/entry.js";
 import { StorageError } from "../core/errors.js";
 import { insideOf } from "../core/inside.js";
-import { jsonCodec } from "../core/json.js";
+import { assertJson, jsonCodec } from "../core/json.js";
 import type { Store } from "../core/store.js";
 import { definedKey } from "../objects/stand-in.js";
 import { EXPORT_FORMAT, EXPORT_MARK } from "./export-file.js";
@@ -32,8 +33,10 @@ const membersOf = (object: object) =>
   );
 
 /** Whether an import could take it. A later release's entry counts, since that release can. */
-function isSound(text: string, key: Cell<unknown> | undefined): boolean {
+function isSound({ codec, value }: Entry, text: string, key: Cell<unknown> | undefined): boolean {
+  if (codec !== jsonCodec.id && (typeof codec !== "string" || typeof value !== "string")) return false;
   try {
+    assertJson(value);
     key?.spec.format.read(text);
     return true;
   } catch (cause) {
@@ -41,24 +44,18 @@ function isSound(text: string, key: Cell<unknown> | undefined): boolean {
   }
 }
 
-/** `undefined` for an entry that has expired. */
-function entryText(text: string, key: Cell<unknown> | undefined): string | undefined {
+/** What an export holds of stored text: `undefined` if it has expired. */
+function exported(text: string, key: Cell<unknown> | undefined): object | undefined {
   const entry = envelopeOf(text);
-  if (entry && hasExpired(entry)) return;
-  try {
-    if (entry && isSound(text, key)) {
-      const { version, codec, expires, value } = entry;
-      return objectText(membersOf({ version, codec, expires, value }));
-    }
-  } catch {
-    // Its value is nested too deep, or holds a number that JSON cannot write.
-  }
-  return objectText(membersOf({ unreadable: text }));
+  if (!entry) return { unreadable: text };
+  if (hasExpired(entry)) return;
+  const { version, codec, expires, value } = entry;
+  return isSound(entry, text, key) ? { version, codec, expires, value } : { unreadable: text };
 }
 
 /** The entry that a failed write would have stored. An export is the way to rescue it from a full disk. */
 function unsavedText({ cache, spec }: Cell<unknown>): string | undefined {
-  if (!cache.queue || cache.value === undefined || cache.held?.error) return;
+  if (!cache.queue || cache.value === undefined || cache.held?.error?.code === "NEWER") return;
   try {
     return spec.format.write(cache.value, { revision: 1, expires: cache.expires }, { text: null });
   } catch {
@@ -71,15 +68,18 @@ function unsavedText({ cache, spec }: Cell<unknown>): string | undefined {
 export async function exportData(store: Store): Promise<string> {
   const inside = insideOf(store);
   await store.flush().catch(() => {});
-  const texts = await readEntries(inside);
+  const found = new Map<string, object | undefined>();
+  for (const [name, text] of await readEntries(inside))
+    found.set(name, exported(text, definedKey(inside, name)));
   for (const cell of inside.hub.all()) {
     const text = unsavedText(cell);
-    if (text) texts.set(cell.name, text);
+    const { held } = cell.cache;
+    const entry = text && exported(text, cell);
+    if (entry) found.set(cell.name, { ...entry, unreadable: held?.error && held.text });
   }
-  const entries = [...texts].flatMap(([name, text]): [string, string][] => {
-    const json = entryText(text, definedKey(inside, name));
-    return json ? [[name, json]] : [];
-  });
+  const entries = [...found].flatMap(([name, entry]): [string, string][] =>
+    entry ? [[name, objectText(membersOf(entry))]] : [],
+  );
   const head = {
     holdfast: EXPORT_MARK,
     format: EXPORT_FORMAT,

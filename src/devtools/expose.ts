@@ -1,10 +1,11 @@
 import type { StoreInside } from "../core/store.js";
+import { definedKey } from "../objects/stand-in.js";
 import { type Backup, backups } from "./backups.js";
 import { removeValue, setValue } from "./edit.js";
 import { exportData } from "./export.js";
 import type { ExportSource } from "./export-file.js";
 import { type ImportResult, importData } from "./import.js";
-import { readEntries } from "./medium.js";
+import { attempt, readEntries, readText } from "./medium.js";
 import { type KeyRow, rowsOf } from "./rows.js";
 import { byLabel, keepLog, type LoggedChange, type Stores } from "./stores.js";
 import { type Usage, usage } from "./usage.js";
@@ -26,14 +27,18 @@ export interface StoreTools {
 }
 
 function toolsFor(store: StoreInside, changes: LoggedChange[]): StoreTools {
-  const list = async (filter = "") => {
-    await Promise.all(store.hub.all().map((cell) => cell.ready()));
-    const texts = store.hub.driver.keys ? await readEntries(store) : new Map();
-    return rowsOf(store, texts).filter(({ name }) => name.toLowerCase().includes(filter.toLowerCase()));
-  };
   return {
-    list,
-    get: async (name) => (await list(name)).find((row) => row.name === name)?.value,
+    async list(filter = "") {
+      await Promise.all(store.hub.all().map((cell) => cell.ready()));
+      const texts = store.hub.driver.keys ? await readEntries(store) : new Map();
+      return rowsOf(store, texts).filter(({ name }) => name.toLowerCase().includes(filter.toLowerCase()));
+    },
+    async get(name) {
+      await definedKey(store, name)?.ready();
+      const text = await attempt(readText(store, name));
+      return rowsOf(store, new Map(text === null ? [] : [[name, text]])).find((row) => row.name === name)
+        ?.value;
+    },
     set: (name, value) => setValue(store, name, value),
     remove: (name) => removeValue(store, name),
     log: () => [...changes],

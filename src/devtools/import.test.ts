@@ -73,6 +73,27 @@ describe.each([
     expect(JSON.parse(await exportData(store)).entries.note.value).toBe("precious");
   });
 
+  test("an export rescues it even where there was no room to back unreadable text up", async () => {
+    const { store, base, driver } = open();
+    base.set("app:note", "{oops");
+    driver.fail();
+    store.key("note", { default: "" }).set("precious");
+    const text = await exportData(store);
+    expect(JSON.parse(text).entries.note).toMatchObject({ value: "precious", unreadable: "{oops" });
+    expect((await importData(open().store, text)).imported).toEqual(["note"]);
+  });
+
+  test.each([entry(1, { codec: "rich" }), entry("1", { codec: 5 }), entry(7).replace("7", "1e999")])(
+    "the damaged entry %s does not spoil an export",
+    async (damaged) => {
+      const { store, base } = open();
+      base.set("app:good", entry(1));
+      base.set("app:bad", damaged);
+      const result = await importData(open().store, await exportData(store));
+      expect(result).toEqual({ imported: ["good"], skipped: ["bad"] });
+    },
+  );
+
   test("older versions migrate, live keys follow in one step, and other names stay", async () => {
     const { store, base, stored } = open();
     base.set("app:count", entry(1, { version: 2 }));

@@ -16,6 +16,11 @@ export async function attempt<T>(steps: Steps<T>): Promise<T> {
   }
 }
 
+/** The text that is stored under one name. */
+export function* readText({ hub, root }: StoreInside, name: string): Steps<string | null> {
+  return (yield* wait(hub.driver.get(`${root}:${name}`))) ?? null;
+}
+
 /** The texts whose storage keys start with `prefix`, by the rest of the key, in order. */
 export function* readUnder({ hub: { driver } }: StoreInside, prefix: string): Steps<Map<string, string>> {
   const texts = new Map<string, string>();

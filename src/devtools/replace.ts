@@ -9,7 +9,7 @@ import { isPromise, type Steps, wait } from "../core/steps.js";
 import type { StoreInside } from "../core/store.js";
 import { definedKey } from "../objects/stand-in.js";
 import { openJournal } from "./journal.js";
-import { attempt, envelopeOf, hasExpired, messageOf } from "./medium.js";
+import { attempt, envelopeOf, hasExpired, messageOf, readText } from "./medium.js";
 
 export type Incoming = Pick<Entry, "version" | "codec" | "expires" | "value">;
 
@@ -69,7 +69,7 @@ function* plan(store: StoreInside, entries: Map<string, Incoming>): Steps<Change
   const changes: Change[] = [];
   for (const [name, incoming] of entries) {
     const key = definedKey(store, name);
-    const old = (yield* wait(store.hub.driver.get(`${store.root}:${name}`))) ?? null;
+    const old = yield* readText(store, name);
     // A revision below the fence's record would make every tab wait for one that never comes.
     const seen = Math.max(envelopeOf(old)?.revision ?? 0, key?.cache.seen ?? 0);
     try {

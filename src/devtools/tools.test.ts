@@ -120,6 +120,16 @@ describe.each([
   });
 });
 
+test("the console reads one name from a driver without keys()", async () => {
+  const { store, base } = setUp({ ...memoryDriver(), keys: undefined });
+  onTestFinished(exposeDevtools(store));
+  base.set("app:lazy", entry(5));
+  expect([await window.holdfast.app.get("lazy"), await window.holdfast.app.get("none")]).toEqual([
+    5,
+    undefined,
+  ]);
+});
+
 test("stores are labelled, calls add up, and undoing leaves no global", () => {
   const [a, b] = [setUp().store, setUp().store];
   const undos = [exposeDevtools([a, b]), exposeDevtools({ drafts: b })];
@@ -140,10 +150,29 @@ test("the inspector shows a key defined later, an unsaved value, and why it cann
   await expect.poll(() => root.querySelector("#keys li")?.textContent).toBe('note"hello"unsaved');
 });
 
+test("the inspector follows what no event tells of: an expiry, and other code's data", async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => {
+    vi.useRealTimers();
+    localStorage.clear();
+  });
+  onTestFinished(mountInspector(createStore("app"), { open: true }));
+  const root = document.querySelector("holdfast-inspector").shadowRoot;
+  localStorage.setItem("app:token", entry("secret", { expires: Date.now() + 5000 }));
+  await vi.advanceTimersByTimeAsync(3000);
+  expect(root.querySelector("#keys").textContent).toContain("secret");
+  await vi.advanceTimersByTimeAsync(4000);
+  expect(root.querySelector("#keys").textContent).not.toContain("secret");
+  localStorage.setItem("other", "x".repeat(2 ** 19));
+  await vi.advanceTimersByTimeAsync(2000);
+  expect(root.querySelector("[role=meter]").getAttribute("aria-valuenow")).toBe("10");
+});
+
 test("a preview is one short line for any value", () => {
   expect(preview({ a: [1n, new Date(0)], b: new Set(["x"]) })).toBe(
     '{a: [1n, Date(1970-01-01T00:00:00.000Z)], b: Set("x")}',
   );
+  expect(preview([new URL("https://example.com/")])).toBe("[https://example.com/]");
   const cycle = {};
   cycle.self = cycle;
   expect(preview(cycle)).toHaveLength(201);

@@ -1,6 +1,6 @@
 import type { StoreInside } from "../../core/store.js";
 import { type Backup, backups } from "../backups.js";
-import { messageOf, readEntries } from "../medium.js";
+import { hasExpired, messageOf, readEntries } from "../medium.js";
 import { cellsToShow, type KeyRow, rowsOf } from "../rows.js";
 import { type Usage, usage } from "../usage.js";
 
@@ -31,6 +31,15 @@ async function takePicture(store: StoreInside): Promise<Picture> {
   } catch (cause) {
     return { rows: rowsOf(store, new Map()), backups: [], trouble: messageOf(cause) };
   }
+}
+
+/** Looks for what no event tells of: an expiry under a name without a key, and other code's use of the quota. */
+async function isOutdated(store: StoreInside, picture: Picture): Promise<boolean> {
+  if (picture.rows.some((row) => row.state === "saved" && hasExpired(row))) return true;
+  // A medium that states its capacity is small enough to be measured at every tick.
+  if (!store.hub.driver.capacity) return false;
+  const now = await usage(store).catch(() => undefined);
+  return now?.quota?.used !== picture.usage?.quota?.used;
 }
 
 /** Calls `show` with a picture of the store whenever it changes, and at least once a second. */
@@ -66,9 +75,11 @@ export function watchStore(store: StoreInside, show: (picture: Picture) => void)
   };
 
   const stopListening = store.listen(refresh);
-  const ticker = setInterval(() => {
+  const ticker = setInterval(async () => {
     followNewKeys();
-    if (latest) show(latest);
+    if (!latest) return;
+    show(latest);
+    if (await isOutdated(store, latest)) refresh();
   }, TICK);
   refresh();
 

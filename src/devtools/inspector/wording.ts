@@ -19,7 +19,8 @@ export function preview(root: unknown): string {
   const add = (value: unknown): void => {
     if (typeof value === "string") line += JSON.stringify(value.slice(0, PREVIEW_LENGTH));
     else if (typeof value === "bigint") line += `${value}n`;
-    else if (typeof value !== "object" || !value || value instanceof RegExp) line += String(value);
+    else if (typeof value !== "object" || !value) line += String(value);
+    else if (value instanceof RegExp || value instanceof URL) line += String(value);
     else if (value instanceof Date) line += `Date(${value.toJSON()})`;
     else if (Array.isArray(value)) several("[", value, "]", add);
     else if (Symbol.iterator in value)
