@@ -135,6 +135,15 @@ describe("damage gives CORRUPT", () => {
   });
 });
 
+test.each([async () => "later", () => ({}), () => undefined])(
+  "refuses a codec that gives no string (%#)",
+  (encode) => {
+    expect(() => compressed({ encode, decode: String }).encode(1)).toThrow(
+      refusal("UNSERIALIZABLE", "a string"),
+    );
+  },
+);
+
 describe("the 64 MiB limit", () => {
   // Five gigabytes of zeros: more than a typed array can hold, so inflating it all cannot pass.
   const block = deflateRawSync(Buffer.alloc(MIB), { finishFlush: constants.Z_FULL_FLUSH });

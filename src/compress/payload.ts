@@ -20,6 +20,8 @@ const isWellFormed = (text: string & { isWellFormed?(): boolean }) =>
   text.isWellFormed?.() ?? !/\p{Surrogate}/u.test(text);
 
 export function toPayload(source: string): string {
+  // Joined to the header, a promise or an object would pass for text.
+  if (typeof source !== "string") throw new StorageError("UNSERIALIZABLE", "The codec must return a string");
   if (source.length > MAX_BYTES) throw tooLarge();
   // UTF-8 cannot carry a lone surrogate, but a JSON string can.
   const quoted = !isWellFormed(source);
