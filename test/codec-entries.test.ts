@@ -1,6 +1,8 @@
 import { rich, text } from "holdfast/codecs";
 import { compressed } from "holdfast/compress";
 import { describe, expect, test } from "vitest";
+import devalue from "../node_modules/devalue/package.json";
+import manifest from "../package.json";
 import golden from "./fixtures/codec-entries.json";
 import { setUp } from "./support/store.js";
 
@@ -20,11 +22,29 @@ const everyType = {
 };
 everyType.self = everyType;
 
+const rarerTypes = [
+  new Date(Number.NaN),
+  /a/,
+  ...[Object(1n), Object("s"), Object(Number.NaN)],
+  BigInt64Array.of(-1n),
+  Float64Array.of(1.5),
+  Uint8Array.of(251, 255),
+  Uint8Array.of(1).buffer,
+  new DataView(new ArrayBuffer(3), 1, 1),
+];
+
+test("users get the very devalue that the golden entries are tested with", () => {
+  expect(manifest.dependencies.devalue).toBe(devalue.version);
+});
+
 // Users hold these bytes. Add entries to the fixture, but never change one, whatever a dependency does.
 describe.each([
   ["text", text, 'a "b"'],
   ["rich", rich, { at: new Date(0), tags: new Set(["a"]) }],
   ["rich, every type", rich, everyType],
+  ["rich, a lone NaN", rich, Number.NaN],
+  ["rich, a lone string", rich, "a"],
+  ["rich, rarer types", rich, rarerTypes],
   ["compressed, plain", compressed(), { a: 1 }],
   ["compressed, plain and quoted", compressed(text), "\ud800"],
   ["compressed, deflated", compressed(), Array.from({ length: 40 }, (_, n) => `é😀 ${n}`)],
