@@ -123,6 +123,21 @@ export function driverSuite(makeDriver: () => Driver, { peer }: DriverSuiteOptio
     },
   );
 
+  check("swap() writes only over one of the expected texts", abilities.swap, async (driver, id) => {
+    const swaps: [expected: (string | null)[], text: string | null, result: string | null][] = [
+      [["a"], "x", null],
+      [[null], "a", "a"],
+      [[null, "b"], "x", "a"],
+      [["b", "a"], "c", "c"],
+      [["a"], null, "c"],
+      [["c"], null, null],
+    ];
+    for (const [expected, text, result] of swaps) {
+      await driver.swap?.(id, expected, text);
+      expectEqual(await driver.get(id), result, `the text after swap(${JSON.stringify(expected)}, ${text})`);
+    }
+  });
+
   check("a key's value opens in a second store, and clear() removes it", true, async (driver, id) => {
     const value = { text: "\ud800 é;", list: [0, false, null] };
     const first = keyOn<unknown>(driver, id, 0);

@@ -19,6 +19,16 @@ export interface FaultyDriver extends Driver {
   heal(): void;
 }
 
+/** All that a wrapper passes on untouched. A class keeps its members on the prototype, where a spread misses them. */
+const passedOn = (driver: Driver) => ({
+  ...driver,
+  lossless: driver.lossless,
+  capacity: driver.capacity,
+  inert: driver.inert,
+  watch: driver.watch?.bind(driver),
+  fence: driver.fence?.bind(driver),
+});
+
 /** A driver that does what `driver` does, until it is told to fail. */
 export function withFaults(driver: Driver): FaultyDriver {
   let faults: (Fault & { times: number })[] = [];
@@ -34,12 +44,9 @@ export function withFaults(driver: Driver): FaultyDriver {
     throw fault.error ?? new StorageError(code, `An injected ${operation} fault`);
   };
 
-  const { keys, watch, transact, fence, lossless, inert } = driver;
+  const { keys, transact, swap } = driver;
   return {
-    lossless,
-    inert,
-    watch: watch?.bind(driver),
-    fence: fence?.bind(driver),
+    ...passedOn(driver),
     get(key) {
       strike("read", key);
       return driver.get(key);
@@ -68,6 +75,12 @@ export function withFaults(driver: Driver): FaultyDriver {
           return next;
         });
       }),
+    swap:
+      swap &&
+      ((key, expected, text) => {
+        strike(text === null ? "remove" : "write", key);
+        return swap.call(driver, key, expected, text);
+      }),
     fail(fault = {}) {
       faults.push({ ...fault, times: fault.times ?? Infinity });
     },
@@ -81,15 +94,17 @@ export function withFaults(driver: Driver): FaultyDriver {
 export function withLatency(driver: Driver, latency: number | (() => number)): Driver {
   const pause = () =>
     new Promise((resolve) => setTimeout(resolve, typeof latency === "function" ? latency() : latency));
-  const { keys, watch, transact, inert } = driver;
+  const { keys, transact, swap } = driver;
   return {
-    inert,
+    ...passedOn(driver),
     lossless: !!transact && driver.lossless,
-    watch: watch?.bind(driver),
+    fence: undefined,
     get: (key) => pause().then(() => driver.get(key)),
     set: (key, text, expires) => pause().then(() => driver.set(key, text, expires)),
     remove: (key) => pause().then(() => driver.remove(key)),
     keys: keys && (() => pause().then(() => keys.call(driver))),
     transact: transact && ((key, change) => pause().then(() => transact.call(driver, key, change))),
+    // A closing page runs no more timers, so only the answer is late.
+    swap: swap && (async (...call) => void (await Promise.all([swap.apply(driver, call), pause()]))),
   };
 }

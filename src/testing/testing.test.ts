@@ -1,4 +1,6 @@
 import { createStore, fromStorage, memoryDriver } from "holdfast";
+import { cookieDriver } from "holdfast/cookie";
+import { setCookieHeader } from "holdfast/server";
 import { createTabs, driverSuite, withFaults, withLatency } from "holdfast/testing";
 import { describe, expect, test } from "vitest";
 
@@ -25,6 +27,7 @@ function transactingDriver() {
     const next = change(driver.get(key));
     next === null ? driver.remove(key) : driver.set(key, next);
   };
+  driver.swap = (key, expected, text) => driver.transact(key, (now) => (expected.includes(now) ? text : now));
   return driver;
 }
 
@@ -57,6 +60,11 @@ describe("the driver suite finds", () => {
   test("a driver that takes empty text for none", async () => {
     const found = await failures((driver) => ({ ...driver, get: (key) => driver.get(key) || null }));
     expect(found).toEqual(["text comes back as it went in, until it is removed"]);
+  });
+
+  test("a swap that writes over anything", async () => {
+    const found = await failures((driver) => ({ ...driver, swap: (key, _, text) => driver.set(key, text) }));
+    expect(found).toEqual(["swap() writes only over one of the expected texts"]);
   });
 
   test("a driver that merges keys", async () => {
@@ -109,4 +117,42 @@ test("a fault strikes the named operation and key, as often as asked", () => {
   expect(() => driver.get("a")).toThrow(expect.objectContaining({ code: "UNAVAILABLE" }));
   driver.heal();
   expect(driver.get("a")).toBe("1");
+});
+
+describe.each([
+  ["withFaults", withFaults],
+  ["withLatency", (driver) => withLatency(driver, 0)],
+])("%s keeps", (_, wrap) => {
+  test("the members of a class, and hands a swap over at once", async () => {
+    class Swapping {
+      #text = null;
+      get capacity() {
+        return 9;
+      }
+      get() {
+        return this.#text;
+      }
+      swap(_key, _expected, text) {
+        this.#text = text;
+      }
+    }
+    const inner = new Swapping();
+    const driver = wrap(inner);
+    const done = driver.swap("a", [null], "new");
+    expect([driver.capacity, inner.get()]).toEqual([9, "new"]);
+    await done;
+  });
+
+  test("a cookie's options", () => {
+    const driver = wrap(cookieDriver({ path: "/shop" }));
+    const key = createStore("t", { driver }).key("n", { default: 0 });
+    expect(setCookieHeader(key, 1)).toContain("Path=/shop");
+  });
+});
+
+test("a fault strikes a swap as it does a write", () => {
+  const driver = withFaults(transactingDriver());
+  driver.fail();
+  expect(() => driver.swap("a", [null], "1")).toThrow(expect.objectContaining({ code: "QUOTA" }));
+  expect(driver.get("a")).toBe(null);
 });
