@@ -53,6 +53,9 @@ export function encodeEntry<T>(value: T, codec: Codec<T>, version: number): (sta
   };
 }
 
+/** What follows the stamp. A slice copies nothing, however large the payload. */
+const bodyOf = (text: string) => text.slice(text.indexOf('"version":'));
+
 /** The expiry of an entry, found without parsing its payload; `NaN` if it has none. */
 export const expiryOf = (text: string | null): number =>
   Number(text?.match(/^{"holdfast":1,"expires":(\d+)/)?.[1]);
@@ -84,15 +87,16 @@ export function entryFormat<T>(options: KeyOptions<T>, codec: Codec<T>, makeDefa
         const value = (migrations ? migrations.up(decoded, storedVersion) : decoded) as T;
         return reconcile ? reconcile(value, { default: makeDefault(), storedVersion, version }) : value;
       });
+      // It would pass for an expired value, and the text would go with no backup.
+      if (upgraded === undefined) throw new StorageError("MIGRATION_FAILED", "Reading gave undefined");
       const outdated = storedVersion < written;
       return { value: validate(schema, upgraded), revision, expires, closing, outdated };
     },
     write(value, stamp, held) {
       validate(schema, value);
-      const wrap = encodeEntry(migrations ? (migrations.down(value) as T) : value, codec, written);
-      return !held.outdated && wrap({ ...held, expires: stamp.expires }) === held.text
-        ? held.text
-        : wrap(stamp);
+      const text = encodeEntry(migrations ? (migrations.down(value) as T) : value, codec, written)(stamp);
+      const mayStand = held.revision && !held.outdated && held.expires === stamp.expires;
+      return mayStand && bodyOf(held.text as string) === bodyOf(text) ? (held.text as string) : text;
     },
   };
 }

@@ -1,4 +1,4 @@
-import { memoryDriver } from "holdfast";
+import { createStore, memoryDriver } from "holdfast";
 import { rich } from "holdfast/codecs";
 import { adoptFrom, s, versions } from "holdfast/schema";
 import { createTabs, withFaults, withLatency } from "holdfast/testing";
@@ -212,3 +212,56 @@ test.each([[undefined], ["old", { parse: "json" }], ["old", { driver: { getItem(
   "a wrong definition throws at once (%#)",
   (...given) => expect(() => adoptFrom(...given)).toThrow(TypeError),
 );
+
+test.each([1, 2])(
+  "adopting in place, another tab's adoption after read %i is no corruption",
+  async (reads) => {
+    const base = memoryDriver();
+    base.set("app:k", "5");
+    let left = reads;
+    const get = (key) => {
+      const text = base.get(key);
+      if (--left === 0) {
+        base.set("app:k", entry(6));
+        base.set("app#adopted:k", "1");
+      }
+      return text;
+    };
+    const { store, codes } = setUp({ ...base, get });
+    const key = store.key("k", { default: 0, adopt: adoptFrom("app:k") });
+    key.update((n) => n + 1);
+    await key.flush();
+    expect([key.get(), codes()]).toEqual([7, []]);
+  },
+);
+
+test("a closing page still hands its updaters to a driver that is a class", async () => {
+  class Slow {
+    #texts = new Map([["app:k", entry(1)]]);
+    async get(key) {
+      return this.#texts.get(key) ?? null;
+    }
+    set() {}
+    remove() {}
+    swap(key, _expected, text) {
+      this.#texts.set(key, text);
+    }
+  }
+  const driver = new Slow();
+  const store = createStore("app", { driver });
+  const key = store.key("k", { default: 0, adopt: adoptFrom("old") });
+  await key.ready();
+  store.hub.closing = true;
+  key.update((n) => n + 1);
+  await key.flush();
+  expect(JSON.parse(await driver.get("app:k")).value).toBe(2);
+});
+
+test("a reconcile that returns nothing does not cost the old entry", async () => {
+  const { store, base } = setUp();
+  base.set("old", "5");
+  const key = store.key("k", { default: 0, adopt: adoptFrom("old"), reconcile() {} });
+  key.get();
+  await nextTask();
+  expect([base.get("old"), key.status().error?.code]).toEqual(["5", "MIGRATION_FAILED"]);
+});

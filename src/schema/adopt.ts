@@ -49,10 +49,15 @@ export function adoptFrom(oldKey: string, { parse, driver: oldDriver, keep }: Ad
       let spared: string | undefined;
 
       function* get(): Steps<string | null> {
-        const own = (yield* wait(driver.get(storageKey))) ?? null;
+        let own = (yield* wait(driver.get(storageKey))) ?? null;
         const isVacant = own === null || (oldKey === storageKey && !isEntry(own));
         const mayAdopt = isVacant && !(yield* wait(driver.get(markerKey)));
         standIn = mayAdopt ? ((yield* wait(source.get(oldKey))) ?? null) : null;
+        // Another tab may have adopted it in place between those reads.
+        if (isVacant && own !== null && own !== standIn) {
+          own = (yield* wait(driver.get(storageKey))) ?? null;
+          if (own !== standIn || isEntry(own ?? "")) standIn = null;
+        }
         taken = standIn ?? taken;
         return own ?? standIn;
       }
@@ -135,6 +140,7 @@ export function adoptFrom(oldKey: string, { parse, driver: oldDriver, keep }: Ad
           lossless: driver.lossless,
           watch: driver.watch?.bind(driver),
           fence: driver.fence?.bind(driver),
+          swap: driver.swap?.bind(driver),
           get: () => run(get()),
           set: (_, text, expires) => run(commit(set(text, expires))),
           remove: () => run(commit(remove())),
