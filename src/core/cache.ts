@@ -59,26 +59,25 @@ export function createCache<T>(spec: CellSpec<T>, report: Report): Cache<T> {
     } catch (cause) {
       error = report(cause, "CORRUPT");
     }
-    const { value, ...held } = reading;
-    const { revision = 0 } = held;
+    const { value, revision = 0, expires, closing, outdated } = reading;
     const known = before?.revision ?? 0;
     // A closing page wrote from a copy that lacked committed updates. Put those back. At revision 1 it had found
     // no entry, which is no sign of a stale copy unless ours is brand new: ours may have been removed.
-    if (isNews && before && held.closing && revision < known && (revision > 1 || Date.now() - known < LAG)) {
+    if (isNews && before && closing && revision < known && (revision > 1 || Date.now() - known < LAG)) {
       before.outdated = true;
       cache.queue ??= { updaters: [], due: true };
       return;
     }
-    cache.held = { ...held, text, error };
+    cache.held = { text, error, revision, expires, closing, outdated };
     cache.seen = Math.max(cache.seen, revision);
     const { queue } = cache;
     if (!queue?.replaces) cache.show(value);
-    if (!hasWrites(queue)) cache.expires = held.expires;
+    if (!hasWrites(queue)) cache.expires = expires;
     if (queue && !queue.replaces) queue.updaters = queue.updaters.filter(cache.apply);
     if (!hasWrites(cache.queue)) {
       cache.failure = undefined;
       // A change that was received is never written back.
-      cache.queue = held.outdated && !(before && isNews) ? { updaters: [], due: true } : undefined;
+      cache.queue = outdated && !(before && isNews) ? { updaters: [], due: true } : undefined;
     }
   };
 

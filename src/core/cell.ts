@@ -1,10 +1,10 @@
 import { type Cache, createCache, hasWrites, type Queue, type Updater } from "./cache.js";
 import type { Awaitable } from "./driver.js";
-import { callSafely, type ErrorCode, type Report, type StorageError } from "./errors.js";
-import { createExchange, isBarred } from "./exchange.js";
+import { callSafely, type Report, type StorageError } from "./errors.js";
+import { createExchange, type Exchange, isBarred } from "./exchange.js";
 import type { CellHost } from "./hub.js";
 import type { CellSpec } from "./spec.js";
-import { run } from "./steps.js";
+import { isPromise, run, soon } from "./steps.js";
 import type { Key, State, Status } from "./stored.js";
 
 /** A key, with the handles that its store and the layers above use. They are not public. */
@@ -33,7 +33,7 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
   const { ttl, delay } = spec.options;
   const watchers = new Set<() => void>();
   const unreported: StorageError[] = [];
-  const logged: Partial<Record<ErrorCode, true>> = {};
+  let logged = "";
   let opened = driver.inert;
   let status: Status | undefined;
   let initial: [T] | undefined;
@@ -48,13 +48,14 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
   };
 
   const logOnce = (error: StorageError) => {
-    if (!logged[error.code]) console.error(error);
-    logged[error.code] = true;
+    if (logged.includes(error.code)) return;
+    logged += `${error.code} `;
+    console.error(error);
   };
 
   /** Users' code runs only from here, when the cell is in a whole state. */
   const publish = () => {
-    hub.unsaved?.[exchange.isPending() ? "add" : "delete"](cell as Cell<unknown>);
+    hub.unsaved?.[(made ? made.isPending() : cache.queue) ? "add" : "delete"](cell as Cell<unknown>);
     if (expiryTimer) clearTimeout(expiryTimer);
     const { expires } = cache;
     expiryTimer = expires
@@ -65,17 +66,29 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
   };
 
   const cache = createCache(spec, report);
-  const exchange = createExchange(hub, spec, cache, report, publish);
+  // Most keys are only read, and from a synchronous driver. They never need one.
+  let made: Exchange | undefined;
+  const exchange = () => (made ??= createExchange(hub, spec, cache, report, publish));
 
   const open = () => {
     if (!opened) {
       opened = true;
-      exchange.advance(true);
+      let answer: Awaitable<string | null>;
+      try {
+        answer = hub.clearing ? hub.clearing.then(() => driver.get(storageKey)) : driver.get(storageKey);
+      } catch (cause) {
+        cache.failure = report(cause, "UNAVAILABLE");
+        return publish();
+      }
+      if (isPromise(answer)) return exchange().load(answer);
+      cache.receive(answer ?? null);
+      if (cache.queue) soon(save);
+      if (cache.queue || cache.expires || unreported.length) publish();
     }
     if (cache.expires && cache.expires <= Date.now()) {
       cache.revert(cache.held?.text);
       // Later, since this may be a read in the middle of a render.
-      queueMicrotask(save);
+      soon(save);
     }
   };
 
@@ -125,22 +138,23 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
     new Promise<void>((resolve, reject) => {
       const check = () => {
         try {
-          if (!isDone()) return;
+          if (!isDone()) return false;
           resolve();
         } catch (error) {
           reject(error);
         }
-        stop();
+        stop?.();
+        return true;
       };
-      const stop = watch(check);
-      check();
+      let stop: (() => void) | undefined;
+      if (!check()) stop = watch(check);
     });
 
   const save = () => {
     scheduled = false;
     if (delayTimer) clearTimeout(delayTimer);
     if (cache.queue) cache.queue.due = true;
-    exchange.advance();
+    exchange().advance();
     publish();
   };
 
@@ -157,7 +171,7 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
       if (cache.held) cache.failure = undefined;
       if (!scheduled) {
         if (delay && !hub.closing) delayTimer = setTimeout(save, delay);
-        else queueMicrotask(() => scheduled && save());
+        else soon(() => scheduled && save());
       }
       scheduled = true;
       cell.onEdit?.(queue.updaters.at(-1), cache.value);
@@ -202,10 +216,10 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
     },
     ready: () => until(() => getStatus().state !== "loading"),
     flush() {
-      const isCommitted = exchange.mark();
+      const isCommitted = exchange().mark();
       const earlier = cache.failure;
       const retriesRead = earlier && !cache.held && !cache.queue;
-      if (retriesRead) exchange.advance(true);
+      if (retriesRead) exchange().advance(true);
       save();
       return until(() => {
         if (retriesRead) return cache.failure !== earlier;
@@ -221,14 +235,14 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
     },
     refresh(force) {
       // Even a key that follows nobody must hear of a clear that beats its queue.
-      if (opened && (force || spec.options.sync !== false || cache.queue)) exchange.advance(true);
+      if (opened && (force || spec.options.sync !== false || cache.queue)) exchange().advance(true);
     },
     wake() {
       if (cache.expires) open();
       publish();
     },
     discard() {
-      const done = exchange.abandon();
+      const done = exchange().abandon();
       cache.revert(cache.held && null);
       publish();
       return done;

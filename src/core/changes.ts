@@ -1,7 +1,7 @@
 import { callSafely } from "./errors.js";
 import type { Hub } from "./hub.js";
 import { listUnder } from "./namespace.js";
-import { run, type Steps, wait } from "./steps.js";
+import { run, type Steps, soon, wait } from "./steps.js";
 
 /** A change to what a store holds in its medium. */
 export interface StoreChange {
@@ -63,7 +63,7 @@ export function trackChanges(hub: Hub, prefix: string): Changes {
       const name = storageKey === null ? null : storageKey.slice(prefix.length);
       if (name !== null && text !== undefined) note(name, text, source);
       // Later, since a driver may report this store's own write before that is known to be local.
-      else if (source === "external") queueMicrotask(() => run(compare(name, source)));
+      else if (source === "external") soon(() => run(compare(name, source)));
       else run(compare(name, source));
     },
   };

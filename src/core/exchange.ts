@@ -4,12 +4,14 @@ import { failingAs, type Report } from "./errors.js";
 import type { CellHost } from "./hub.js";
 import { createPatience } from "./patience.js";
 import type { CellSpec } from "./spec.js";
-import { run, type Steps, wait } from "./steps.js";
+import { run, type Steps, soon, wait } from "./steps.js";
 
 /** Carries text between a cell's cache and its driver, one read or write at a time. */
 export interface Exchange {
   /** Starts whatever is due, unless something is under way. With `stale`, storage is read again. */
   advance(stale?: boolean): void;
+  /** Waits for the answer to the first read. */
+  load(answer: Awaitable<string | null>): void;
   /** Whether any write is not committed yet. */
   isPending(): boolean;
   /** Returns a test of whether everything queued by now is committed. */
@@ -31,6 +33,8 @@ export function createExchange<T>(
 ): Exchange {
   const { driver, storageKey } = spec;
   let mustRead = false;
+  /** A driver may report a write before the call returns. That one report needs no read. */
+  let expectsEcho = false;
   let running = 0;
   let underWay: Awaitable<void>;
   /** Steps whose turn has passed change nothing more. */
@@ -75,7 +79,7 @@ export function createExchange<T>(
   };
 
   /** Reads, then writes the queue if it is due and `mayWrite`. A `blind` trade only writes. */
-  function* trade(mayWrite: () => unknown, blind?: boolean): Steps {
+  function* trade(mayWrite: () => unknown, blind?: boolean, answer?: Awaitable<string | null>): Steps {
     const mine = ++turn;
     const sentBefore = writesSent;
     const isDue = () => mine === turn && cache.queue?.due;
@@ -83,7 +87,7 @@ export function createExchange<T>(
     try {
       if (!blind) {
         mustRead = false;
-        const text = (yield* wait(driver.get(storageKey))) ?? null;
+        const text = (yield* wait(answer ?? driver.get(storageKey))) ?? null;
         if (mine !== turn) return;
         // A write can land though it was answered with an error. Its updaters must not run twice.
         if (sent?.[0] === text) sent[1]();
@@ -116,10 +120,11 @@ export function createExchange<T>(
         if (blind && (!queue.replaces || spec.options.sync === false)) {
           yield* wait(driver.swap?.(storageKey, expected, text), onLate);
         } else if (text !== held.text) {
-          yield* wait(
-            text === null ? driver.remove(storageKey) : driver.set(storageKey, text, cache.expires),
-            onLate,
-          );
+          expectsEcho = true;
+          const done =
+            text === null ? driver.remove(storageKey) : driver.set(storageKey, text, cache.expires);
+          expectsEcho = false;
+          yield* wait(done, onLate);
         }
       }
       if (mine === turn) sent?.[1]();
@@ -131,12 +136,13 @@ export function createExchange<T>(
       cache[cache.queue || !cache.held ? "failure" : "notice"] = error;
     } finally {
       running--;
+      expectsEcho = false;
       finish();
     }
   }
 
   const finish = () => {
-    if (mustRead || cache.queue?.due) queueMicrotask(advance);
+    if (mustRead || cache.queue?.due) soon(advance);
     publish();
   };
 
@@ -179,7 +185,8 @@ export function createExchange<T>(
     (cache.queue?.replaces && !cache.queue.updaters.length && !cache.held?.outdated);
 
   const advance = (stale?: boolean) => {
-    if (stale) mustRead = true;
+    if (stale && expectsEcho) expectsEcho = false;
+    else if (stale) mustRead = true;
     if (hub.clearing) return;
     if (!running && (mustRead || (cache.queue?.due && needsNoFence()))) underWay = run(trade(needsNoFence));
     if (!cache.queue?.due) return;
@@ -194,6 +201,9 @@ export function createExchange<T>(
 
   return {
     advance,
+    load(answer) {
+      underWay = run(trade(needsNoFence, false, answer));
+    },
     isPending: () => !!cache.queue || fenceStage === "written",
     mark() {
       const ticket = writesSent;

@@ -13,7 +13,7 @@ export interface Hub {
   readonly unsaved: Set<Cell<unknown>>;
   find(storageKey: string): Cell<unknown> | undefined;
   all(): Cell<unknown>[];
-  /** Holds the cell weakly. */
+  /** From the next task on, the cell is held only weakly, unless `hold` says otherwise. */
   add(cell: Cell<unknown>): void;
   /** Keeps something alive, and the hub listening, for as long as it is `needed`. */
   hold(holder: object, needed: unknown): void;
@@ -30,7 +30,8 @@ const PAGE_EVENTS = ["pagehide", "pageshow", "visibilitychange"];
 
 /** `onChange` hears what the driver reports, and is to pass it on to `hub.refresh`. */
 export function createHub(driver: Driver, onChange: (storageKey: string | null) => void): Hub {
-  const cells = new Map<string, WeakRef<Cell<unknown>>>();
+  const cells = new Map<string, Cell<unknown> | WeakRef<Cell<unknown>>>();
+  const recent: Cell<unknown>[] = [];
   const held = new Set<object>();
   let listening = false;
   let unwatch: (() => void) | undefined;
@@ -62,18 +63,30 @@ export function createHub(driver: Driver, onChange: (storageKey: string | null) 
       listenIfNeeded();
     });
 
+  const weakenIfIdle = (holder: Partial<Cell<unknown>>) => {
+    const { storageKey = "" } = holder;
+    if (cells.get(storageKey) !== holder || held.has(holder)) return;
+    cells.set(storageKey, new WeakRef(holder as Cell<unknown>));
+    collected?.register(holder, storageKey);
+  };
+
   const hub: Hub = {
     driver,
     unsaved: new Set(),
-    find: (storageKey) => cells.get(storageKey)?.deref(),
+    find(storageKey) {
+      const found = cells.get(storageKey);
+      return found instanceof WeakRef ? found.deref() : found;
+    },
     all: () => [...cells.keys()].flatMap((storageKey) => hub.find(storageKey) ?? []),
     add(cell) {
-      cells.set(cell.storageKey, new WeakRef(cell));
-      collected?.register(cell, cell.storageKey);
+      cells.set(cell.storageKey, cell);
+      // A weak reference is costly, and most keys get a listener at once and so need none.
+      if (recent.push(cell) === 1) inBackground(() => recent.splice(0).forEach(weakenIfIdle), 0);
       listenIfNeeded();
     },
     hold(holder, needed) {
-      needed ? held.add(holder) : held.delete(holder);
+      if (needed) held.add(holder);
+      else if (held.delete(holder)) weakenIfIdle(holder);
       listenIfNeeded();
     },
     wakeLater: (storageKey, delay) => inBackground(() => hub.find(storageKey)?.wake(), delay),

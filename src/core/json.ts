@@ -15,14 +15,16 @@ type Trail = [name: string | number, part: unknown][];
 
 let sawNegativeZero = false;
 
-// Runs over the whole value on every save, so it allocates nothing until it has found a flaw.
+// Runs over the whole value on every save, so it allocates nothing until it has found a flaw. Parts that passed
+// before cannot be skipped, since they may have been changed in place. Leaves are checked apart, to be inlined.
 function findFlaw(value: unknown, depth: number): Trail | undefined {
-  if (typeof value !== "object") {
-    if (typeof value === "string" || typeof value === "boolean") return;
-    if (Object.is(value, -0)) sawNegativeZero = true;
-    return Number.isFinite(value) ? undefined : [];
-  }
-  if (!value) return;
+  if (typeof value === "string" || typeof value === "boolean" || value === null) return;
+  if (typeof value === "object") return findFlawWithin(value, depth);
+  if (Object.is(value, -0)) sawNegativeZero = true;
+  return Number.isFinite(value) ? undefined : [];
+}
+
+function findFlawWithin(value: object, depth: number): Trail | undefined {
   if (depth >= MAX_DEPTH) return [];
   // Array.prototype is itself an array; a subclass's prototype is not.
   if (Array.isArray(value) && Array.isArray(Object.getPrototypeOf(value))) {

@@ -38,6 +38,9 @@ export function run<T>(steps: Steps<T>, step = steps.next()): Awaitable<T> {
       );
 }
 
+/** Like `queueMicrotask`, which in Chromium costs several times as much. */
+export const soon = (task: () => unknown): unknown => Promise.resolve().then(task);
+
 /** A timer that does not keep a Node process alive. */
 export function inBackground(task: () => void, delay: number): ReturnType<typeof setTimeout> {
   const timer = setTimeout(task, delay);

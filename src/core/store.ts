@@ -90,8 +90,12 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
       backUp: (text) => backUp(driver, root, name, text),
       clearedAt: () => clearedAt(hub, root, name),
     };
-    const adoption = { markerKey: `${root}#adopted:${name}`, codec, options };
-    return createCell(hub, options.adopt?.["~adopt"](spec, adoption) ?? spec);
+    const adopting = options.adopt?.["~adopt"](spec, {
+      markerKey: `${root}#adopted:${name}`,
+      codec,
+      options,
+    });
+    return createCell(hub, adopting ?? spec);
   };
 
   function* sweep(): Steps {
