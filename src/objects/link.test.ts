@@ -98,6 +98,26 @@ test("one write to two linked fields of a key counts once", () => {
   expect(a.get()).toEqual({ x: 2, y: 2 });
 });
 
+test("an update counts once where keys are linked both as wholes and by their fields", () => {
+  const either = (pair) => fc.constantFrom(pair, pair.toReversed());
+  const pairs = fc
+    .tuple(either(["a", "b"]), either(["a.n", "c"]), either(["b.n", "c"]))
+    .chain((all) => fc.shuffledSubarray(all, { minLength: 3 }));
+  fc.assert(
+    fc.property(pairs, fc.constantFrom("a", "b", "a.n", "b.n", "c"), (links, target) => {
+      const { store } = setUp();
+      const [a, b] = ["a", "b"].map((name) => store.key(name, { default: { n: 0, m: 0 } }));
+      const all = { a, b, "a.n": field(a, "n"), "b.n": field(b, "n"), c: store.key("c", { default: 0 }) };
+      for (const [first, second] of links) link(all[first], all[second]);
+      const isWhole = target === "a" || target === "b";
+      all[target].update(isWhole ? ({ n, m }) => ({ n: n + 1, m: m + 1 }) : addOne);
+      const whole = { n: 1, m: isWhole ? 1 : 0 };
+      expect([a.get(), b.get(), all.c.get()]).toEqual([whole, whole, 1]);
+    }),
+    { seed: 5, numRuns: 600 },
+  );
+});
+
 test("a listener's own write is passed on", () => {
   const { a, b, values } = open();
   link(a, b);

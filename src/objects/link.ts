@@ -128,6 +128,26 @@ function passOn(member: Member, updater: Updater<unknown> | undefined, removed: 
   if (!isIn(leader, "loading")) copy(leader, group);
 }
 
+/**
+ * Takes note of a write to `member`, and returns what passes it on. Where a key is linked both as a whole and
+ * by a field, one write can reach a leader along two ways, and must count once.
+ */
+function prepareEdit(
+  member: Member,
+  updater: Updater<unknown> | undefined,
+  removed: boolean,
+  byLink: boolean,
+) {
+  const narrowed = updater && narrow(member, updater);
+  const [leader] = groupOf(member);
+  const [earlier, result] = [leader.stored.get(), member.stored.get()];
+  return () => {
+    const now = leader.stored.get();
+    const hasArrived = leader !== member && (byLink || !Object.is(now, earlier)) && isEqual(now, result);
+    if (!hasArrived) passOn(member, narrowed, removed);
+  };
+}
+
 const remember = (member: Member) => {
   member.before = [member.stored.get(), member.cell.get()];
 };
@@ -142,9 +162,10 @@ function onEdit(members: Set<Member>, updater: Updater<unknown> | undefined, val
     .filter((member) => member !== written)
     // Where one write changes several members of a group, it counts once.
     .filter((member) => member === groupOf(member).find((each) => touched.includes(each)))
-    .map((member) => [member, updater && narrow(member, updater)] as const);
+    .sort((a, b) => a.path.length - b.path.length)
+    .map((member) => prepareEdit(member, updater, value === undefined, !!written));
   members.forEach(remember);
-  for (const [member, narrowed] of edits) passOn(member, narrowed, value === undefined);
+  for (const edit of edits) edit();
 }
 
 function join(stored: Stored<unknown>, cell: Cell<unknown>, path: string[]): Member {
