@@ -4,7 +4,7 @@ import { compressed } from "holdfast/compress";
 import { exportData, importData } from "holdfast/devtools";
 import { s, versions } from "holdfast/schema";
 import { createTabs, withLatency } from "holdfast/testing";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { entry, setUp } from "../../test/support/store.js";
 
 const fileOf = (entries) => JSON.stringify({ holdfast: "export", format: 1, namespace: "app", entries });
@@ -238,4 +238,23 @@ test("a server refuses, and a driver without keys() cannot export", async () => 
   await expect(importData(server, fileOf({ a: v1(1) }))).rejects.toMatchObject({ code: "UNAVAILABLE" });
   const blind = setUp({ ...memoryDriver(), keys: undefined }).store;
   await expect(exportData(blind)).rejects.toMatchObject({ code: "UNSUPPORTED" });
+});
+
+test("a write that times out, and so may still land, is not said to have changed nothing", async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const { store } = setUp({ ...memoryDriver(), set: () => new Promise(() => {}) });
+  const outcome = importData(store, fileOf({ a: v1(1) })).catch((error) => error);
+  await vi.advanceTimersByTimeAsync(60_000);
+  expect((await outcome).message).toMatch(/^TIMEOUT.*could not be put back: app:a$/);
+});
+
+test("a store's listeners hear that an async import was taken back", async () => {
+  const { store, driver } = setUp(withLatency({ ...memoryDriver(), watch: undefined }, 0));
+  const kinds = [];
+  store.listen(({ kind }) => kinds.push(kind));
+  await store.names();
+  driver.fail({ key: "app#cleared" });
+  await expect(importData(store, fileOf({ a: v1(1) }))).rejects.toThrow("QUOTA");
+  await expect.poll(() => kinds).toEqual(["created", "removed"]);
 });

@@ -1,5 +1,6 @@
 import type { Driver } from "../core/driver.js";
 import { expiryOf } from "../core/entry.js";
+import { StorageError } from "../core/errors.js";
 import { run, type Steps, wait } from "../core/steps.js";
 
 /** A driver whose writes can be taken back. */
@@ -10,6 +11,8 @@ export interface Journal extends Driver {
 
 export function openJournal(driver: Driver): Journal {
   const earlier: [key: string, text: string | null][] = [];
+  /** A write that is late cannot be called back: it may land after the rollback. */
+  const stuck = new Set<string>();
 
   function* read(key: string): Steps<string | null> {
     return (yield* wait(driver.get(key))) ?? null;
@@ -22,7 +25,12 @@ export function openJournal(driver: Driver): Journal {
   function* write(key: string, text: string | null): Steps {
     // Noted first, since a write can land though it was answered with an error.
     earlier.push([key, yield* read(key)]);
-    yield* put(key, text);
+    try {
+      yield* put(key, text);
+    } catch (cause) {
+      if (cause instanceof StorageError && cause.code === "TIMEOUT") stuck.add(key);
+      throw cause;
+    }
   }
 
   return {
@@ -30,16 +38,15 @@ export function openJournal(driver: Driver): Journal {
     set: (key, text) => run(write(key, text)),
     remove: (key) => run(write(key, null)),
     *rollBack() {
-      const stuck: string[] = [];
       // Backwards, so that each step returns to a state that has fitted before.
       for (const [key, text] of earlier.splice(0).reverse()) {
         try {
           if ((yield* read(key)) !== text) yield* put(key, text);
         } catch {
-          stuck.push(key);
+          stuck.add(key);
         }
       }
-      return stuck;
+      return [...stuck];
     },
   };
 }

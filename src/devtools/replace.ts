@@ -106,6 +106,8 @@ function* commit(store: StoreInside, changes: Change[], keepsReplaced: boolean):
     );
   } catch (cause) {
     const stuck = yield* journal.rollBack();
+    // The store's listeners may have heard of the writes that were taken back.
+    store.changes.check(null, "local");
     const outcome = stuck.length ? `These could not be put back: ${stuck.join(", ")}` : undefined;
     throw refusal(cause, "UNAVAILABLE", at, outcome);
   }
