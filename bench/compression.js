@@ -2,8 +2,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { runnerImport } from "vite";
 import { root } from "../scripts/entries.js";
+import { inBrowser, median } from "./tools.js";
 
 // Records, prose, coordinates, emoji and Chinese, from 38 kB to 750 kB.
 export const DATA_SETS = [
@@ -18,19 +18,12 @@ export const DATA_SETS = [
 
 export const minified = (file) =>
   JSON.stringify(JSON.parse(readFileSync(join(root, "node_modules", file), "utf8")));
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-async function inBrowser(engine, work) {
-  const { module } = await runnerImport(join(root, "test/browser/harness/browser.ts"));
-  const browser = new module.Browser(engine);
-  try {
-    await browser.start();
+const inTab = (engine, work) =>
+  inBrowser(engine, async (browser) => {
     const site = await browser.serve(join(root, "bench/compression.page.js"), { mode: "production" });
-    return await work(await site.open());
-  } finally {
-    await browser.close();
-  }
-}
+    return work(await site.open());
+  });
 
 const ratios = ({ holdfast, lzString }) => ({
   size: holdfast.units / lzString.units,
@@ -52,7 +45,7 @@ function summarize(races) {
  * the JSON work. In the summaries, size is a share of lz-string's, and speeds are multiples of its speed.
  */
 export async function benchCompression({ rounds = 15 } = {}) {
-  const sets = await inBrowser("chromium", async (tab) => {
+  const sets = await inTab("chromium", async (tab) => {
     const results = [];
     for (const name of DATA_SETS) {
       const json = minified(name);
@@ -73,7 +66,7 @@ export async function benchPacking(engines = ["chromium", "webkit"]) {
   const json = minified("world-atlas/countries-50m.json");
   const results = {};
   for (const engine of engines) {
-    results[engine] = await inBrowser(engine, (tab) => tab.evaluate((json) => window.capacities(json), json));
+    results[engine] = await inTab(engine, (tab) => tab.evaluate((json) => window.capacities(json), json));
   }
   return results;
 }
