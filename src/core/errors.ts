@@ -25,6 +25,9 @@ export class StorageError extends Error {
   }
 }
 
+/** Matches the `name` of the error for a full storage. Older Firefox says NS_ERROR_DOM_QUOTA_REACHED. */
+export const QUOTA_NAME = /quota/i;
+
 const CURES: Partial<Record<ErrorCode, string>> = {
   QUOTA: "Free some storage, then call flush()",
   UNAVAILABLE: "Allow storage, then call flush()",
@@ -38,8 +41,7 @@ const CURES: Partial<Record<ErrorCode, string>> = {
 export function toStorageError(cause: unknown, fallback: ErrorCode, key: string): StorageError {
   const { name = "", message = cause } = Object(cause) as Partial<Error>;
   const coded = cause instanceof StorageError;
-  // Older Firefox says NS_ERROR_DOM_QUOTA_REACHED.
-  const code = coded ? cause.code : /quota/i.test(name) ? "QUOTA" : fallback;
+  const code = coded ? cause.code : QUOTA_NAME.test(name) ? "QUOTA" : fallback;
   const text = [`${code} at "${key}": ${String(message)}`, CURES[code]].filter(Boolean).join(". ");
   return new StorageError(code, text, { key, cause: (coded && cause.cause) || cause });
 }

@@ -1,3 +1,4 @@
+import { QUOTA_NAME } from "../../core/errors.js";
 import { isPromise } from "../../core/steps.js";
 import type { StorageLike } from "./types.js";
 
@@ -26,7 +27,7 @@ export function createBackend(storage: StorageLike | undefined, prefix: string):
       // By its tag, since each frame has a DOMException of its own.
       const { name, message, [Symbol.toStringTag]: tag } = Object(error);
       const key = `${args[0]}`.slice(prefix.length);
-      if (name === "QuotaExceededError") {
+      if (QUOTA_NAME.test(name)) {
         logOnce("quota", `Storage quota exceeded writing key "${key}".`);
       } else if (tag === "DOMException") {
         blockedMethod = method;
@@ -37,7 +38,7 @@ export function createBackend(storage: StorageLike | undefined, prefix: string):
     if (isPromise(answer)) {
       answer.then(undefined, () => {});
       refusal = `StorageLike.${method} returned a Promise. Using memory.`;
-      logOnce("promise", refusal);
+      logOnce(refusal, refusal);
       throw new Error(refusal);
     }
     if (method === "setItem") logged.clear();

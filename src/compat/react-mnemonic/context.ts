@@ -1,4 +1,4 @@
-import { createContext, useContext } from "react";
+import { createContext, useContext } from "./react.js";
 import type { Store } from "./store.js";
 import type { useKey } from "./use-key.js";
 

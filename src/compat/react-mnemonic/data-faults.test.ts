@@ -97,6 +97,12 @@ describe("failed writes", () => {
     });
   }
 
+  fault("F4 a full storage is known by older Firefox's name too", ({ mountKey }) => {
+    const setItem = throwing(new DOMException("Full", "NS_ERROR_DOM_QUOTA_REACHED"));
+    mountKey({}, { storage: { ...customStorage(), setItem } }).set(1);
+    expect(logged()).toEqual([expect.stringContaining("Storage quota exceeded")]);
+  });
+
   fault("F4 unreadable text and a refused value are reported", ({ mount, useMnemonicKey, withSchemas }) => {
     store("corrupt");
     const onError = vi.fn();
@@ -261,6 +267,20 @@ describe("autoschema", () => {
     mountKey({ codec }, inferring()).set(new Set("ab"));
     expect(mountKey({ codec }, inferring()).now.value).toEqual(new Set("ab"));
   });
+
+  for (const [first, later] of [
+    [null, new Date(0)],
+    [[], [new Date(0)]],
+  ]) {
+    fault(`F10 a codec still carries a Date after a first ${JSON.stringify(first)}`, ({ mountKey }) => {
+      const revive = (_, part) => (typeof part === "string" ? new Date(part) : part);
+      const codec = { encode: JSON.stringify, decode: (text) => JSON.parse(text, revive) };
+      const app = mountKey({ codec }, inferring());
+      app.set(first);
+      app.set(later);
+      expect([app.now.value, mountKey({ codec }, inferring()).now.value]).toEqual([later, later]);
+    });
+  }
 
   fault("F12 createSchemaRegistry serves it", ({ mountKey, createSchemaRegistry }) => {
     const registry = createSchemaRegistry();

@@ -115,7 +115,8 @@ function runProgram(lib, { mode, strict, setups, steps }) {
     const announce = (value) => (announced[index] = value);
     return {
       defaultValue: (error) => (error ? showError(error) : 1),
-      codec: CODECS[codec],
+      // Under autoschema, an object that loses its codec is F10.
+      codec: infers ? undefined : CODECS[codec],
       // The original's updaters register a schema early, which then hides a value that fails to reconcile.
       reconcile: infers && reconcile === "picky" ? undefined : RECONCILERS[reconcile],
       // A pin below the latest version is F7.

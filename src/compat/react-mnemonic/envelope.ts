@@ -42,13 +42,13 @@ export function parseEnvelope(text: string, key: string): Envelope {
 
 export function printEnvelope(version: number, payload: unknown): string {
   const json = JSON.stringify(payload);
-  if (!json) throw new CodecError("The value cannot be stored. Set null, or call remove()");
+  if (!json) throw new CodecError("The value has no JSON. Call remove()");
   return `{"version":${version},"payload":${json}}`;
 }
 
-export function decodePayload(payload: unknown, { key, codec = JSONCodec }: Contract): unknown {
+export function decodePayload(payload: unknown, { key, codec }: Contract): unknown {
   try {
-    return typeof payload === "string" ? codec.decode(payload) : payload;
+    return typeof payload === "string" ? (codec ?? JSONCodec).decode(payload) : payload;
   } catch (cause) {
     throw cause instanceof CodecError ? cause : new CodecError(`Key "${key}" cannot be decoded`, cause);
   }

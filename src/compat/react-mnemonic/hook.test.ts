@@ -20,6 +20,12 @@ import {
 describeBoth("the hook", (lib) => {
   const { mount, mountKey, useMnemonicKey } = lib;
 
+  test("takes null for an option as no option", () => {
+    const app = mountKey({ codec: null, reconcile: null, schema: null, ssr: null });
+    app.set(1);
+    expect([app.now.value, stored()]).toEqual([1, encoded(1)]);
+  });
+
   test("shows the default without storing it, and writes at once", () => {
     const app = mountKey({ defaultValue: 5 });
     expect([app.now.value, stored()]).toEqual([5, null]);

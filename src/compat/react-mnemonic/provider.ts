@@ -1,3 +1,6 @@
+import { MnemonicContext } from "./context.js";
+import { exposeStore } from "./devtools.js";
+import { plainRules, type Rules } from "./envelope.js";
 import {
   createElement,
   type ReactElement,
@@ -6,10 +9,7 @@ import {
   useInsertionEffect,
   useMemo,
   useRef,
-} from "react";
-import { MnemonicContext } from "./context.js";
-import { exposeStore } from "./devtools.js";
-import { plainRules, type Rules } from "./envelope.js";
+} from "./react.js";
 import { schemaRules } from "./schema-rules.js";
 import { createStore, mounted } from "./store.js";
 import type { CoreProviderProps, MnemonicProviderProps } from "./types.js";
@@ -20,7 +20,7 @@ function useProvider(props: MnemonicProviderProps, makeRules: () => Rules): Reac
   const { namespace, storage, schemaMode = "default", schemaRegistry, enableDevTools = false } = props;
   const ssrHydration = props.ssr?.hydration ?? "immediate";
   const seeds = useRef(props.bootstrap?.raw);
-  // biome-ignore lint/correctness/useExhaustiveDependencies: these props, and no others, start a new cache
+  // These props, and no others, start a new cache.
   const provided = useMemo(() => {
     const options = { namespace, storage, schemaMode, schemaRegistry, ssrHydration, rules: makeRules() };
     return { store: createStore(options, seeds.current), useKey };

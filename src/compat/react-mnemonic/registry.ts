@@ -18,9 +18,6 @@ function demand(holds: boolean, key: string, what: string): void {
   if (!holds) throw new SchemaError("MIGRATION_GRAPH_INVALID", `Key "${key}" needs ${what}`);
 }
 
-const demandVersions = (key: string, ...versions: number[]) =>
-  demand(versions.every(isVersion), key, "integer versions from 0");
-
 const idOf = (key: string, version: number) => `${version} ${key}`;
 
 /** A registry of the given schemas and rules. Throws if they contradict each other. */
@@ -35,7 +32,7 @@ export function createSchemaRegistry({
 
   function registerSchema(schema: KeySchema) {
     const { key, version } = schema;
-    demandVersions(key, version);
+    demand(isVersion(version), key, "integer versions from 0");
     if (known.has(idOf(key, version))) {
       throw new SchemaError("SCHEMA_REGISTRATION_CONFLICT", `Key "${key}" has two schemas v${version}`);
     }
@@ -47,7 +44,7 @@ export function createSchemaRegistry({
   for (const rule of migrations) {
     const { key, fromVersion, toVersion } = rule;
     const rules = fromVersion === toVersion ? normalizers : steps;
-    demandVersions(key, fromVersion, toVersion);
+    demand(isVersion(fromVersion) && isVersion(toVersion), key, "integer versions from 0");
     demand(fromVersion <= toVersion, key, "forward rules");
     demand(!rules.has(idOf(key, fromVersion)), key, `one rule from v${fromVersion}`);
     rules.set(idOf(key, fromVersion), rule);

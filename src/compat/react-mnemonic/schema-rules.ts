@@ -1,6 +1,7 @@
 // The rules for keys that may have schemas: validation, migration, normalizers, pins and inference.
 import { jsonKind } from "../../schema/keywords.js";
 import { alike } from "./alike.js";
+import { JSONCodec } from "./codec.js";
 import {
   type Contract,
   decodePayload,
@@ -34,8 +35,8 @@ function print(value: unknown, target: KeySchema): string {
 
 function migrate(value: unknown, path: MigrationPath, target: KeySchema): Reading {
   try {
-    const migrated = path.reduce((step, rule) => rule.migrate(step), value);
-    return { value: migrated, rewrite: print(migrated, target) };
+    for (const rule of path) value = rule.migrate(value);
+    return { value, rewrite: print(value, target) };
   } catch (cause) {
     if (cause instanceof SchemaError || cause instanceof CodecError) throw cause;
     throw new SchemaError("MIGRATION_FAILED", `Key "${target.key}" cannot be migrated`, cause);
@@ -72,7 +73,7 @@ export function schemaRules(
     }
     const normalizer = registry.getWriteMigration?.(key, target.version);
     const normalize = () => (normalizer ? normalizer.migrate(value) : value);
-    return print(failingWith("MIGRATION_FAILED", `Key "${key}" cannot be normalized`, normalize), target);
+    return print(failingWith("MIGRATION_FAILED", `Key "${key}" cannot be migrated`, normalize), target);
   }
 
   /** Version 0 holds either a codec's text or, under a schema, the value itself. The schema tells which. */
@@ -107,11 +108,13 @@ export function schemaRules(
     );
   }
 
-  function infer(reading: Reading, key: string): Reading {
+  function infer(reading: Reading, { key, codec }: Contract): Reading {
     if (!registry.registerSchema) {
       throw new SchemaError("MODE_CONFIGURATION_INVALID", `Key "${key}" needs schemaRegistry.registerSchema`);
     }
     const { value } = reading;
+    // A schema bypasses the codec, and that of an object or a null would let in a Date for JSON to alter.
+    if (typeof value === "object" && (codec ?? JSONCodec) !== JSONCodec) return reading;
     const rewrite = attempt(() => printEnvelope(INFERRED_VERSION, value));
     // What JSON would alter stays with its codec.
     if (!rewrite || !alike(value, JSON.parse(rewrite).payload)) return reading;
@@ -132,7 +135,7 @@ export function schemaRules(
         ...(latest && { latestVersion: latest.version }),
       };
       const reading = reconciled(upgrade(envelope, contract), contract, versions, write);
-      return infers && !latest ? infer(reading, contract.key) : reading;
+      return infers && !latest ? infer(reading, contract) : reading;
     },
   };
 }

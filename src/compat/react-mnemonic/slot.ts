@@ -1,5 +1,5 @@
 import { createCell } from "../../core/cell.js";
-import { callSafely, type ErrorCode, StorageError } from "../../core/errors.js";
+import { callSafely, type ErrorCode, QUOTA_NAME, StorageError } from "../../core/errors.js";
 import type { Status } from "../../core/stored.js";
 import type { Backend } from "./backend.js";
 import { parseEnvelope } from "./envelope.js";
@@ -57,7 +57,7 @@ export function storageError(cause: unknown, fallback: ErrorCode, key: string): 
   if (cause instanceof StorageError) return cause;
   const { name, code: own, message = cause } = Object(cause);
   let code = fallback;
-  if (/quota/i.test(name)) code = "QUOTA";
+  if (QUOTA_NAME.test(name)) code = "QUOTA";
   if (/TYPE_|SCHEMA_/.test(own)) code = "INVALID";
   if (/MIGRATION_|RECONCILE_/.test(own)) code = "MIGRATION_FAILED";
   return new StorageError(code, `${code} at "${key}": ${message}`, { key, cause });
@@ -172,7 +172,10 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
     },
     write(text, ceiling, reconciledBy) {
       // Equal bytes are no new value, and need no new `reconcile`.
-      if (text !== slot.snapshot().text) [slot.received, slot.reconciledBy] = [false, reconciledBy];
+      if (text !== slot.snapshot().text) {
+        slot.received = false;
+        slot.reconciledBy = reconciledBy;
+      }
       limit = ceiling;
       // A removal reads nothing, so that an entry which the storage cannot read can still be deleted.
       assumed = text === null ? (stored() ?? "") : undefined;

@@ -1,4 +1,4 @@
-import { useEffect, useRef } from "react";
+import { useEffect, useRef } from "./react.js";
 import type { UseMnemonicKeyOptions } from "./types.js";
 
 /** Calls `onMount` with the first value, even under StrictMode only once, and `onChange` with each later one. */

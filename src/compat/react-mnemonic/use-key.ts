@@ -1,7 +1,7 @@
-import { useEffect, useInsertionEffect, useMemo, useRef, useSyncExternalStore } from "react";
 import type { Status } from "../../core/stored.js";
 import { useStore } from "./context.js";
 import { toDescriptor } from "./descriptor.js";
+import { useEffect, useInsertionEffect, useMemo, useRef, useSyncExternalStore } from "./react.js";
 import { followTabs, type Store } from "./store.js";
 import type { MnemonicKeyDescriptor, MnemonicKeyResult, UseMnemonicKeyOptions } from "./types.js";
 import { useCallbacks } from "./use-callbacks.js";
@@ -19,10 +19,11 @@ export function useKey(
   options: Options,
   optional?: boolean,
 ): MnemonicKeyResult<unknown> {
-  const { defaultValue, listenCrossTab, ssr: { serverValue, hydration = store.ssrHydration } = {} } = options;
+  const { defaultValue, listenCrossTab } = options;
+  const { serverValue, hydration = store.ssrHydration } = options.ssr ?? {};
   const slot = store.slot(key);
   const live = useRef(false);
-  // biome-ignore lint/correctness/useExhaustiveDependencies: later options reach the view through the effect
+  // Later options reach the view through the effect.
   const [view, subscribe] = useMemo(
     () =>
       [

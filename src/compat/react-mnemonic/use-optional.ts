@@ -1,8 +1,8 @@
-import { useContext, useMemo, useState } from "react";
 import type { Status } from "../../core/stored.js";
 import type { Codec } from "./codec.js";
 import { MnemonicContext } from "./context.js";
 import { toDescriptor } from "./descriptor.js";
+import { useContext, useMemo, useState } from "./react.js";
 import { resolve } from "./resolve.js";
 import type { MnemonicKeyResult } from "./types.js";
 import { useCallbacks } from "./use-callbacks.js";
@@ -36,7 +36,8 @@ type Options = OptionalMnemonicKeyOptions<unknown>;
 const UNSAVED: Status = { state: "unsaved" };
 
 function useMemory(options: Options): MnemonicKeyResult<unknown> {
-  const { defaultValue, ssr: { serverValue = defaultValue } = {} } = options;
+  const { defaultValue } = options;
+  const { serverValue = defaultValue } = options.ssr ?? {};
   const [value, set] = useState(() => resolve(serverValue));
   const [latest] = useState({ defaultValue });
   latest.defaultValue = defaultValue;

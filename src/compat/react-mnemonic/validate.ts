@@ -14,7 +14,7 @@ export type CompiledValidator = (value: unknown, path?: string) => JsonSchemaVal
 const keywords = /* @__PURE__ */ commonKeywords({
   kindOf: jsonKind,
   lengthOf: (text) => text.length,
-  has: (object, name) => Object.hasOwn(object, name),
+  has: Object.hasOwn,
 });
 
 function describe({ keyword, expected, actual }: Problem): string {

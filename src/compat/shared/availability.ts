@@ -1,16 +1,13 @@
+import { QUOTA_NAME } from "../../core/errors.js";
 import { nowhere, type Texts } from "./texts.js";
 
 const PROBE = "holdfast-write-probe";
 
 /** Whether an error says that storage is full, in any browser's words. */
 export function isQuotaError(error: unknown): boolean {
-  const { name, code } = Object(error) as Partial<DOMException>;
+  const { name = "", code } = Object(error) as Partial<DOMException>;
   const isDomException = Object.prototype.toString.call(error) === "[object DOMException]";
-  return (
-    name === "QuotaExceededError" ||
-    name === "NS_ERROR_DOM_QUOTA_REACHED" ||
-    (isDomException && (code === 22 || code === 1014))
-  );
+  return QUOTA_NAME.test(name) || (isDomException && (code === 22 || code === 1014));
 }
 
 /** Tries a write. Storage that is full counts as usable, unless it is empty too: then it never had any room. */
