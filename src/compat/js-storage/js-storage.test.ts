@@ -103,6 +103,21 @@ describe.each(["localStorage", "sessionStorage", "cookieStorage"])("%s", (area) 
       expect([store.removeAll(), store.keys()]).toEqual([scope === "global" ? undefined : true, []]);
     });
 
+    test("takes undefined as a removal, which creates and replaces no level", () => {
+      const store = open();
+      store.set({ on: true, list: [1], box: { x: 1, y: 2 } });
+      for (const path of ["on.x", "list.x", "list.3", "no.x"]) store.set(path, undefined);
+      expect(store.set("box.x", undefined)).toEqual({ y: 2 });
+      expect(store.get(store.keys())).toEqual({ on: true, list: [1], box: { y: 2 } });
+    });
+
+    test.each(["on", "box.x"])("refuses a value with no JSON at %s, and keeps the stored one", (path) => {
+      const store = open();
+      store.set(path, true);
+      for (const value of [Math.max, Symbol()]) expect(() => store.set(path, value)).toThrow("no JSON");
+      expect(store.get(path)).toBe(true);
+    });
+
     test.each(INHERITED)("takes %s as an ordinary key, at any level", (name) => {
       const store = open();
       expect([store.get(name), store.isSet(name)]).toEqual([missing, false]);

@@ -1,5 +1,5 @@
 import { readPath, removePath, splitPath, writePath } from "../../objects/path.js";
-import type { Untyped } from "../shared/values.js";
+import { toJson, type Untyped } from "../shared/values.js";
 import type { Medium } from "./media.js";
 import { globalRoot, namespaceRoot, type Root } from "./roots.js";
 import type { NamespaceStore } from "./types.js";
@@ -31,15 +31,19 @@ function read(root: Root, [first, ...rest]: Path): unknown {
 const show = (root: Root, path: Path) => (path.length > 1 ? read(root, path) : root.show(path[0]));
 
 function write(root: Root, [first, ...rest]: Path, value: unknown): unknown {
+  if (value === undefined) return remove(root, [first, ...rest]);
+  // Inside a document, JSON would drop these without a word, and the stored value with them.
+  if (typeof value === "function" || typeof value === "symbol") toJson(value);
   const whole = rest.length ? writePath(root.read(first), rest, value, { createArrays: true }) : value;
   root.write(first, whole);
   return whole;
 }
 
-function remove(root: Root, [first, ...rest]: Path): void {
+function remove(root: Root, [first, ...rest]: Path): unknown {
   const before = root.read(first);
   const after = removePath(before, rest);
   if (!rest.length || after !== before) root.write(first, after);
+  return after;
 }
 
 const isEmpty = (value: unknown) =>

@@ -50,6 +50,18 @@ function deadlineOf(texts: Texts, key: string): number | null {
 
 const hasExpired = (texts: Texts, key: string) => (deadlineOf(texts, key) ?? Infinity) <= Date.now();
 
+function replace(texts: Texts, key: string, value: string) {
+  try {
+    texts.set(key, value);
+  } catch (error) {
+    // The original's copy may take the room that the value needs. A deadline stays with the value that stays.
+    if (deadlineOf(texts, key) !== null) throw error;
+    texts.remove(SIDE + key);
+    texts.set(key, value);
+  }
+  texts.remove(SIDE + key);
+}
+
 /** Writes each key of `schema` whose stored text differs. Keys that it leaves out stay. */
 function locsync(schema: Schema, options: Options & { report: "keys" }): string[];
 function locsync(schema: Schema, options: Options & { report: "diff" }): Change[];
@@ -70,9 +82,7 @@ function locsync(schema: Schema, options: Options = {}): unknown {
     if (previous === null && (given === null || given === undefined)) continue;
     const value = String(given);
     if (value !== previous) {
-      // First, because the room that it frees may be what the value needs.
-      texts.remove(SIDE + key);
-      texts.set(key, value);
+      replace(texts, key, value);
       changes.push({ key, previous, value });
       if (debug) console.debug("locsync: wrote", { key, previous, value });
     }

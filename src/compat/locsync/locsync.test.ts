@@ -151,6 +151,13 @@ describe("expiry", () => {
     expect([..."abcd"].map((key) => locsync.expiresAt(key))).toEqual([1900, null, null, 1500]);
   });
 
+  test("a value that does not fit leaves the old one its deadline", () => {
+    vi.setSystemTime(1000);
+    locsync({ a: "1" }, { ttl: 500 });
+    expect(() => locsync({ a: "x".repeat(QUOTA) })).toThrow(/quota/);
+    expect([locsync.get("a"), locsync.expiresAt("a")]).toEqual(["1", 1500]);
+  });
+
   test("the original's copy of a value is never taken for a deadline", () => {
     seed({ a: "locsync-expires-at:1", "prev-locsync-a": "locsync-expires-at:1" });
     expect(locsync.removeExpired()).toEqual([]);

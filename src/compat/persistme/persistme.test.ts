@@ -1,6 +1,6 @@
 // @vitest-environment jsdom
 import { createSetting, createStorage, LZString } from "holdfast/compat/persistme";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import {
   blockStorage,
   dump,
@@ -86,6 +86,24 @@ describe("createStorage", () => {
     storage.get("box").list.push(2);
     storage.get("box").at.setTime(5);
     expect(storage.get("box")).toEqual(make());
+  });
+
+  test("shares the functions and instances in a default's Map or Set", () => {
+    const point = new (class Point {})();
+    const storage = createStorage("a", { map: new Map([["run", Math.max]]), set: new Set([point]) });
+    storage.get("map").clear();
+    expect([storage.get("map").get("run"), storage.get("set").has(point)]).toEqual([Math.max, true]);
+  });
+
+  test("does not update a value that it failed to read", () => {
+    const warn = silence("warn");
+    const storage = createStorage("a", { list: [] });
+    storage.set("list", [1]);
+    vi.spyOn(Storage.prototype, "getItem").mockImplementationOnce(() => {
+      throw new DOMException("Busy", "InvalidStateError");
+    });
+    storage.update("list", [2]);
+    expect([storage.get("list"), warn.mock.calls.length]).toEqual([[1], 1]);
   });
 
   test("warns of what it cannot save, and keeps the last value", () => {

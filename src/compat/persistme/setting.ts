@@ -1,5 +1,6 @@
 import { readPath } from "../../objects/path.js";
-import { copyOf, type Untyped } from "../shared/values.js";
+import { snapshot } from "../../objects/values.js";
+import type { Untyped } from "../shared/values.js";
 import { bareView } from "../shared/view.js";
 
 export interface SettingOptions<Defaults> {
@@ -25,7 +26,7 @@ export function createSetting<Defaults extends object = Record<string, Untyped>>
   const keyOf = (name: string) => (readPath(configs, [name]) as string | undefined) || name;
   return bareView({
     names: () => [],
-    get: (name) => storage.get(keyOf(name)) ?? copyOf(readPath(defaults, [name])),
+    get: (name) => storage.get(keyOf(name)) ?? snapshot(readPath(defaults, [name])),
     set: (name, value) => storage.set(keyOf(name), value),
     // Null brings the default back where a storage cannot remove.
     remove: (name) => (storage.remove ? storage.remove(keyOf(name)) : storage.set(keyOf(name), null)),

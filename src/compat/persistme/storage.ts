@@ -1,6 +1,7 @@
 import { readPath } from "../../objects/path.js";
+import { snapshot } from "../../objects/values.js";
 import { localTexts } from "../shared/texts.js";
-import { copyOf, type Untyped } from "../shared/values.js";
+import type { Untyped } from "../shared/values.js";
 import { decode, encode } from "./bytes.js";
 
 /** A key with a default has that type. Any other key may be used too. */
@@ -49,13 +50,13 @@ export function createStorage<Defaults extends object = Record<string, Untyped>>
     }
   };
 
-  const get = (key: string): Untyped => {
-    const value = attempt("read", key, () => {
-      const stored = texts.get(getKey(key));
-      return stored === null ? undefined : decode(stored);
-    });
-    return value === undefined ? copyOf(readPath(defaults, [key])) : value;
+  /** `stored` is undefined after a failed read. */
+  const toValue = (key: string, stored: string | null | undefined): Untyped => {
+    const value = typeof stored === "string" ? attempt("read", key, () => decode(stored)) : undefined;
+    return value === undefined ? snapshot(readPath(defaults, [key])) : value;
   };
+
+  const read = (key: string) => attempt("read", key, () => texts.get(getKey(key)));
 
   const set = (key: string, value: unknown) => {
     if (value !== undefined) attempt("save", key, () => texts.set(getKey(key), encode(value)));
@@ -63,9 +64,13 @@ export function createStorage<Defaults extends object = Record<string, Untyped>>
 
   return {
     getKey,
-    get,
+    get: (key) => toValue(key, read(key)),
     set,
-    update: (key, value) => set(key, combine(get(key), value)),
+    update(key, value) {
+      const stored = read(key);
+      // Starting from the default would erase what could not be read.
+      if (stored !== undefined) set(key, combine(toValue(key, stored), value));
+    },
     remove(keys) {
       for (const key of [keys ?? []].flat()) attempt("remove", key, () => texts.remove(getKey(key)));
     },

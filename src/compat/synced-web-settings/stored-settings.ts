@@ -1,5 +1,6 @@
 import { callSafely } from "../../core/errors.js";
-import { copyOf, parseOr, toJson } from "../shared/values.js";
+import { snapshot } from "../../objects/values.js";
+import { parseOr, toJson } from "../shared/values.js";
 import type { OnChangeCallback } from "./subscriptions.js";
 
 /** How one setting turns into text and back. Extend it for a type of your own. */
@@ -19,7 +20,7 @@ export abstract class StoredSetting<T> {
 
   /** Null and undefined give the default. */
   decode(text: string | null | undefined): T {
-    return text === null || text === undefined ? copyOf(this._defaultValue) : this._decode(text);
+    return text === null || text === undefined ? snapshot(this._defaultValue) : this._decode(text);
   }
 
   /** Runs the callbacks. */
@@ -87,6 +88,6 @@ export class StoredJson<T> extends StoredSetting<T> {
 
   protected _decode(text: string): T {
     const value = parseOr(text, undefined);
-    return value === undefined ? copyOf(this._defaultValue) : (value as T);
+    return value === undefined ? snapshot(this._defaultValue) : (value as T);
   }
 }
