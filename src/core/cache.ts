@@ -72,9 +72,9 @@ export function createCache<T>(spec: CellSpec<T>, report: Report): Cache<T> {
     cache.seen = Math.max(cache.seen, revision);
     const { queue } = cache;
     if (!queue?.replaces) cache.show(value);
-    if (!hasWrites(queue)) cache.expires = expires;
     if (queue && !queue.replaces) queue.updaters = queue.updaters.filter(cache.apply);
     if (!hasWrites(cache.queue)) {
+      cache.expires = expires;
       cache.failure = undefined;
       // A change that was received is never written back.
       cache.queue = outdated && !(before && isNews) ? { updaters: [], due: true } : undefined;
@@ -86,7 +86,7 @@ export function createCache<T>(spec: CellSpec<T>, report: Report): Cache<T> {
     current() {
       if (cache.value !== undefined) return cache.value;
       const error = cache.held ? cache.held.error : cache.failure;
-      if (!fallback || fallback[1] !== error) fallback = [spec.makeDefault(error), error];
+      if (!fallback || fallback[1]?.code !== error?.code) fallback = [spec.makeDefault(error), error];
       return fallback[0];
     },
     show(value) {
@@ -100,7 +100,7 @@ export function createCache<T>(spec: CellSpec<T>, report: Report): Cache<T> {
         cache.show(after === before ? spec.renew(before) : after);
       } catch (cause) {
         // While loading, it saw the default. It may well suit the stored value.
-        if (!cache.held && !cache.failure) return true;
+        if (!cache.held && !cache.failure && !cache.queue?.replaces) return true;
         cache.notice = report(cause, "UPDATER_FAILED");
         return false;
       }

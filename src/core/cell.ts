@@ -167,7 +167,9 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
     if (queue) {
       cache.queue = queue;
       queue.clearedAt ??= spec.clearedAt && run(spec.clearedAt());
-      cache.expires = ttl && cache.value !== undefined ? Math.ceil(Date.now() + ttl) : undefined;
+      // An updater that shows no value yet may give one when it is replayed.
+      const lives = cache.value !== undefined || queue.updaters.length;
+      cache.expires = ttl && lives ? Math.ceil(Date.now() + ttl) : undefined;
       if (cache.held) cache.failure = undefined;
       if (!scheduled) {
         if (delay && !hub.closing) delayTimer = setTimeout(save, delay);
@@ -179,11 +181,11 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
     publish();
   };
 
-  const set = (value: T | undefined) =>
+  const replace = (value: T | undefined, deletes?: boolean) =>
     write(() => {
       cache.show(value !== undefined && value === cache.current() ? spec.renew(value) : value);
       // A queue of its own, so that a write under way cannot mark this one as done.
-      const removes = cache.queue?.removes || value === undefined;
+      const removes = cache.queue?.removes || deletes;
       return { ...cache.queue, updaters: [], replaces: true, removes };
     });
 
@@ -195,7 +197,7 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
     spec,
     cache: cache as Cache<unknown>,
     get,
-    set,
+    set: (value) => replace(value, value === undefined),
     listen,
     save,
     status: getStatus,
@@ -207,8 +209,8 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
         queue.updaters.push(updater);
         return queue;
       }),
-    reset: () => set(spec.makeDefault()),
-    remove: () => set(undefined),
+    reset: () => replace(spec.makeDefault()),
+    remove: () => replace(undefined, true),
     subscribe(listener) {
       const stop = listen((value) => listener(value));
       callSafely(() => listener(get()));
@@ -219,7 +221,7 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
       const isCommitted = exchange().mark();
       const earlier = cache.failure;
       const retriesRead = earlier && !cache.held && !cache.queue;
-      if (retriesRead) exchange().advance(true);
+      if (retriesRead || cache.notice) exchange().advance(true);
       save();
       return until(() => {
         if (retriesRead) return cache.failure !== earlier;
@@ -234,8 +236,9 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
       return initial[0];
     },
     refresh(force) {
-      // Even a key that follows nobody must hear of a clear that beats its queue.
-      if (opened && (force || spec.options.sync !== false || cache.queue)) exchange().advance(true);
+      // Even a key that follows nobody must load, and must hear of a clear that beats its queue.
+      if (opened && (force || spec.options.sync !== false || !cache.held || cache.queue))
+        exchange().advance(true);
     },
     wake() {
       if (cache.expires) open();

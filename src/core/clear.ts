@@ -97,6 +97,6 @@ export function* clear(
   } finally {
     if (hub.clearing === clearing) hub.clearing = undefined;
     end();
-    for (const cell of hub.all()) cell.refresh(true);
+    for (const cell of hub.all()) cell.refresh(cells.includes(cell));
   }
 }

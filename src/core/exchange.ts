@@ -94,8 +94,9 @@ export function createExchange<T>(
         sent = undefined;
         if (cache.notice?.code !== "UPDATER_FAILED") cache.notice = undefined;
         cache.receive(text);
-        const known = cache.queue?.clearedAt;
-        if (known !== undefined && spec.clearedAt && (yield* wait(known)) < (yield* spec.clearedAt())) {
+        const known = yield* wait(cache.queue?.clearedAt);
+        // A clear that began meanwhile waits for these steps, so they must not wait for it.
+        if (known !== undefined && mine === turn && spec.clearedAt && known < (yield* spec.clearedAt())) {
           if (mine === turn) cache.revert(text);
         }
       }
@@ -106,7 +107,12 @@ export function createExchange<T>(
         yield* spec.backUp(held.text as string);
       }
       if (driver.transact && !blind) {
-        const change = (text: string | null) => {
+        const change = (text: string | null = null) => {
+          // A driver that met a conflict calls again, and has not stored the last answer.
+          if (mine === turn && sent) {
+            sent = undefined;
+            if (cache.queue) cache.queue.due = true;
+          }
           if (isDue()) cache.receive(text);
           // Text that has just turned unreadable needs its backup first: the next trade sees to that.
           return isDue() && (cache.held === held || !cache.held?.error) ? prepare() : text;

@@ -149,7 +149,10 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
       return key;
     },
     names: () => toPromise(listUnder(driver, prefix)),
-    clear: (which) => toPromise(clear(hub, root, which, onWrite)),
+    async clear(which) {
+      demand(which === undefined || typeof which === "function" || Array.isArray(which), "a list of names");
+      return toPromise(clear(hub, root, which, onWrite));
+    },
     async flush() {
       const results = await Promise.allSettled([...hub.unsaved].map((key) => key.flush()));
       for (const result of results) if (result.status === "rejected") throw result.reason;
