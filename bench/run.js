@@ -1,7 +1,9 @@
-// npm run bench [-- part ...], the parts being: speed, race, scale, memory, compression. See docs/benchmark.md.
+// npm run bench [-- part ...], the parts being: speed, race, scale, memory, size, compression. See docs/benchmark.md.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { gzipSync } from "node:zlib";
+import { build } from "esbuild";
 import { root } from "../scripts/entries.js";
 import { drawChart } from "./chart.js";
 import { benchCompression } from "./compression.js";
@@ -18,6 +20,14 @@ const WORKLOADS = {
   burst: "100 sets of it",
   coldRead: "Cold read of 1,000",
   awaitedUpdate: "One awaited update",
+};
+const IMPORTS = {
+  holdfast: 'export { createStore } from "holdfast"; export { useStored } from "holdfast/react"',
+  zustand: 'export { create } from "zustand"; export { persist } from "zustand/middleware"',
+  jotai: 'export { useAtom } from "jotai"; export { atomWithStorage } from "jotai/utils"',
+  "use-local-storage-state": 'export { default } from "use-local-storage-state"',
+  "usehooks-ts": 'export { useLocalStorage } from "usehooks-ts"',
+  "react-mnemonic": 'export { MnemonicProvider, useMnemonicKey } from "react-mnemonic/core"',
 };
 const WARM_UP = 3;
 const ROUNDS = Number(process.env.ROUNDS ?? 15);
@@ -169,6 +179,23 @@ const parts = {
       heaps.push([String(made + 20_000), (await heapOf(tab)) / 1000]);
     }
     printTable(["Short-lived keys", "Heap, kB"], heaps);
+  },
+
+  async size() {
+    const rows = [];
+    for (const [library, contents] of Object.entries(IMPORTS)) {
+      const { outputFiles } = await build({
+        stdin: { contents, resolveDir: root },
+        bundle: true,
+        minify: true,
+        write: false,
+        format: "esm",
+        external: ["react"],
+        define: { "process.env.NODE_ENV": '"production"' },
+      });
+      rows.push([library, gzipSync(outputFiles[0].contents, { level: 9 }).length.toLocaleString("en")]);
+    }
+    printTable(["A stored hook", "Gzipped bytes"], rows);
   },
 
   async compression() {
