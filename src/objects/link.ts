@@ -198,7 +198,11 @@ function join(stored: Stored<unknown>, cell: Cell<unknown>, path: string[]): Mem
  * Keeps two keys or fields equal in both directions, with `a` winning at the start. A change from another
  * tab causes no write, since that tab's own link has written both. Returns a function that undoes the link.
  */
-export function link<T>(a: Stored<T>, b: Stored<NoInfer<T>>): () => void {
+export function link<T>(
+  a: Stored<T>,
+  // As a method, `set` would also pass if it took only some of the values of `a`.
+  b: Stored<NoInfer<T>> & { set: (value: NoInfer<Exclude<T, undefined>>) => void },
+): () => void {
   const locate = (stored: Stored<T>) => {
     const { root, path } = placeOf(stored as Stored<unknown>);
     return [stored as Stored<unknown>, cellOf(root as Key<unknown>), path] as const;

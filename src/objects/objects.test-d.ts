@@ -75,5 +75,11 @@ test("patch, link and assign check their arguments", () => {
   link(field(data, "user.name"), store.key("name", { default: "" }));
   // @ts-expect-error: the types differ
   link(field(data, "user.name"), store.key("size", { default: 0 }));
+  // @ts-expect-error: not every name is a theme
+  link(field(data, "user.name"), store.key<"light" | "dark">("theme", { default: "light" }));
+  link(field(data, "user.address.city"), store.key("city", { default: "" }));
+  link(field(data, "hosts.local"), field(data, "todos.0.done"));
+  const linkAny = <T>(a: Stored<T>, b: Stored<T>) => link(a, b);
+  linkAny(data, data);
   expectTypeOf(assign(store, data.get())).toEqualTypeOf<string[]>();
 });
