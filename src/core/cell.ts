@@ -49,13 +49,13 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
 
   const logOnce = (error: StorageError) => {
     if (logged.includes(error.code)) return;
-    logged += `${error.code} `;
+    logged += error.code;
     console.error(error);
   };
 
   /** Users' code runs only from here, when the cell is in a whole state. */
   const publish = () => {
-    hub.unsaved?.[(made ? made.isPending() : cache.queue) ? "add" : "delete"](cell as Cell<unknown>);
+    hub.unsaved?.[cache.queue || made?.isRecording() ? "add" : "delete"](cell as Cell<unknown>);
     if (expiryTimer) clearTimeout(expiryTimer);
     const { expires } = cache;
     expiryTimer = expires
@@ -168,8 +168,8 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
       cache.queue = queue;
       queue.clearedAt ??= spec.clearedAt && run(spec.clearedAt());
       // An updater that shows no value yet may give one when it is replayed.
-      const lives = cache.value !== undefined || queue.updaters.length;
-      cache.expires = ttl && lives ? Math.ceil(Date.now() + ttl) : undefined;
+      cache.expires =
+        ttl && (cache.value !== undefined || queue.updaters.length) ? Math.ceil(Date.now() + ttl) : undefined;
       if (cache.held) cache.failure = undefined;
       if (!scheduled) {
         if (delay && !hub.closing) delayTimer = setTimeout(save, delay);
@@ -185,8 +185,7 @@ export function createCell<T>(hub: CellHost, spec: CellSpec<T>): Cell<T> {
     write(() => {
       cache.show(value !== undefined && value === cache.current() ? spec.renew(value) : value);
       // A queue of its own, so that a write under way cannot mark this one as done.
-      const removes = cache.queue?.removes || deletes;
-      return { ...cache.queue, updaters: [], replaces: true, removes };
+      return { ...cache.queue, updaters: [], replaces: true, removes: cache.queue?.removes || deletes };
     });
 
   const listen = follow(get);

@@ -12,8 +12,8 @@ export interface Exchange {
   advance(stale?: boolean): void;
   /** Waits for the answer to the first read. */
   load(answer: Awaitable<string | null>): void;
-  /** Whether any write is not committed yet. */
-  isPending(): boolean;
+  /** Whether a write is in storage, but the fence has yet to record its revision. */
+  isRecording(): boolean;
   /** Returns a test of whether everything queued by now is committed. */
   mark(): () => boolean;
   /** Disowns what is under way. Answers once that can no longer touch storage. */
@@ -43,9 +43,9 @@ export function createExchange<T>(
   let lastLanded = 0;
   /** The last write handed to the driver, until it is known to have landed or not. */
   let sent: [text: string | null, land: () => void] | undefined;
-  /** "written": in storage, but the fence has yet to record its revision. */
-  let fenceStage: "waiting" | "written" | undefined;
-  let keepWaiting: ReturnType<typeof createPatience> | undefined;
+  let atFence = false;
+  let recording = false;
+  const keepWaiting = createPatience();
 
   const onLate = (error: unknown) => {
     cache.failure = report(error, "TIMEOUT");
@@ -153,10 +153,9 @@ export function createExchange<T>(
   };
 
   const isBehind = (committed: number): boolean => {
-    keepWaiting ??= createPatience();
     if (!isBarred(cache, spec) && keepWaiting(committed, cache.seen, !cache.held?.revision)) return true;
     cache.seen = Math.max(cache.seen, committed);
-    fenceStage &&= "written";
+    recording = atFence;
     return false;
   };
 
@@ -173,14 +172,17 @@ export function createExchange<T>(
       }
       return behind ? undefined : Math.max(committed, cache.seen);
     };
-    fenceStage = "waiting";
+    atFence = true;
     try {
       yield* wait(driver.fence?.(storageKey, attempt), (error) => hasWrites(cache.queue) && onLate(error));
     } catch (cause) {
       const error = report(cause, "UNAVAILABLE");
-      if (cache.queue) [cache.failure, cache.queue.due] = [error, false];
+      if (cache.queue) {
+        cache.queue.due = false;
+        cache.failure = error;
+      }
     }
-    fenceStage = undefined;
+    atFence = recording = false;
     finish();
   }
 
@@ -197,7 +199,7 @@ export function createExchange<T>(
     if (!running && (mustRead || (cache.queue?.due && needsNoFence()))) underWay = run(trade(needsNoFence));
     if (!cache.queue?.due) return;
     if (!running) {
-      if (!fenceStage && !needsNoFence()) run(passFence());
+      if (!atFence && !needsNoFence()) run(passFence());
     } else if (hub.closing && driver.swap && cache.held && !cache.held.error) {
       // A closing page does not live to hear the answer to a read.
       cache.held.outdated = true;
@@ -210,10 +212,10 @@ export function createExchange<T>(
     load(answer) {
       underWay = run(trade(needsNoFence, false, answer));
     },
-    isPending: () => !!cache.queue || fenceStage === "written",
+    isRecording: () => recording,
     mark() {
       const ticket = writesSent;
-      return () => fenceStage !== "written" && (!cache.queue || lastLanded > ticket);
+      return () => !recording && (!cache.queue || lastLanded > ticket);
     },
     abandon() {
       turn++;

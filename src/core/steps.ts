@@ -20,8 +20,10 @@ export function* wait<T>(answer: Awaitable<T>, onLate?: (error: StorageError) =>
   let timer: ReturnType<typeof setInterval> | undefined;
   try {
     return (yield new Promise((resolve, reject) => {
-      const late = () => new StorageError("TIMEOUT", "Storage is not answering. Call flush() later");
-      timer = setInterval(() => (onLate ?? reject)(late()), DEADLINE);
+      timer = setInterval(
+        () => (onLate ?? reject)(new StorageError("TIMEOUT", "Storage is not answering. Call flush() later")),
+        DEADLINE,
+      );
       answer.then(resolve, reject);
     })) as T;
   } finally {
