@@ -8,13 +8,11 @@ const watchers = /* @__PURE__ */ new Set<Watcher>();
 
 function notify(storage: Storage | null, key: string | null, change?: TextChange) {
   for (const [area, listener] of watchers) {
-    let isOwnArea = false;
     try {
-      isOwnArea = area() === storage;
+      if (area() === storage) callSafely(() => listener(key, change));
     } catch {
       // Blocked storage has no news.
     }
-    if (isOwnArea) callSafely(() => listener(key, change));
   }
 }
 
@@ -25,6 +23,12 @@ const onStorage = (event: StorageEvent) => notify(event.storageArea, event.key, 
 export function watchArea(...watcher: Watcher): () => void {
   if (!watchers.size) globalThis.window?.addEventListener?.("storage", onStorage);
   watchers.add(watcher);
+  try {
+    // WebKit tells only a page that has read the area.
+    watcher[0]().key(0);
+  } catch {
+    // Blocked storage has no news.
+  }
   return () => {
     watchers.delete(watcher);
     if (!watchers.size) globalThis.window?.removeEventListener?.("storage", onStorage);
