@@ -58,10 +58,11 @@ export const libraries = {
     define: (name, initial) => () => useLocalStorage(name, initial),
   }),
 
-  "react-mnemonic": ({ shared }) => ({
+  // Without listenCrossTab: with it, racing tabs echo each other's writes, and the race does not end.
+  "react-mnemonic": () => ({
     wrap: (children) => createElement(MnemonicProvider, { namespace: "bench" }, children),
     define(name, defaultValue) {
-      const options = { defaultValue, listenCrossTab: shared };
+      const options = { defaultValue };
       return () => {
         const { value, set } = useMnemonicKey(name, options);
         return [value, set];

@@ -91,6 +91,24 @@ async function compare(browser, contestants, workloads) {
   return results;
 }
 
+/** The updates kept, and those made a second. */
+async function raceOnce(browser, library) {
+  const open = await serve(browser, library);
+  const tabs = [await open(), await open(), await open(), await open()];
+  for (const tab of tabs) await tab.evaluate(() => window.race.join());
+  const startAt = Date.now() + 300;
+  const ends = await Promise.all(tabs.map((tab) => tab.evaluate((at) => window.race.run(at, 250), startAt)));
+  // What is kept is what a new tab finds, once the racers have had time to settle and are gone.
+  await sleep(500);
+  for (const tab of tabs) await tab.close();
+  const witness = await open();
+  await witness.evaluate(() => window.race.join());
+  await sleep(200);
+  const kept = await witness.evaluate(() => window.race.shown());
+  await browser.tidy();
+  return [kept, 1e6 / (Math.max(...ends) - startAt)];
+}
+
 const parts = {
   async speed(browser) {
     const contestants = LIBRARIES.map((library) => ({ library }));
@@ -113,23 +131,7 @@ const parts = {
     const rows = [];
     for (const library of [OURS, "holdfast (IndexedDB)", ...PEERS, FLOOR]) {
       const runs = [];
-      for (let run = 0; run < 5; run++) {
-        const open = await serve(browser, library);
-        const tabs = [await open(), await open(), await open(), await open()];
-        for (const tab of tabs) await tab.evaluate(() => window.race.join());
-        const startAt = Date.now() + 500;
-        const ends = await Promise.all(
-          tabs.map((tab) => tab.evaluate((at) => window.race.run(at, 250), startAt)),
-        );
-        // What is kept is what a new tab finds, once the racers have had time to settle and are gone.
-        await sleep(500);
-        for (const tab of tabs) await tab.close();
-        const witness = await open();
-        await witness.evaluate(() => window.race.join());
-        await sleep(200);
-        runs.push([await witness.evaluate(() => window.race.shown()), 1e6 / (Math.max(...ends) - startAt)]);
-        await browser.tidy();
-      }
+      for (let run = 0; run < 5; run++) runs.push(await raceOnce(browser, library));
       const kept = runs.map(([count]) => count);
       const range = `${Math.min(...kept)} to ${Math.max(...kept)}`;
       rows.push([library, String(median(kept)), range, median(runs.map(([, rate]) => rate))]);

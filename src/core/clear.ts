@@ -97,6 +97,7 @@ export function* clear(
   } finally {
     if (hub.clearing === clearing) hub.clearing = undefined;
     end();
-    for (const cell of hub.all()) cell.refresh(cells.includes(cell));
+    const cleared = new Set(cells);
+    for (const cell of hub.all()) cell.refresh(cleared.has(cell));
   }
 }
