@@ -1,6 +1,6 @@
 // Each library as its manual shows it. `open()` gives `define(name, initial)`, which returns a hook that gives
 // `[value, set]`, where `set` takes a value or an updater. `shared` turns on its way of following other tabs.
-import { createStore } from "holdfast";
+import { createStore, memoryDriver } from "holdfast";
 import { indexedDbDriver } from "holdfast/indexeddb";
 import { useStored } from "holdfast/react";
 import { useAtom } from "jotai";
@@ -32,6 +32,8 @@ export const libraries = {
   holdfast: () => holdfast(),
 
   "holdfast (IndexedDB)": () => holdfast(indexedDbDriver),
+
+  "holdfast (memory)": () => holdfast(memoryDriver),
 
   zustand: ({ shared }) => ({
     define(name, initial) {

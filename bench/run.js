@@ -140,16 +140,20 @@ const parts = {
   },
 
   async scale(browser) {
-    const contestants = [OURS, FLOOR].flatMap((library) => [1, 10].map((scale) => ({ library, scale })));
-    const times = await compare(browser, contestants, Object.keys(WORKLOADS).slice(0, 5));
+    const atBothSizes = (library) => [1, 10].map((scale) => ({ library, scale }));
+    const workloads = Object.keys(WORKLOADS).slice(0, 5);
+    const times = await compare(browser, [OURS, FLOOR].flatMap(atBothSizes), workloads);
+    // Without the browser's storage, which a cold read needs.
+    const alone = await compare(browser, atBothSizes("holdfast (memory)"), workloads.slice(0, 4));
     printTable(
-      ["Milliseconds", "Size 1", "Size 10", "Growth", "The floor's growth"],
+      ["Milliseconds", "Size 1", "Size 10", "Growth", "The floor's growth", "Growth on memoryDriver"],
       Object.entries(times).map(([name, [one, ten, floorOne, floorTen]]) => [
         WORKLOADS[name],
         one,
         ten,
         ten / one,
         floorTen / floorOne,
+        alone[name] ? alone[name][1] / alone[name][0] : "",
       ]),
     );
   },

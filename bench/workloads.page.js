@@ -59,10 +59,12 @@ function mount(library, hooks, { readers = 1, show = String } = {}) {
     const index = key % hooks.length;
     return createElement(Reader, { key, useValue: hooks[index], setters, index, show, copies });
   });
-  const container = document.createElement("div");
-  const root = createRoot(container);
-  flushSync(() => root.render(library.wrap?.(elements) ?? elements));
-  return { container, setters, unmount: () => root.unmount() };
+  // Under one element: React places a root's own children in quadratic time.
+  const list = createElement("div", null, elements);
+  const host = document.createElement("div");
+  const root = createRoot(host);
+  flushSync(() => root.render(library.wrap?.(list) ?? list));
+  return { container: host.firstChild, setters, unmount: () => root.unmount() };
 }
 
 async function timed(library, times, work) {
