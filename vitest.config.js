@@ -32,7 +32,9 @@ export default defineConfig({
       }),
       project("browser", {
         include: ["test/browser/**/*.test.ts"],
-        fileParallelism: false,
+        // Two files at a time, after the rest: each runs up to three browsers.
+        maxWorkers: 2,
+        sequence: { groupOrder: 2 },
         testTimeout: 120_000,
         hookTimeout: 120_000,
       }),
