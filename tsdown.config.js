@@ -7,11 +7,16 @@ import { scriptTagBuilds } from "./scripts/script-tags.js";
 // require() cannot load these before Node 20.19, or in Jest, so the CommonJS build carries a copy.
 const esmOnly = ["cookie-es", "devalue"];
 
+/** Directly, or through a react.ts that passes it on. */
+const importsReact = (source) => /from "(react|\.\/react\.js)"/.test(readFileSync(source, "utf8"));
+
 /** Marks the files that import React, and only those, so that server components can use all the others. */
 const useClient = {
   name: "use-client",
   banner: (chunk) =>
-    /\.d\.c?ts$/.test(chunk.fileName) || !chunk.imports.includes("react") ? "" : '"use client";',
+    /\.c?js$/.test(chunk.fileName) && chunk.moduleIds.some((id) => /\.ts$/.test(id) && importsReact(id))
+      ? '"use client";'
+      : "",
 };
 
 /** require() gives a lone default export itself, so its CommonJS types must say `export =`. */

@@ -59,7 +59,7 @@ describe("the packed files", () => {
   test('say "use client" wherever React is imported, and not in the root entry', () => {
     const scripts = shipped(/\.c?js$/);
     const client = scripts.filter((file) => /^("use strict";\s*)?"use client"/.test(read(file)));
-    const usingReact = scripts.filter((file) => /(from |require\()"react"/.test(read(file)));
+    const usingReact = scripts.filter((file) => /(from |require\()"(react|\.\/react\.js)"/.test(read(file)));
     expect(client).toEqual(
       expect.arrayContaining([...usingReact, "dist/react/index.js", "dist/react/index.cjs"]),
     );
