@@ -3,6 +3,7 @@ import { createStore } from "holdfast";
 import { createElement, Fragment } from "react";
 import { flushSync } from "react-dom";
 import { createRoot } from "react-dom/client";
+import { nextTask } from "../test/browser/pages/tools.js";
 import { libraries } from "./libraries.page.js";
 
 const name = new URLSearchParams(location.search).get("library");
@@ -16,13 +17,6 @@ function open(options = {}) {
 }
 
 const range = (length) => Array.from({ length }, (_, index) => index);
-
-const nextTask = () =>
-  new Promise((resolve) => {
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => resolve(port1.close());
-    port2.postMessage(0);
-  });
 
 /** A list of records, 110 kB of JSON at scale 1. */
 const makeDocument = (scale) => ({

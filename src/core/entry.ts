@@ -35,22 +35,13 @@ export function parseEntry(text: string): Entry {
   return entry;
 }
 
-/** Encodes `value` once, and returns what wraps it in an entry. */
-export function encodeEntry<T>(value: T, codec: Codec<T>, version: number): (stamp: Stamp) => string {
+export function encodeEntry<T>(value: T, codec: Codec<T>, version: number, stamp: Stamp): string {
   const encoded = codec.encode(value);
   if (typeof encoded !== "string") throw new StorageError("UNSERIALIZABLE", "The codec must return a string");
   const payload = codec === jsonCodec ? encoded : JSON.stringify(encoded);
-  return ({ expires, revision, closing }) => {
-    const head = JSON.stringify({
-      holdfast: FORMAT,
-      expires,
-      revision,
-      closing,
-      version,
-      codec: idOf(codec),
-    });
-    return `${head.slice(0, -1)},"value":${payload}}`;
-  };
+  const { expires, revision, closing } = stamp;
+  const head = JSON.stringify({ holdfast: FORMAT, expires, revision, closing, version, codec: idOf(codec) });
+  return `${head.slice(0, -1)},"value":${payload}}`;
 }
 
 /** What follows the stamp. A slice copies nothing, however large the payload. */
@@ -94,7 +85,7 @@ export function entryFormat<T>(options: KeyOptions<T>, codec: Codec<T>, makeDefa
     },
     write(value, stamp, held) {
       validate(schema, value);
-      const text = encodeEntry(migrations ? (migrations.down(value) as T) : value, codec, written)(stamp);
+      const text = encodeEntry(migrations ? (migrations.down(value) as T) : value, codec, written, stamp);
       const mayStand = held.revision && !held.outdated && held.expires === stamp.expires;
       return mayStand && bodyOf(held.text as string) === bodyOf(text) ? (held.text as string) : text;
     },

@@ -41,11 +41,12 @@ function textOf(
   revision: number,
 ) {
   const asItIs = { id: codec, encode: String, decode: String };
-  const text = encodeEntry(value, codec === jsonCodec.id ? jsonCodec : asItIs, version);
-  if (!key) return text({ revision, expires });
+  const carrier = codec === jsonCodec.id ? jsonCodec : asItIs;
+  if (!key) return encodeEntry(value, carrier, version, { revision, expires });
+  const text = encodeEntry(value, carrier, version, { revision });
   const { format, options } = key.spec;
   const stamp = { revision, expires: expires ?? (options.ttl && Math.ceil(Date.now() + options.ttl)) };
-  return format.write(format.read(text({ revision })).value, stamp, { text: null });
+  return format.write(format.read(text).value, stamp, { text: null });
 }
 
 /** Throws if a later release's data forbids the write. */

@@ -70,7 +70,7 @@ export function adoptFrom(oldKey: string, { parse, driver: oldDriver, keep }: Ad
             spared = old;
             return {};
           }
-          text = failingAs("UNSERIALIZABLE", () => encodeEntry(value, codec, 1))({ revision: 0 });
+          text = failingAs("UNSERIALIZABLE", () => encodeEntry(value, codec, 1, { revision: 0 }));
         }
         const reading = spec.format.read(text);
         const { ttl } = options;
