@@ -3,7 +3,7 @@ import { deflateSync } from "fflate";
 import { text } from "holdfast/codecs";
 import { compressed } from "holdfast/compress";
 import lzString from "lz-string";
-import { pack } from "../src/compress/pack.js";
+import { pack } from "../src/features/compress/pack.js";
 
 const SAMPLE_MS = 40;
 

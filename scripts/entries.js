@@ -6,18 +6,18 @@ export const root = join(fileURLToPath(import.meta.url), "../..");
 
 const sources = [
   "src/index.ts",
-  "src/react/index.ts",
-  "src/vue/index.ts",
-  "src/schema/index.ts",
-  "src/codecs/index.ts",
-  "src/compress/index.ts",
-  "src/indexeddb/index.ts",
-  "src/cookie/index.ts",
-  "src/unstorage/index.ts",
-  "src/server/index.ts",
-  "src/objects/index.ts",
-  "src/devtools/index.ts",
-  "src/testing/index.ts",
+  "src/bindings/react/index.ts",
+  "src/bindings/vue/index.ts",
+  "src/features/schema/index.ts",
+  "src/features/codecs/index.ts",
+  "src/features/compress/index.ts",
+  "src/drivers/indexeddb/index.ts",
+  "src/drivers/cookie/index.ts",
+  "src/drivers/unstorage/index.ts",
+  "src/bindings/server/index.ts",
+  "src/features/objects/index.ts",
+  "src/tools/devtools/index.ts",
+  "src/tools/testing/index.ts",
   "src/compat/locsync/index.ts",
   "src/compat/synced-web-settings/index.ts",
   "src/compat/storagesync/index.ts",
@@ -33,9 +33,9 @@ const sources = [
   "src/compat/react-mnemonic/bootstrap.ts",
 ];
 
-/** For src/react/index.ts: the name "react/index" under dist/, and the specifier "holdfast/react". */
+/** For src/bindings/react/index.ts: the name "react/index" under dist/, and the specifier "holdfast/react". */
 export const entries = sources.map((source) => {
-  const name = source.replace(/^src\/|\.ts$/g, "");
+  const name = source.replace(/^src\/((bindings|tools|features|drivers)\/)?|\.ts$/g, "");
   return { source, name, specifier: `holdfast/${name}`.replace(/\/index$/, "") };
 });
 

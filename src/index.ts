@@ -1,15 +1,15 @@
-import { openStore, type Store, type StoreOptions } from "./core/store.js";
-import { localDriver } from "./drivers/web-storage.js";
+import { openStore, type Store, type StoreOptions } from "./core/store/store.js";
+import { localDriver } from "./drivers/web-storage/web-storage.js";
 
-export type { StoreChange } from "./core/changes.js";
-export type { Codec } from "./core/codec.js";
 export type { Driver } from "./core/driver.js";
 export { type ErrorCode, StorageError } from "./core/errors.js";
-export type { KeyOptions, ReconcileContext } from "./core/options.js";
+export type { Codec } from "./core/format/codec.js";
+export type { StoreChange } from "./core/store/changes.js";
+export type { KeyOptions, ReconcileContext } from "./core/store/options.js";
 export type { Key, ServerValueMap, State, Status, Stored } from "./core/stored.js";
-export { fromStorage, type StorageLike } from "./drivers/from-storage.js";
 export { memoryDriver } from "./drivers/memory.js";
-export { localDriver, sessionDriver } from "./drivers/web-storage.js";
+export { fromStorage, type StorageLike } from "./drivers/web-storage/from-storage.js";
+export { localDriver, sessionDriver } from "./drivers/web-storage/web-storage.js";
 export type { Store, StoreOptions };
 
 /** A namespace of keys, in `localStorage` unless another driver is given. */

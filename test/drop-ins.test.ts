@@ -77,7 +77,7 @@ describe.each(Object.keys(visits))("%s", (name) => {
     const files = Object.keys(metafile.inputs);
     const folders = files.flatMap((file) => file.match(/^src\/compat\/([^/]+)/)?.[1] ?? []);
     expect(new Set(folders)).toEqual(new Set([name, "shared"]));
-    expect(files).not.toContain("src/core/store.ts");
+    expect(files).not.toContain("src/core/store/store.ts");
   });
 
   test("keeps nothing on a server, even one with a localStorage as Node 25 has", async () => {

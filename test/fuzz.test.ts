@@ -9,7 +9,7 @@ import { cookieDriver } from "holdfast/cookie";
 import { field } from "holdfast/objects";
 import { readCookies } from "holdfast/server";
 import { afterEach, beforeEach, expect, test } from "vitest";
-import { toPayload } from "../src/compress/payload.js";
+import { toPayload } from "../src/features/compress/payload.js";
 import { entry, setUp } from "./support/store.js";
 
 const prototypes = () =>

@@ -3,7 +3,7 @@ import ts from "typescript";
 import { describe, expect, test } from "vitest";
 import { root } from "../scripts/entries.js";
 import { compile, project } from "./support/compile.js";
-import { forbiddenImports, forbiddenPackages, storageUses } from "./support/layers.js";
+import { forbiddenImports, forbiddenPackages, importCycles, storageUses } from "./support/layers.js";
 
 const storageSamples = [
   ['localStorage.getItem("a")', ["localStorage"]],
@@ -30,6 +30,10 @@ describe("the source", () => {
     expect([...files].flatMap(([path, file]) => forbiddenImports(path, file))).toEqual([]);
   });
 
+  test("has no cycle of imports", () => {
+    expect(importCycles(files)).toEqual([]);
+  });
+
   test("has no dependency under the root entry or /react", () => {
     expect(forbiddenPackages(files)).toEqual([]);
   });
@@ -48,14 +52,23 @@ describe("the rules", () => {
 
   test.each([
     ["core/a.ts", 'import type { A } from "../drivers/a.js"', "down only"],
-    ["schema/a.ts", 'export * from "../drivers/a.js"', "down only"],
-    ["react/a.ts", 'await import("../vue/index.js")', "down only"],
-    ["drivers/a.ts", 'import { a } from "../core/cell.js"', "types and errors"],
+    ["core/key/a.ts", 'import type { A } from "../store/a.js"', "down only"],
+    ["features/schema/a.ts", 'export * from "../../tools/a.js"', "down only"],
+    ["bindings/react/a.ts", 'await import("../vue/index.js")', "no binding"],
+    ["drivers/a.ts", 'import { a } from "../core/key/cell.js"', "types and errors"],
     ["compat/locsync/a.ts", 'type A = import("../persistme/index.js").A', "no drop-in"],
-    ["vue/a.ts", 'import "holdfast/react"', "relative paths"],
+    ["bindings/vue/a.ts", 'import "holdfast/react"', "relative paths"],
     ["utils/a.ts", "", "no place"],
   ])("refuse, in %s: %s", (path, code, rule) => {
     expect(forbiddenImports(path, parse(code))).toEqual([expect.stringContaining(rule)]);
+  });
+
+  test("find a cycle of types", () => {
+    const ring = new Map([
+      ["a.ts", parse('import type { B } from "./b.js"')],
+      ["b.ts", parse('export * from "./a.js"')],
+    ]);
+    expect(importCycles(ring)).toEqual(["a.ts → b.ts → a.ts"]);
   });
 
   test("find a dependency behind another file", () => {

@@ -46,7 +46,7 @@ describe("one bundler alias", () => {
   // The package under its real `exports`, one output file for each source file as in the build.
   beforeAll(async () => {
     const sources = readdirSync(join(root, "src"), { recursive: true }).filter((file) =>
-      /^(core|drivers|schema|compat.react-mnemonic).[^.]+\.ts$/.test(file),
+      /^(core|drivers|features.schema|compat.react-mnemonic).[^.]+\.ts$/.test(file),
     );
     await esbuild.build({
       entryPoints: sources.map((file) => join(root, "src", file)),

@@ -63,7 +63,9 @@ describe("the packed files", () => {
     expect(client).toEqual(
       expect.arrayContaining([...usingReact, "dist/react/index.js", "dist/react/index.cjs"]),
     );
-    expect(client.filter((file) => !/^dist\/(react|compat\/react-mnemonic)\//.test(file))).toEqual([]);
+    expect(
+      client.filter((file) => !/^dist\/(react|bindings\/react|compat\/react-mnemonic)\//.test(file)),
+    ).toEqual([]);
   });
 
   test("leave NODE_ENV to the user's bundler", async () => {

@@ -4,29 +4,27 @@ import { entries } from "../../scripts/entries.js";
 
 // Paths here are relative to src/.
 
-const ABILITIES = ["objects", "schema", "codecs", "compress"];
-const DRIVER_ENTRIES = ["index.ts", "indexeddb", "cookie", "unstorage"];
-const BINDINGS = ["react", "vue", "server", "devtools", "testing"];
-const BELOW_BINDINGS = ["core", "drivers", ...DRIVER_ENTRIES, ...ABILITIES];
+/** From the bottom up. A file may import from its own row and from those before it. */
+const LAYERS = [
+  ["core"],
+  ["drivers"],
+  ["index.ts", "features"],
+  ["bindings", "tools"],
+  ["compat", "adapters"],
+];
 
-const each = (folders: string[], allowed: string[]) => folders.map((folder) => [folder, allowed] as const);
-
-/** What each folder may import, besides itself. */
-const MAY_IMPORT = new Map([
-  ...each(["core"], []),
-  ...each(["drivers"], ["core"]),
-  ...each(DRIVER_ENTRIES, ["core", "drivers"]),
-  ...each(ABILITIES, ["core", ...ABILITIES]),
-  ...each(BINDINGS, BELOW_BINDINGS),
-  ...each(["compat"], [...BELOW_BINDINGS, ...BINDINGS]),
-]);
+/** The same within core/, whose loose files are the contracts that all of it shares. */
+const CORE_LAYERS = ["values", "format", "key", "store"];
 
 /** The root entry and /react have no dependencies. */
-const ALLOWED_PACKAGES = { "index.ts": [], "react/index.ts": ["react"] };
+const ALLOWED_PACKAGES = { "index.ts": [], "bindings/react/index.ts": ["react"] };
 
 const STORAGE_APIS = ["localStorage", "sessionStorage", "indexedDB", "cookie", "cookieStore", "onstorage"];
 
 const layerOf = (path: string) => path.split("/")[0];
+const rankOf = (path: string) => LAYERS.findIndex((row) => row.includes(layerOf(path)));
+const coreRankOf = (path: string) => CORE_LAYERS.indexOf(path.split("/")[1]);
+const partOf = (path: string) => path.split("/").slice(0, 2).join("/");
 const dropInOf = (path: string) =>
   entries
     .map(({ name }) => name.match(/^compat\/[^/]+\//)?.[0])
@@ -62,17 +60,19 @@ function importsOf(path: string, file: ts.SourceFile) {
 /** Each import in the file that breaks a rule, with the rule. */
 export function forbiddenImports(path: string, file: ts.SourceFile) {
   const from = layerOf(path);
-  const allowed = MAY_IMPORT.get(from);
-  if (!allowed) return [`${path}: "${from}" has no place among the layers`];
+  if (rankOf(path) < 0) return [`${path}: "${from}" has no place among the layers`];
 
   function brokenRule({ target, local, typeOnly }: ReturnType<typeof importsOf>[number]) {
     if (!local) return layerOf(target) === "holdfast" && "the source imports itself by relative paths";
     const to = layerOf(target);
     if (dropInOf(target) && dropInOf(target) !== dropInOf(path)) return "no drop-in imports another";
-    if (to === from || (path === "schema/adopt.ts" && to === "drivers")) return false;
-    if (!allowed!.includes(to)) return "imports point down only";
+    if (rankOf(target) > rankOf(path)) return "imports point down only";
+    if (from === "core" && coreRankOf(target) > coreRankOf(path)) return "imports point down only";
+    if (from === "bindings" && to === from && partOf(target) !== partOf(path))
+      return "no binding imports another";
     return (
       from === "drivers" &&
+      to === "core" &&
       !typeOnly &&
       target !== "core/errors.ts" &&
       "drivers use only core's types and errors"
@@ -83,6 +83,22 @@ export function forbiddenImports(path: string, file: ts.SourceFile) {
     const rule = brokenRule(item);
     return rule ? [`${path} imports ${item.target}: ${rule}`] : [];
   });
+}
+
+/** Each chain of imports that leads back to its start, type imports included. */
+export function importCycles(files: Map<string, ts.SourceFile>) {
+  const cycles: string[] = [];
+  const done = new Set<string>();
+  const visit = (path: string, trail: string[]) => {
+    if (trail.includes(path))
+      return void cycles.push([...trail.slice(trail.indexOf(path)), path].join(" → "));
+    const file = files.get(path);
+    if (!file || done.has(path)) return;
+    for (const { target, local } of importsOf(path, file)) if (local) visit(target, [...trail, path]);
+    done.add(path);
+  };
+  for (const path of files.keys()) visit(path, []);
+  return cycles;
 }
 
 /** Each package that a dependency-free entry reaches, through any chain of files. */

@@ -4,7 +4,7 @@ import {
   removeCookie,
   serializeCookie,
   setCookie,
-} from "../../drivers/cookie-jar.js";
+} from "../../drivers/cookie/jar.js";
 import type { Texts } from "../shared/texts.js";
 import { toJson } from "../shared/values.js";
 import type { CookieConf, CookieSetters, RawCookieStorage } from "./types.js";

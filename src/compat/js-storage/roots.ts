@@ -1,5 +1,5 @@
 // The first level of a store: a medium's own keys, or the properties of the one object that a namespace is.
-import { readPath, removePath, writePath } from "../../objects/path.js";
+import { readPath, removePath, writePath } from "../../features/objects/path.js";
 import { parseOr, toJson } from "../shared/values.js";
 import type { Medium } from "./media.js";
 

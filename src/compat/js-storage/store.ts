@@ -1,4 +1,4 @@
-import { readPath, removePath, splitPath, writePath } from "../../objects/path.js";
+import { readPath, removePath, splitPath, writePath } from "../../features/objects/path.js";
 import { toJson, type Untyped } from "../shared/values.js";
 import type { Medium } from "./media.js";
 import { globalRoot, namespaceRoot, type Root } from "./roots.js";

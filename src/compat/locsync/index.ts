@@ -1,6 +1,6 @@
 // Old browsers run this file too (Chrome 60, Firefox 55, Safari 12), so it uses no API later than ES2017.
 import { memoryDriver } from "../../drivers/memory.js";
-import { localArea, sessionArea } from "../../drivers/web-storage.js";
+import { localArea, sessionArea } from "../../drivers/web-storage/web-storage.js";
 import { nowhere, type SyncStorage, storageTexts, type Texts } from "../shared/texts.js";
 
 /** The text that each key should hold. */

@@ -1,5 +1,5 @@
-import { readPath } from "../../objects/path.js";
-import { snapshot } from "../../objects/values.js";
+import { readPath } from "../../features/objects/path.js";
+import { snapshot } from "../../features/objects/values.js";
 import type { Untyped } from "../shared/values.js";
 import { bareView } from "../shared/view.js";
 

@@ -1,5 +1,5 @@
-import { readPath } from "../../objects/path.js";
-import { snapshot } from "../../objects/values.js";
+import { readPath } from "../../features/objects/path.js";
+import { snapshot } from "../../features/objects/values.js";
 import { localTexts } from "../shared/texts.js";
 import type { Untyped } from "../shared/values.js";
 import { decode, encode } from "./bytes.js";

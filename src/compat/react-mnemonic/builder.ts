@@ -14,8 +14,8 @@ import {
   optional,
   record,
   string,
-} from "../../schema/plain.js";
-import type { Flat } from "../../schema/types.js";
+} from "../../features/schema/plain.js";
+import type { Flat } from "../../features/schema/types.js";
 import { SchemaError } from "./errors.js";
 import type { InferJsonSchemaValue as Infer, JsonSchema, TypedJsonSchema as Typed } from "./schema-types.js";
 

@@ -16,8 +16,8 @@ import {
   stored,
   throwing,
 } from "../../../test/support/react-mnemonic.js";
+import { adoptFrom } from "../../features/schema/index.js";
 import { createStore } from "../../index.js";
-import { adoptFrom } from "../../schema/index.js";
 
 describeBoth("/optional", ({ mount, optional, core, root, withSchemas }) => {
   const { useMnemonicKeyOptional, useMnemonicOptional, defineMnemonicKey } = optional;

@@ -1,5 +1,5 @@
 import { isPromise } from "../../core/steps.js";
-import { localArea } from "../../drivers/web-storage.js";
+import { localArea } from "../../drivers/web-storage/web-storage.js";
 import { readText } from "./envelope.js";
 import { attempt } from "./errors.js";
 import { resolve } from "./resolve.js";

@@ -1,5 +1,5 @@
 // The rules for keys that may have schemas: validation, migration, normalizers, pins and inference.
-import { jsonKind } from "../../schema/keywords.js";
+import { jsonKind } from "../../features/schema/keywords.js";
 import { alike } from "./alike.js";
 import { JSONCodec } from "./codec.js";
 import {

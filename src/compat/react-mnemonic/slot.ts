@@ -1,5 +1,5 @@
-import { createCell } from "../../core/cell.js";
 import { callSafely, type ErrorCode, QUOTA_NAME, StorageError } from "../../core/errors.js";
+import { createCell } from "../../core/key/cell.js";
 import type { Status } from "../../core/stored.js";
 import type { Backend } from "./backend.js";
 import { parseEnvelope } from "./envelope.js";

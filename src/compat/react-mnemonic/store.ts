@@ -1,4 +1,4 @@
-import { listKeys, localArea, sessionArea, watchArea } from "../../drivers/web-storage.js";
+import { listKeys, localArea, sessionArea, watchArea } from "../../drivers/web-storage/web-storage.js";
 import { createBackend } from "./backend.js";
 import type { Rules } from "./envelope.js";
 import { attempt } from "./errors.js";

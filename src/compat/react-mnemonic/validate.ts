@@ -1,5 +1,5 @@
-import { commonKeywords, jsonKind } from "../../schema/keywords.js";
-import { findProblems, type Problem } from "../../schema/walk.js";
+import { commonKeywords, jsonKind } from "../../features/schema/keywords.js";
+import { findProblems, type Problem } from "../../features/schema/walk.js";
 import type { JsonSchema } from "./schema-types.js";
 
 export interface JsonSchemaValidationError {

@@ -1,6 +1,6 @@
 import type { Driver, TextChange } from "../../core/driver.js";
-import { unfencedDriver } from "../../drivers/from-storage.js";
-import { localArea, sessionArea, webStorageDriver } from "../../drivers/web-storage.js";
+import { unfencedDriver } from "../../drivers/web-storage/from-storage.js";
+import { localArea, sessionArea, webStorageDriver } from "../../drivers/web-storage/web-storage.js";
 
 /** A driver that answers at once, and fails by throwing. The originals were all synchronous. */
 export interface Texts {

@@ -1,4 +1,4 @@
-import { objectView, type Properties } from "../../objects/object-view.js";
+import { objectView, type Properties } from "../../features/objects/object-view.js";
 
 /** An object view that inherits no name, so an unset `toString` is undefined. It still converts to text. */
 export function bareView<T extends object>(properties: Properties, target: object = {}): T {

@@ -1,5 +1,5 @@
 // What the rules ask for. Nothing here writes: each function gives the values to store, undefined for a removal.
-import { readPath, removePath, splitPath, writePath } from "../../objects/path.js";
+import { readPath, removePath, splitPath, writePath } from "../../features/objects/path.js";
 import { decode, encode } from "./bytes.js";
 import type { SyncMap } from "./sync-map.js";
 

@@ -1,5 +1,5 @@
 import { callSafely } from "../../core/errors.js";
-import { snapshot } from "../../objects/values.js";
+import { snapshot } from "../../features/objects/values.js";
 import { parseOr, toJson } from "../shared/values.js";
 import type { OnChangeCallback } from "./subscriptions.js";
 

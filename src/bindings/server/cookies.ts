@@ -1,0 +1,85 @@
+import { toStorageError } from "../../core/errors.js";
+import { isPlainObject } from "../../core/format/json.js";
+import { demand } from "../../core/store/definition.js";
+import { cellOf } from "../../core/store/inside.js";
+import type { Key, ServerValueMap } from "../../core/stored.js";
+import { assertFits, attributesOf } from "../../drivers/cookie/attributes.js";
+import type { CookieDriver } from "../../drivers/cookie/cookie.js";
+import { parseCookies, serializeCookie, serializeRemoval } from "../../drivers/cookie/jar.js";
+
+export interface SetCookieOptions {
+  /** The URL that the visitor asked for. On https the cookie is `Secure`, unless its driver says otherwise. */
+  url?: string | URL;
+}
+
+function cookieKey<T>(key: Key<T>) {
+  const { spec } = cellOf(key);
+  const cookie = (spec.driver as Partial<CookieDriver>)["~cookie"];
+  demand(cookie, `a key on cookieDriver(), which "${key.name}" is not`);
+  return { ...spec, cookie: cookie as CookieDriver["~cookie"] };
+}
+
+/** Whether a server component may pass it on. One that passes a class instance fails the whole page. */
+function canCross(value: unknown, seen = new Set<unknown>()): boolean {
+  if (typeof value !== "object") return typeof value !== "function" && typeof value !== "symbol";
+  if (!value || seen.has(value) || value instanceof ArrayBuffer || ArrayBuffer.isView(value)) return true;
+  seen.add(value);
+  if (isPlainObject(value)) return Object.values(value).every((part) => canCross(part, seen));
+  const kind = Object.getPrototypeOf(value).constructor?.name;
+  if (["Array", "Map", "Set"].includes(kind))
+    return [...(value as unknown[])].every((part) => canCross(part, seen));
+  return kind === "Date";
+}
+
+/**
+ * The values that a request's `Cookie` header holds for these keys, validated and migrated, for `<ServerValues>`
+ * and `key.initial(values)`. A key whose cookie is missing, expired or unreadable is left out.
+ */
+export function readCookies(
+  keys: readonly Key<unknown>[],
+  cookieHeader: string | null | undefined,
+): ServerValueMap {
+  demand(Array.isArray(keys), "an array of keys");
+  demand(typeof (cookieHeader ?? "") === "string", "the text of the Cookie header");
+  const cookies = parseCookies(cookieHeader ?? "");
+  const values: Record<string, unknown> = {};
+  for (const { storageKey, format } of keys.map(cookieKey)) {
+    const text = cookies.get(storageKey);
+    if (text === undefined) continue;
+    try {
+      const { value } = format.read(text);
+      // The copy shares nothing with what a migration keeps, and so nothing with another request.
+      if (value !== undefined && canCross(value)) values[storageKey] = structuredClone(value);
+    } catch {
+      // Anybody can send any cookie, so this is not for the server's log. The browser reports it and backs it up.
+    }
+  }
+  return values;
+}
+
+/**
+ * The `Set-Cookie` header that stores `value` as the key's driver would; `undefined` removes it.
+ * Throws a `StorageError` if the value is invalid, cannot be encoded or is too large.
+ */
+export function setCookieHeader<T>(
+  key: Key<T>,
+  value: NoInfer<T> | undefined,
+  { url }: SetCookieOptions = {},
+): string {
+  const { name, storageKey, format, options, cookie } = cookieKey(key);
+  demand(
+    url === undefined || /^https?:\/\//i.test(String(url)),
+    "the request's whole URL, with its protocol",
+  );
+  const protocol = url ? new URL(url).protocol : globalThis.location?.protocol;
+  try {
+    if (value === undefined) return serializeRemoval(storageKey, attributesOf(cookie, protocol));
+    const revision = Date.now();
+    const expires = options.ttl && Math.ceil(revision + options.ttl);
+    const text = format.write(value, { revision, expires }, { text: null });
+    assertFits(storageKey, text);
+    return serializeCookie(storageKey, text, attributesOf(cookie, protocol, expires));
+  } catch (cause) {
+    throw toStorageError(cause, "UNSERIALIZABLE", name);
+  }
+}

@@ -1,3 +1,0 @@
-export type { AnyCodec } from "../core/codec.js";
-export { rich } from "./rich.js";
-export { type TextCodec, text } from "./text.js";

@@ -1,2 +1,0 @@
-export { cookieDriver } from "../drivers/cookie.js";
-export type { CookieOptions } from "../drivers/cookie-attributes.js";

@@ -1,0 +1,82 @@
+import { StorageError } from "../errors.js";
+import type { Codec } from "./codec.js";
+
+export const MAX_DEPTH = 256;
+
+/** Whether `value` is an object literal or has no prototype, whichever frame made it. */
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (!value || typeof value !== "object") return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || !prototype || !Object.getPrototypeOf(prototype);
+}
+
+/** The way to a part that JSON would alter: each step's name, and what it leads to. */
+type Trail = [name: string | number, part: unknown][];
+
+let sawNegativeZero = false;
+
+// Runs over the whole value on every save, so it allocates nothing until it has found a flaw. Parts that passed
+// before cannot be skipped, since they may have been changed in place. Leaves are checked apart, to be inlined.
+function findFlaw(value: unknown, depth: number): Trail | undefined {
+  if (typeof value === "string" || typeof value === "boolean" || value === null) return;
+  if (typeof value === "object") return findFlawWithin(value, depth);
+  if (Object.is(value, -0)) sawNegativeZero = true;
+  return Number.isFinite(value) ? undefined : [];
+}
+
+function findFlawWithin(value: object, depth: number): Trail | undefined {
+  if (depth >= MAX_DEPTH) return [];
+  // Array.prototype is itself an array; a subclass's prototype is not.
+  if (Array.isArray(value) && Array.isArray(Object.getPrototypeOf(value))) {
+    for (let index = 0; index < value.length; index++) {
+      const trail = findFlaw(value[index], depth + 1);
+      if (trail) return [[index, value[index]], ...trail];
+    }
+  } else if (isPlainObject(value)) {
+    for (const name in value) {
+      const part = value[name];
+      const trail = part !== undefined && findFlaw(part, depth + 1);
+      if (trail) return [[name, part], ...trail];
+    }
+  } else return [];
+  return;
+}
+
+/** Throws, with the path of the offending part, unless `value` would come back from JSON as it is. */
+export function assertJson(value: unknown): void {
+  const trail = findFlaw(value, 0);
+  if (!trail) return;
+  const parents = new Set();
+  let path = "value";
+  let part = value;
+  for (const [name, next] of trail) {
+    parents.add(part);
+    path += typeof name === "number" ? `[${name}]` : `.${name}`;
+    part = next;
+    if (parents.has(part)) break;
+  }
+  if (parents.size >= MAX_DEPTH)
+    throw new StorageError("TOO_LARGE", `Nested over ${MAX_DEPTH} deep. Flatten it`);
+  const kind = parents.has(part) ? "a cycle" : part ? part.constructor?.name : String(part);
+  throw new StorageError("UNSERIALIZABLE", `JSON would alter ${path} (${kind}). Use the rich codec`);
+}
+
+export const jsonCodec: Codec = {
+  id: "json",
+  encode(value) {
+    sawNegativeZero = false;
+    assertJson(value);
+    if (!sawNegativeZero) return JSON.stringify(value);
+    // JSON.parse reads -0, but JSON.stringify drops its sign.
+    const mark = `${Math.random()}`;
+    return JSON.stringify(value, (_, part) => (Object.is(part, -0) ? mark : part)).replaceAll(
+      `"${mark}"`,
+      "-0",
+    );
+  },
+  decode(text) {
+    const value: unknown = JSON.parse(text);
+    assertJson(value);
+    return value;
+  },
+};

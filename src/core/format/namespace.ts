@@ -1,0 +1,29 @@
+// Where a namespace keeps what: see docs/format.md.
+import type { Driver } from "../driver.js";
+import { StorageError } from "../errors.js";
+import { type Steps, wait } from "../steps.js";
+
+/** `ns:name` holds an entry and `ns#…` the store's own records. Escaping keeps namespaces apart. */
+export const escapeNamespace = (namespace: string): string => namespace.replace(/[%:#]/g, encodeURIComponent);
+
+/** What follows `prefix` in each stored key that starts with it. */
+export function* listUnder(driver: Driver, prefix: string): Steps<string[]> {
+  if (driver.inert) return [];
+  if (!driver.keys) throw new StorageError("UNSUPPORTED", "The driver has no keys(). Name what you need");
+  return (yield* wait(driver.keys()))
+    .filter((key) => key.startsWith(prefix))
+    .map((key) => key.slice(prefix.length));
+}
+
+/** Backups stand at this prefix, then `number:name`. */
+export const backupPrefix = (root: string): string => `${root}#backup-`;
+
+/** Copies `text` to the first free backup of `name`, unless one holds it already. */
+export function* backUp(driver: Driver, root: string, name: string, text: string): Steps {
+  for (let number = 1; ; number++) {
+    const key = `${backupPrefix(root)}${number}:${name}`;
+    const found = (yield* wait(driver.get(key))) ?? null;
+    if (found === null) return yield* wait(driver.set(key, text));
+    if (found === text) return;
+  }
+}

@@ -1,0 +1,103 @@
+import type { Driver } from "../driver.js";
+import { backupPrefix, listUnder } from "../format/namespace.js";
+import { type Steps, wait } from "../steps.js";
+import type { Hub } from "./hub.js";
+
+type Matcher = (name: string) => boolean;
+export type Which = readonly string[] | Matcher;
+
+/** When the namespace (`"*"`) and single names (`":name"`) were last cleared. It holds no value. */
+type Marker = Record<string, number>;
+
+const DAY = 86_400_000;
+
+export const markerKey = (root: string): string => `${root}#cleared`;
+
+function* readMarker({ driver }: Hub, root: string): Steps<Marker> {
+  const text = yield* wait(driver.get(markerKey(root)));
+  try {
+    return text ? { ...JSON.parse(text) } : {};
+  } catch {
+    return {};
+  }
+}
+
+/** When any tab last cleared `name`: 0 for never, and `NaN` if storage will not tell. */
+export function* clearedAt(hub: Hub, root: string, name: string): Steps<number> {
+  try {
+    yield* wait(hub.clearing);
+    const marker = yield* readMarker(hub, root);
+    return Math.max(marker["*"] ?? 0, marker[`:${name}`] ?? 0);
+  } catch {
+    return NaN;
+  }
+}
+
+/** Tells the other tabs, so that they drop the writes that they had queued. */
+export function* announce(hub: Hub, root: string, names: string[] | undefined): Steps {
+  const earlier = Object.entries(yield* readMarker(hub, root));
+  const now = earlier.reduce((latest, [, time]) => (time >= latest ? time + 1 : latest), Date.now());
+  const kept = earlier.filter(([name, time]) => name === "*" || now - time < DAY);
+  const marker = names ? [...kept, ...names.map((name) => [`:${name}`, now])] : [["*", now]];
+  yield* wait(hub.driver.set(markerKey(root), JSON.stringify(Object.fromEntries(marker))));
+}
+
+function* removeBackups(driver: Driver, root: string, names: string[], matches: Matcher): Steps {
+  const prefix = backupPrefix(root);
+  const ids = driver.keys ? yield* listUnder(driver, prefix) : [];
+  if (!driver.keys) {
+    for (const name of names) {
+      for (let n = 1; (yield* wait(driver.get(`${prefix}${n}:${name}`))) != null; n++)
+        ids.push(`${n}:${name}`);
+    }
+  }
+  for (const id of ids) if (matches(id.replace(/\d+:/, ""))) yield* wait(driver.remove(prefix + id));
+}
+
+/** Removes entries with their backups and queued writes. Returns the names that were stored. */
+export function* clear(
+  hub: Hub,
+  root: string,
+  which: Which | undefined,
+  onWrite: (storageKey: string, text: null) => void,
+): Steps<string[]> {
+  const { driver, clearing: earlier } = hub;
+  const prefix = `${root}:`;
+  const given = new Set(typeof which === "object" ? which : []);
+  const matches = typeof which === "object" ? (name: string) => given.has(name) : (which ?? (() => true));
+  // Refuses before anything is dropped.
+  if (driver.inert || (!driver.keys && typeof which !== "object")) return yield* listUnder(driver, prefix);
+  const cells = hub.all().filter((cell) => matches(cell.name));
+
+  // Writes made from here on wait, and so are kept.
+  let end = () => {};
+  const clearing = new Promise<void>((resolve) => {
+    end = resolve;
+  });
+  hub.clearing = clearing;
+  try {
+    for (const done of [earlier, ...cells.map((cell) => cell.discard())]) yield* wait(done);
+    const stored = driver.keys ? (yield* listUnder(driver, prefix)).filter(matches) : [...given];
+    const names = [...new Set([...stored, ...given, ...cells.map((cell) => cell.name)])];
+    let untold: Steps | undefined;
+    try {
+      yield* announce(hub, root, which && names);
+    } catch {
+      // Storage may be full. There is room in a moment.
+      untold = announce(hub, root, which && names);
+    }
+    for (const name of names) {
+      // A cell's own driver also removes an entry that it has yet to adopt.
+      yield* wait((hub.find(prefix + name)?.spec.driver ?? driver).remove(prefix + name));
+      onWrite(prefix + name, null);
+    }
+    yield* removeBackups(driver, root, names, matches);
+    if (untold) yield* untold;
+    return stored;
+  } finally {
+    if (hub.clearing === clearing) hub.clearing = undefined;
+    end();
+    const cleared = new Set(cells);
+    for (const cell of hub.all()) cell.refresh(cleared.has(cell));
+  }
+}

@@ -1,0 +1,2 @@
+export type { CookieOptions } from "./attributes.js";
+export { cookieDriver } from "./cookie.js";

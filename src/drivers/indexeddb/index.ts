@@ -1,0 +1,1 @@
+export { type IndexedDbOptions, indexedDbDriver } from "./indexeddb.js";

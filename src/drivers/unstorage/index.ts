@@ -1,0 +1,1 @@
+export { unstorageDriver } from "./unstorage.js";

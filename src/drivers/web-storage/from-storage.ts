@@ -1,0 +1,57 @@
+import type { Awaitable, Driver } from "../../core/driver.js";
+import { listKeys, localDriver, webStorageDriver } from "./web-storage.js";
+
+/** Anything shaped like Web Storage or React Native's AsyncStorage. */
+export interface StorageLike {
+  getItem(key: string): Awaitable<string | null | undefined>;
+  setItem(key: string, text: string): unknown;
+  removeItem(key: string): unknown;
+  readonly length?: number;
+  key?(index: number): string | null;
+  getAllKeys?(): Awaitable<readonly string[]>;
+  /** Calls `listener` with the keys that changed, or with nothing if any may have. */
+  onExternalChange?(listener: (keys?: string[]) => void): () => void;
+}
+
+/** Converts an answer, and keeps one that was given at once synchronous. */
+const convert = <A, B>(answer: Awaitable<A>, to: (answer: A) => B): Awaitable<B> =>
+  (answer as PromiseLike<A> | undefined)?.then ? (answer as PromiseLike<A>).then(to) : to(answer as A);
+
+const isWebStorage = (storage: unknown): storage is Storage =>
+  typeof Storage !== "undefined" && storage instanceof Storage;
+
+/** A driver on anything with `getItem`, `setItem` and `removeItem`, synchronous or not. */
+export function fromStorage(storage: StorageLike): Driver {
+  try {
+    if (isWebStorage(storage) && storage === window.localStorage) return localDriver();
+  } catch {
+    // It is not the one that is blocked, or this is a server.
+  }
+  return unfencedDriver(storage);
+}
+
+/** As `fromStorage`, for callers that never run updaters and need not carry the fence. */
+export function unfencedDriver(storage: StorageLike): Driver {
+  for (const method of ["getItem", "setItem", "removeItem"] as const) {
+    if (typeof storage?.[method] !== "function")
+      throw new TypeError(`Holdfast needs a storage with ${method}()`);
+  }
+  if (isWebStorage(storage)) return webStorageDriver(() => storage);
+
+  const driver: Driver = {
+    lossless: false,
+    get: (key) => convert(storage.getItem(key), (text) => text ?? null),
+    set: (key, text) => convert(storage.setItem(key, text), () => {}),
+    remove: (key) => convert(storage.removeItem(key), () => {}),
+  };
+  const { getAllKeys, onExternalChange } = storage;
+  if (getAllKeys) driver.keys = () => convert(getAllKeys.call(storage), (keys) => [...keys]);
+  else if (storage.key && "length" in storage) driver.keys = () => listKeys(storage as Storage);
+  if (onExternalChange) {
+    driver.watch = (listener) =>
+      onExternalChange.call(storage, (keys) => {
+        for (const key of keys ?? [null]) listener(key);
+      });
+  }
+  return driver;
+}

@@ -1,0 +1,3 @@
+export type { AnyCodec } from "../../core/format/codec.js";
+export { rich } from "./rich.js";
+export { type TextCodec, text } from "./text.js";

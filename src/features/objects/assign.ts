@@ -1,0 +1,66 @@
+import type { Held } from "../../core/format/format.js";
+import { isPlainObject, jsonCodec } from "../../core/format/json.js";
+import { hasWrites } from "../../core/key/cache.js";
+import type { Cell } from "../../core/key/cell.js";
+import { demand } from "../../core/store/definition.js";
+import { insideOf } from "../../core/store/inside.js";
+import type { KeyOptions } from "../../core/store/options.js";
+import type { Store } from "../../core/store/store.js";
+import { deepCopy } from "../../core/values/copy.js";
+import { keyOrStandIn } from "./stand-in.js";
+import { isEqual, snapshot } from "./values.js";
+
+/** A failure changes the status, which may run the calling effect again. This keeps that from spinning. */
+const RETRY_PAUSE = 1000;
+
+/** A value that stored text is known to stand for. It is a copy, so no change made in place can reach it. */
+const meanings = /* @__PURE__ */ new WeakMap<Held, unknown>();
+const lastRetries = /* @__PURE__ */ new WeakMap<object, number>();
+
+function isStored({ cache: { held }, spec: { format, options } }: Cell<unknown>, value: unknown): boolean {
+  if (!held || held.error) return false;
+  if (held.text === null || value === undefined) return held.text === null && value === undefined;
+  try {
+    if (!meanings.has(held)) meanings.set(held, format.read(held.text).value);
+    if (isEqual(meanings.get(held), value)) return true;
+    // A schema or codec may give back something other than it was given, and yet store the same text.
+    if (format.write(value, { expires: held.expires }, held) !== held.text) return false;
+    // Unlike a snapshot, this shares no instance of a class.
+    meanings.set(held, deepCopy(value, (options as KeyOptions<unknown>).codec ?? jsonCodec));
+    return true;
+  } catch {
+    // The write reports why.
+    return false;
+  }
+}
+
+/** Writes `value` unless it is stored or queued already. Returns whether it counts as changed. */
+function assignOne(cell: Cell<unknown>, value: unknown): boolean {
+  const { cache } = cell;
+  if (cache.held && !cache.notice && !cache.queue) cell.refresh(true);
+  const { state } = cell.status();
+  if (!hasWrites(cache.queue)) {
+    if (isStored(cell, value)) return false;
+  } else if (isEqual(cache.value, value) && (cache.queue?.replaces || cache.held)) {
+    if (state === "unsaved" && Date.now() - (lastRetries.get(cell) ?? 0) >= RETRY_PAUSE) {
+      lastRetries.set(cell, Date.now());
+      cell.save();
+    }
+    return state !== "saving";
+  }
+  cell.set(snapshot(value));
+  return true;
+}
+
+/**
+ * Writes those of `values` that differ from what is stored, and returns their names at once. A key that is
+ * still loading counts as changed, and `undefined` removes. It uses the keys that are defined, and defines none.
+ */
+export function assign(store: Store, values: object): string[] {
+  const inside = insideOf(store);
+  demand(isPlainObject(values), "a plain object of values to assign");
+  if (inside.hub.driver.inert) return [];
+  return Object.entries(values)
+    .filter(([name, value]) => assignOne(keyOrStandIn(inside, name), value))
+    .map(([name]) => name);
+}

@@ -1,0 +1,136 @@
+import { callSafely } from "../../core/errors.js";
+import { MAX_DEPTH } from "../../core/format/json.js";
+import { demand } from "../../core/store/definition.js";
+import type { Stored } from "../../core/stored.js";
+import { isIndex, readPath, removePath, splitPath, writePath } from "./path.js";
+import type { DottedPath, PartAt, Segment, SegmentPath, Split } from "./path-types.js";
+import { isEqual, snapshot } from "./values.js";
+
+/** Where a value lives: a key is its own root, with an empty path. */
+export interface Place {
+  root: Stored<unknown>;
+  path: string[];
+}
+
+const places = /* @__PURE__ */ new WeakMap<object, Place>();
+/** The fields in use, so that one made in render is the same field in the next render. */
+const fields = /* @__PURE__ */ new WeakMap<object, Map<string, WeakRef<Stored<unknown>>>>();
+let collected: FinalizationRegistry<() => void> | undefined;
+
+export const placeOf = (stored: Stored<unknown>): Place => places.get(stored) ?? { root: stored, path: [] };
+
+/**
+ * A nested part of a key, as a `Stored` of its own. Its writes are updates of the key, so tabs that edit
+ * different fields keep both edits. Give an array of segments for names with dots. May be called in render.
+ */
+export function field<T, const Path extends string>(
+  parent: Stored<T>,
+  path: [Path] extends [DottedPath<T, Path>] ? Path : NoInfer<DottedPath<T, Path>>,
+): Stored<PartAt<T, Split<Path>>>;
+export function field<T, const Path extends readonly [Segment, ...Segment[]]>(
+  parent: Stored<T>,
+  path: Path & NoInfer<SegmentPath<T, Path>>,
+): Stored<PartAt<T, Path>>;
+export function field(parent: Stored<unknown>, given: string | readonly Segment[]): Stored<unknown> {
+  demand(typeof parent?.update === "function", "a key or a field to take a field of");
+  demand((typeof given === "string" || Array.isArray(given)) && given.length, "a field's path");
+  const { root, path: above } = placeOf(parent);
+  const path = [...above, ...splitPath(given)];
+  demand(path.length <= MAX_DEPTH, `a path of ${MAX_DEPTH} segments at the most`);
+
+  const known = fields.get(root) ?? new Map<string, WeakRef<Stored<unknown>>>();
+  const id = JSON.stringify(path);
+  let view = known.get(id)?.deref();
+  if (!view) {
+    view = createField(root, path);
+    places.set(view, { root, path });
+    fields.set(root, known.set(id, new WeakRef(view)));
+    collected ??= globalThis.FinalizationRegistry && new FinalizationRegistry((forget) => forget());
+    collected?.register(view, forgetting(known, id));
+  }
+  return view;
+}
+
+// Made out here, where it cannot hold the field alive.
+const forgetting = (known: Map<string, WeakRef<object>>, id: string) => () => {
+  if (!known.get(id)?.deref()) known.delete(id);
+};
+
+/** Unlike `removePath` it closes the gap in an array, whose type has no room for a null. */
+function without(whole: unknown, path: string[]): unknown {
+  const above = path.slice(0, -1);
+  const level = readPath(whole, above);
+  if (!Array.isArray(level)) return removePath(whole, path);
+  const others = level.filter((_, index) => `${index}` !== path.at(-1));
+  return writePath(whole, above, others);
+}
+
+/** Unlike `writePath` it never replaces an array, as it would for the -1 of a search that found nothing. */
+function withPart(whole: unknown, path: string[], part: unknown): unknown {
+  let level = whole;
+  for (const name of path) {
+    if (Array.isArray(level) && !isIndex(name)) throw new TypeError(`"${name}" is not an index of an array`);
+    level = readPath(level, [name]);
+  }
+  return writePath(whole, path, part);
+}
+
+function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
+  /** `copy` is how `part` looked when it was first shown, which gives away a change made in place. */
+  let shown: { whole: unknown; part: unknown; copy: unknown } | undefined;
+
+  const get = () => {
+    const whole = root.get();
+    if (shown && Object.is(shown.whole, whole)) return shown.part;
+    const part = readPath(whole, path);
+    // On a server each read makes a new default, and no visitor may be handed another's.
+    if (!Object.is(root.get(), whole)) return part;
+    if (shown && isEqual(part, shown.copy, { ordered: true })) shown.whole = whole;
+    else shown = { whole, part: shown && shown.part === part ? snapshot(part) : part, copy: snapshot(part) };
+    return shown.part;
+  };
+
+  const update = (updater: (current: unknown) => unknown) =>
+    root.update((whole) => {
+      const part = updater(readPath(whole, path));
+      return part === undefined ? without(whole, path) : withPart(whole, path, part);
+    });
+
+  const set = (value: unknown) => {
+    // A replay must see the value as it was given, whatever has been done to it since.
+    const given = snapshot(value);
+    let runs = 0;
+    update(() => (runs++ ? snapshot(given) : value));
+  };
+
+  const listen: Stored<unknown>["listen"] = (listener) => {
+    let last = get();
+    return root.listen(() => {
+      const previous = last;
+      last = get();
+      if (!Object.is(last, previous)) listener(last, previous);
+    });
+  };
+
+  const reset = () => set(snapshot(readPath(root.initial(), path)));
+
+  return {
+    get,
+    set,
+    update,
+    listen,
+    reset,
+    // The parent must keep the parts that its type requires, so the default can only show by being stored.
+    remove: reset,
+    subscribe(listener) {
+      const stop = listen((value) => listener(value));
+      callSafely(() => listener(get()));
+      return stop;
+    },
+    status: root.status,
+    listenStatus: root.listenStatus,
+    ready: root.ready,
+    flush: root.flush,
+    initial: (values) => readPath(root.initial(values), path),
+  };
+}

@@ -1,0 +1,26 @@
+import { isPlainObject } from "../../core/format/json.js";
+import { demand } from "../../core/store/definition.js";
+import type { Stored } from "../../core/stored.js";
+import { snapshot } from "./values.js";
+
+/** Elements for an array, or some properties of an object. */
+export type Patch<T> = T extends readonly (infer Element)[]
+  ? readonly Element[]
+  : T extends object
+    ? Partial<T>
+    : never;
+
+/** Merges `part` one level into an object, or appends its elements to an array. It is an update, so it is lossless. */
+export function patch<T>(key: Stored<T>, part: NoInfer<Patch<T>>): void {
+  demand(Array.isArray(part) || isPlainObject(part), "a plain object or an array as a patch");
+  const given: unknown = snapshot(part);
+  key.update((current) => {
+    const addition = snapshot(given);
+    if (current === undefined || current === null) return addition as T;
+    if (Array.isArray(current) && Array.isArray(addition)) return [...current, ...addition] as T;
+    if (isPlainObject(current) && isPlainObject(addition)) return { ...current, ...addition };
+    throw new TypeError(
+      `The patch is ${Array.isArray(addition) ? "an array" : "an object"}, and the value is not`,
+    );
+  });
+}

@@ -1,1 +1,0 @@
-export { type IndexedDbOptions, indexedDbDriver } from "../drivers/indexeddb.js";

@@ -1,1 +1,0 @@
-export { unstorageDriver } from "../drivers/unstorage.js";
