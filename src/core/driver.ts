@@ -27,13 +27,16 @@ export interface Driver {
   /**
    * For a synchronous medium of which each tab has its own, lagging copy. Calls `attempt` while no other tab
    * does, with the key's last committed revision, and records the revision that it returns. `undefined` means
-   * that this tab's copy is still behind; the store then asks again.
+   * that this tab's copy is still behind; the store then asks again. `madeAt`, if known, is when the revision was
+   * recorded, on this page's `performance.now()` scale: it shortens the wait for an entry that has gone since.
    */
-  fence?(key: string, attempt: (committed: number) => number | undefined): Awaitable<void>;
+  fence?(key: string, attempt: (committed: number, madeAt?: number) => number | undefined): Awaitable<void>;
   /** Whether updaters that race from several tabs all take effect. */
   readonly lossless?: boolean;
   /** About how many characters the medium holds, names included. `usage()` shows it. */
   readonly capacity?: number;
   /** True for a browser's medium on a server: keys show their defaults and the driver is never called. */
   readonly inert?: boolean;
+  /** Not public. The page's other code may change the medium, of which `watch` does not tell. */
+  readonly "~exposed"?: boolean;
 }

@@ -31,13 +31,12 @@ export function* wait<T>(answer: Awaitable<T>, onLate?: (error: StorageError) =>
   }
 }
 
-export function run<T>(steps: Steps<T>, step = steps.next()): Awaitable<T> {
-  return step.done
-    ? step.value
-    : step.value.then(
-        (answer) => run(steps, steps.next(answer)),
-        (error) => run(steps, steps.throw(error)),
-      );
+/** Runs steps to their end. Once `isWanted` says no, they stop at the next answer, bar their `finally` blocks. */
+export function run<T>(steps: Steps<T>, isWanted?: () => boolean, step = steps.next()): Awaitable<T> {
+  if (step.done) return step.value;
+  const resume = (how: "next" | "throw") => (outcome: unknown) =>
+    run(steps, isWanted, isWanted?.() === false ? steps.return(undefined as T) : steps[how](outcome));
+  return step.value.then(resume("next"), resume("throw"));
 }
 
 /** Like `queueMicrotask`, which in Chromium costs several times as much. */

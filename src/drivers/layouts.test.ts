@@ -23,6 +23,7 @@ beforeEach(() => {
 
 afterEach(() => {
   vi.useRealTimers();
+  vi.restoreAllMocks();
   vi.unstubAllGlobals();
   jsdom.cookieJar.removeAllCookiesSync();
 });
@@ -37,7 +38,7 @@ async function read(driver) {
 
 async function write(driver) {
   const key = keyOn(driver);
-  key.update(() => VALUE);
+  driver.fence ? key.update(() => VALUE) : key.set(VALUE);
   await key.flush();
 }
 
@@ -88,6 +89,36 @@ describe("IndexedDB", () => {
       [KEY, TEXT],
       [["app:other", NOW, expect.any(Number)], { expected: [null], text: "new" }],
     ]);
+  });
+});
+
+describe("an updater on a medium that answers later", () => {
+  const WITH_RECEIPTS =
+    '{"holdfast":1,"revision":1800000000000,"writers":[["i",1],["k3v9x0ab",7]],"version":1,"codec":"json","value":"a; é 100%"}';
+
+  test("leaves a receipt, and passes the others on", async () => {
+    vi.spyOn(Math, "random").mockReturnValue(0.5);
+    const driver = indexedDbDriver();
+    await driver.set(
+      KEY,
+      '{"holdfast":1,"revision":1,"writers":[["k3v9x0ab",7]],"version":1,"codec":"json","value":""}',
+    );
+    const key = keyOn(driver);
+    key.update(() => VALUE);
+    await key.flush();
+    expect(await recordsIn("holdfast")).toEqual([[KEY, WITH_RECEIPTS]]);
+  });
+
+  test.each([
+    WITH_RECEIPTS,
+    ...["5", "[null]", '[["i","x"]]'].map((odd) => WITH_RECEIPTS.replace(/\[.*\]/, odd)),
+  ])("opens %s", async (text) => {
+    const driver = indexedDbDriver();
+    await driver.set(KEY, text);
+    const key = keyOn(driver);
+    key.update((value) => `${value}!`);
+    await key.flush();
+    expect(key.get()).toBe(`${VALUE}!`);
   });
 });
 

@@ -32,6 +32,10 @@ describeBrowsers("tabs", (browser) => {
     const shown = await tab.evaluate(async () => {
       count.set(1);
       await count.flush();
+      let heard = 1;
+      count.listen((value) => {
+        heard = value;
+      });
       const old = localStorage.getItem("app:count");
       localStorage.setItem("app:count", old.replace('"value":1', '"value":2'));
       return [
@@ -39,7 +43,7 @@ describeBrowsers("tabs", (browser) => {
         { key: null, storageArea: sessionStorage },
         { key: "app:other", storageArea: localStorage },
         { key: "app:count", storageArea: localStorage, newValue: old },
-      ].map((event) => dispatchEvent(new StorageEvent("storage", event)) && count.get());
+      ].map((event) => dispatchEvent(new StorageEvent("storage", event)) && heard);
     });
     expect(shown).toEqual([1, 1, 1, 2]);
   });

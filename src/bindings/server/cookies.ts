@@ -1,8 +1,8 @@
+import { demand } from "../../core/demand.js";
 import { toStorageError } from "../../core/errors.js";
-import { isPlainObject } from "../../core/format/json.js";
-import { demand } from "../../core/store/definition.js";
-import { cellOf } from "../../core/store/inside.js";
+import { cellOf } from "../../core/key/inside.js";
 import type { Key, ServerValueMap } from "../../core/stored.js";
+import { isPlainObject } from "../../core/values/contents.js";
 import { assertFits, attributesOf } from "../../drivers/cookie/attributes.js";
 import type { CookieDriver } from "../../drivers/cookie/cookie.js";
 import { parseCookies, serializeCookie, serializeRemoval } from "../../drivers/cookie/jar.js";

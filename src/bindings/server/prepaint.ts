@@ -1,7 +1,8 @@
+import { demand } from "../../core/demand.js";
 import type { Driver } from "../../core/driver.js";
-import { demand } from "../../core/store/definition.js";
-import { cellOf } from "../../core/store/inside.js";
-import type { KeyOptions, Migrations } from "../../core/store/options.js";
+import { migrationsOf } from "../../core/format/schema.js";
+import { cellOf } from "../../core/key/inside.js";
+import type { KeyOptions } from "../../core/store/options.js";
 import type { Key } from "../../core/stored.js";
 import { encodeName } from "../../drivers/cookie/jar.js";
 import { localArea, sessionArea } from "../../drivers/web-storage/web-storage.js";
@@ -42,7 +43,7 @@ export function prepaintScript<T extends Printable>(
   const { spec } = cellOf(key);
   const { attribute, values } = options ?? {};
   const { codec, schema } = spec.options as KeyOptions<T>;
-  const { version = 1, written = 1 } = (schema as { "~migrations"?: Migrations })?.["~migrations"] ?? {};
+  const { version = 1, written = 1 } = migrationsOf(schema) ?? {};
   const fallback = spec.makeDefault();
   const reader = readerOf(spec.driver, key.storageKey);
   const forKey = `for the pre-paint script of "${key.name}"`;

@@ -1,5 +1,5 @@
 import { type App, getCurrentInstance, hasInjectionContext, inject, provide } from "vue";
-import { demand } from "../../core/store/definition.js";
+import { demand } from "../../core/demand.js";
 import type { ServerValueMap } from "../../core/stored.js";
 
 const VALUES = /* @__PURE__ */ Symbol("holdfast");

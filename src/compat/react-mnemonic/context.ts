@@ -1,11 +1,16 @@
 import { createContext, useContext } from "./react.js";
 import type { Store } from "./store.js";
-import type { useKey } from "./use-key.js";
+import type { MnemonicKeyResult, UseMnemonicKeyOptions } from "./types.js";
 
 /** The hook comes with the provider, so that `/optional` carries no storage code. */
 export interface Provided {
   store: Store;
-  useKey: typeof useKey;
+  useKey(
+    store: Store,
+    key: string,
+    options: UseMnemonicKeyOptions<unknown>,
+    optional?: boolean,
+  ): MnemonicKeyResult<unknown>;
 }
 
 /** The one context of all entry points. */

@@ -1,5 +1,16 @@
 import { callSafely, type ErrorCode, QUOTA_NAME, StorageError } from "../../core/errors.js";
-import { createCell } from "../../core/key/cell.js";
+import {
+  commitDirectly,
+  createCell,
+  currentStatus,
+  currentValue,
+  refresh,
+  replace,
+  revert,
+  save,
+  storedIn,
+  wake,
+} from "../../core/key/inside.js";
 import type { Status } from "../../core/stored.js";
 import type { Backend } from "./backend.js";
 import { parseEnvelope } from "./envelope.js";
@@ -81,13 +92,21 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
   let unreported: StorageError | undefined;
 
   const cell = createCell<string | null>(
-    {},
+    {
+      commit: commitDirectly,
+      toError: storageError,
+      onError(error) {
+        unreported = error;
+        if (error.code === "NEWER" && snapshot?.status.state !== "newer") {
+          console.error(`[Mnemonic] Failed to persist key "${key}":`, error);
+        }
+      },
+    },
     {
       name: key,
       storageKey: owner.prefix + key,
       options: {},
       makeDefault: () => null,
-      renew: (text) => text,
       driver: {
         get: (storageKey) => assumed ?? backend("getItem", storageKey),
         set: (storageKey, text) => void backend("setItem", storageKey, text),
@@ -101,16 +120,10 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
           return text as string;
         },
       },
-      toError: storageError,
-      onError(error) {
-        unreported = error;
-        if (error.code === "NEWER" && snapshot?.status.state !== "newer") {
-          console.error(`[Mnemonic] Failed to persist key "${key}":`, error);
-        }
-      },
+      renew: (text) => text,
     },
   );
-  const stored = () => cell.cache.held?.text ?? null;
+  const stored = () => storedIn(cell)?.text ?? null;
 
   function report() {
     const error = unreported;
@@ -119,8 +132,9 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
   }
 
   function look(): Snapshot {
-    const text = cell.get();
-    const { state: saving, error = refusal } = cell.status();
+    wake(cell);
+    const text = currentValue(cell);
+    const { state: saving, error = refusal } = currentStatus(cell);
     const state = error?.code === "NEWER" ? "newer" : saving;
     let status = snapshot?.status;
     // By message, so that a write which keeps failing does not keep rendering.
@@ -152,11 +166,11 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
     },
     refresh() {
       const before = stored();
-      cell.refresh();
+      refresh(cell);
       const changed = stored() !== before;
       if (changed) {
         // The last writer wins, also over a value that could not be saved.
-        cell.cache.revert(stored());
+        revert(cell);
         slot.received = !stale;
         slot.reconciledBy = refusal = undefined;
       }
@@ -179,9 +193,8 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
       limit = ceiling;
       // A removal reads nothing, so that an entry which the storage cannot read can still be deleted.
       assumed = text === null ? (stored() ?? "") : undefined;
-      if (text === null) cell.remove();
-      else cell.set(text);
-      cell.save();
+      replace(cell, text ?? undefined, text === null);
+      save(cell);
       assumed = refusal = undefined;
       owner.onActivity?.(`${text === null ? "remove" : "set"}:${key}`);
       publish();

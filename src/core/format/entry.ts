@@ -1,10 +1,10 @@
 // Holdfast's own stored format: see docs/format.md.
 
 import { failingAs, StorageError } from "../errors.js";
-import type { KeyOptions, Migrations } from "../store/options.js";
 import type { Codec } from "./codec.js";
 import type { Format, Stamp } from "./format.js";
 import { assertJson, jsonCodec } from "./json.js";
+import { migrationsOf, type ReconcileContext, type Schema } from "./schema.js";
 import { validate } from "./validate.js";
 
 const FORMAT = 1;
@@ -18,6 +18,7 @@ export interface Entry extends Stamp {
 }
 
 const newer = () => new StorageError("NEWER", "A later release stored this. Reload to update");
+const isReceipt = (receipt: unknown) => Array.isArray(receipt) && Number.isSafeInteger(receipt[1]);
 const idOf = (codec: Pick<Codec, "id">) => codec.id ?? "custom";
 
 /** Checks the envelope, and leaves the payload as it is stored. */
@@ -40,8 +41,16 @@ export function encodeEntry<T>(value: T, codec: Codec<T>, version: number, stamp
   const encoded = codec.encode(value);
   if (typeof encoded !== "string") throw new StorageError("UNSERIALIZABLE", "The codec must return a string");
   const payload = codec === jsonCodec ? encoded : JSON.stringify(encoded);
-  const { expires, revision, closing } = stamp;
-  const head = JSON.stringify({ holdfast: FORMAT, expires, revision, closing, version, codec: idOf(codec) });
+  const { expires, revision, closing, writers } = stamp;
+  const head = JSON.stringify({
+    holdfast: FORMAT,
+    expires,
+    revision,
+    closing,
+    writers,
+    version,
+    codec: idOf(codec),
+  });
   return `${head.slice(0, -1)},"value":${payload}}`;
 }
 
@@ -49,13 +58,18 @@ export function encodeEntry<T>(value: T, codec: Codec<T>, version: number, stamp
 const bodyOf = (text: string) => text.slice(text.indexOf('"version":'));
 
 /** The expiry of an entry, found without parsing its payload; `NaN` if it has none. */
-export const expiryOf = (text: string | null): number =>
+export const expiryIn = (text: string | null): number =>
   Number(text?.match(/^{"holdfast":1,"expires":(\d+)/)?.[1]);
 
+interface Checks<T> {
+  schema?: Schema<T>;
+  reconcile?: (value: T, context: ReconcileContext<T>) => T;
+}
+
 /** The path of a value, `schema → codec → entry`, and the way back. */
-export function entryFormat<T>(options: KeyOptions<T>, codec: Codec<T>, makeDefault: () => T): Format<T> {
+export function entryFormat<T>(options: Checks<T>, codec: Codec<T>, makeDefault: () => T): Format<T> {
   const { schema, reconcile } = options;
-  const migrations = (schema as { "~migrations"?: Migrations } | undefined)?.["~migrations"];
+  const migrations = migrationsOf(schema);
   const { version = 1, written = 1 } = migrations ?? {};
 
   const decode = ({ codec: id, value }: Entry): unknown => {
@@ -72,7 +86,8 @@ export function entryFormat<T>(options: KeyOptions<T>, codec: Codec<T>, makeDefa
     read(text) {
       const entry = parseEntry(text);
       const { revision, expires, closing, version: storedVersion } = entry;
-      if ((expires ?? Infinity) <= Date.now()) return { revision, outdated: true };
+      const writers = Array.isArray(entry.writers) ? entry.writers.filter(isReceipt) : undefined;
+      if ((expires ?? Infinity) <= Date.now()) return { revision, closing, writers, outdated: true };
       if (storedVersion > version) throw newer();
       const decoded = decode(entry);
       const upgraded = failingAs("MIGRATION_FAILED", () => {
@@ -82,13 +97,13 @@ export function entryFormat<T>(options: KeyOptions<T>, codec: Codec<T>, makeDefa
       // It would pass for an expired value, and the text would go with no backup.
       if (upgraded === undefined) throw new StorageError("MIGRATION_FAILED", "Reading gave undefined");
       const outdated = storedVersion < written;
-      return { value: validate(schema, upgraded), revision, expires, closing, outdated };
+      return { value: validate(schema, upgraded), revision, expires, closing, writers, outdated };
     },
     write(value, stamp, held) {
       validate(schema, value);
       const text = encodeEntry(migrations ? (migrations.down(value) as T) : value, codec, written, stamp);
       const mayStand = held.revision && !held.outdated && held.expires === stamp.expires;
-      return mayStand && bodyOf(held.text as string) === bodyOf(text) ? (held.text as string) : text;
+      return mayStand && held.text !== null && bodyOf(held.text) === bodyOf(text) ? held.text : text;
     },
   };
 }

@@ -1,3 +1,6 @@
+/** A writer's id, and that of its last operation. */
+export type Receipt = readonly [writer: string, operation: number];
+
 /** What an entry records beside its value. A format that has no room for a field leaves it out. */
 export interface Stamp {
   /** Grows with each write, and follows the clock. */
@@ -6,6 +9,8 @@ export interface Stamp {
   expires?: number;
   /** A closing page wrote it without the fence, on top of `revision`. */
   closing?: boolean;
+  /** The recent writers, latest first, so that one whose answer was lost can tell that it has written. */
+  writers?: readonly Receipt[];
 }
 
 export interface Reading<T> extends Stamp {
@@ -15,7 +20,7 @@ export interface Reading<T> extends Stamp {
   outdated?: boolean;
 }
 
-/** What storage held when a cell last looked. */
+/** What storage held when a key last looked. */
 export interface Held extends Omit<Reading<never>, "value"> {
   text: string | null;
 }

@@ -1,14 +1,6 @@
 import { StorageError } from "../errors.js";
+import { isPlainArray, isPlainObject, MAX_DEPTH } from "../values/contents.js";
 import type { Codec } from "./codec.js";
-
-export const MAX_DEPTH = 256;
-
-/** Whether `value` is an object literal or has no prototype, whichever frame made it. */
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (!value || typeof value !== "object") return false;
-  const prototype = Object.getPrototypeOf(value);
-  return prototype === Object.prototype || !prototype || !Object.getPrototypeOf(prototype);
-}
 
 /** The way to a part that JSON would alter: each step's name, and what it leads to. */
 type Trail = [name: string | number, part: unknown][];
@@ -26,8 +18,7 @@ function findFlaw(value: unknown, depth: number): Trail | undefined {
 
 function findFlawWithin(value: object, depth: number): Trail | undefined {
   if (depth >= MAX_DEPTH) return [];
-  // Array.prototype is itself an array; a subclass's prototype is not.
-  if (Array.isArray(value) && Array.isArray(Object.getPrototypeOf(value))) {
+  if (isPlainArray(value)) {
     for (let index = 0; index < value.length; index++) {
       const trail = findFlaw(value[index], depth + 1);
       if (trail) return [[index, value[index]], ...trail];

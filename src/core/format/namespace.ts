@@ -18,12 +18,5 @@ export function* listUnder(driver: Driver, prefix: string): Steps<string[]> {
 /** Backups stand at this prefix, then `number:name`. */
 export const backupPrefix = (root: string): string => `${root}#backup-`;
 
-/** Copies `text` to the first free backup of `name`, unless one holds it already. */
-export function* backUp(driver: Driver, root: string, name: string, text: string): Steps {
-  for (let number = 1; ; number++) {
-    const key = `${backupPrefix(root)}${number}:${name}`;
-    const found = (yield* wait(driver.get(key))) ?? null;
-    if (found === null) return yield* wait(driver.set(key, text));
-    if (found === text) return;
-  }
-}
+/** The revision of a removal that passed the fence stands for a moment at this prefix, then the name. */
+export const removalPrefix = (root: string): string => `${root}#removed:`;

@@ -1,6 +1,6 @@
 import { failingAs, StorageError } from "../errors.js";
 import { isPromise } from "../steps.js";
-import type { Schema } from "../store/options.js";
+import type { Schema } from "./schema.js";
 
 /** The validator's output for `value`, or an `INVALID` error with the path of the first issue. */
 export function validate<T>(schema: Schema<T> | undefined, value: unknown): T {

@@ -107,7 +107,7 @@ describe("reading and writing", () => {
     });
     key.update((n) => n + 1);
     base.set("app:n", entry(20));
-    await key.flush();
+    await expect(key.flush()).rejects.toMatchObject({ code: "UPDATER_FAILED", cause: boom });
     expect([stored("n"), codes()]).toEqual([22, ["UPDATER_FAILED", "UPDATER_FAILED"]]);
   });
 

@@ -76,7 +76,7 @@ function world() {
 
   /** A tab whose last read failed catches up at its next one. */
   const readAgain = () => {
-    for (const { store } of tabs) store.hub.refresh(null);
+    for (const { key } of tabs) key.flush().catch(() => {});
   };
   return { tabs, act, settle, readAgain, deliverAll };
 }

@@ -1,6 +1,8 @@
 import type { Driver } from "../driver.js";
-import { backupPrefix, listUnder } from "../format/namespace.js";
+import { listUnder } from "../format/namespace.js";
+import { discard, refresh } from "../key/inside.js";
 import { type Steps, wait } from "../steps.js";
+import { removeBackups } from "./backups.js";
 import type { Hub } from "./hub.js";
 
 type Matcher = (name: string) => boolean;
@@ -13,8 +15,8 @@ const DAY = 86_400_000;
 
 export const markerKey = (root: string): string => `${root}#cleared`;
 
-function* readMarker({ driver }: Hub, root: string): Steps<Marker> {
-  const text = yield* wait(driver.get(markerKey(root)));
+function* readMarker(driver: Driver, key: string): Steps<Marker> {
+  const text = yield* wait(driver.get(key));
   try {
     return text ? { ...JSON.parse(text) } : {};
   } catch {
@@ -23,10 +25,10 @@ function* readMarker({ driver }: Hub, root: string): Steps<Marker> {
 }
 
 /** When any tab last cleared `name`: 0 for never, and `NaN` if storage will not tell. */
-export function* clearedAt(hub: Hub, root: string, name: string): Steps<number> {
+export function* clearedAt(hub: Hub, key: string, name: string): Steps<number> {
   try {
     yield* wait(hub.clearing);
-    const marker = yield* readMarker(hub, root);
+    const marker = yield* readMarker(hub.driver, key);
     return Math.max(marker["*"] ?? 0, marker[`:${name}`] ?? 0);
   } catch {
     return NaN;
@@ -34,70 +36,48 @@ export function* clearedAt(hub: Hub, root: string, name: string): Steps<number> 
 }
 
 /** Tells the other tabs, so that they drop the writes that they had queued. */
-export function* announce(hub: Hub, root: string, names: string[] | undefined): Steps {
-  const earlier = Object.entries(yield* readMarker(hub, root));
+export function* announce(driver: Driver, root: string, names: string[] | undefined): Steps {
+  const earlier = Object.entries(yield* readMarker(driver, markerKey(root)));
   const now = earlier.reduce((latest, [, time]) => (time >= latest ? time + 1 : latest), Date.now());
   const kept = earlier.filter(([name, time]) => name === "*" || now - time < DAY);
   const marker = names ? [...kept, ...names.map((name) => [`:${name}`, now])] : [["*", now]];
-  yield* wait(hub.driver.set(markerKey(root), JSON.stringify(Object.fromEntries(marker))));
-}
-
-function* removeBackups(driver: Driver, root: string, names: string[], matches: Matcher): Steps {
-  const prefix = backupPrefix(root);
-  const ids = driver.keys ? yield* listUnder(driver, prefix) : [];
-  if (!driver.keys) {
-    for (const name of names) {
-      for (let n = 1; (yield* wait(driver.get(`${prefix}${n}:${name}`))) != null; n++)
-        ids.push(`${n}:${name}`);
-    }
-  }
-  for (const id of ids) if (matches(id.replace(/\d+:/, ""))) yield* wait(driver.remove(prefix + id));
+  yield* wait(driver.set(markerKey(root), JSON.stringify(Object.fromEntries(marker))));
 }
 
 /** Removes entries with their backups and queued writes. Returns the names that were stored. */
-export function* clear(
-  hub: Hub,
-  root: string,
-  which: Which | undefined,
-  onWrite: (storageKey: string, text: null) => void,
-): Steps<string[]> {
+export function* clear(hub: Hub, root: string, which: Which | undefined): Steps<string[]> {
   const { driver, clearing: earlier } = hub;
   const prefix = `${root}:`;
   const given = new Set(typeof which === "object" ? which : []);
   const matches = typeof which === "object" ? (name: string) => given.has(name) : (which ?? (() => true));
   // Refuses before anything is dropped.
   if (driver.inert || (!driver.keys && typeof which !== "object")) return yield* listUnder(driver, prefix);
-  const cells = hub.all().filter((cell) => matches(cell.name));
+  const cells = hub.all().filter((cell) => matches(cell.spec.name));
 
   // Writes made from here on wait, and so are kept.
-  let end = () => {};
-  const clearing = new Promise<void>((resolve) => {
-    end = resolve;
-  });
-  hub.clearing = clearing;
+  const resume = hub.pause();
   try {
-    for (const done of [earlier, ...cells.map((cell) => cell.discard())]) yield* wait(done);
+    for (const done of [earlier, ...cells.map(discard)]) yield* wait(done);
     const stored = driver.keys ? (yield* listUnder(driver, prefix)).filter(matches) : [...given];
-    const names = [...new Set([...stored, ...given, ...cells.map((cell) => cell.name)])];
+    const names = [...new Set([...stored, ...given, ...cells.map((cell) => cell.spec.name)])];
     let untold: Steps | undefined;
     try {
-      yield* announce(hub, root, which && names);
+      yield* announce(driver, root, which && names);
     } catch {
       // Storage may be full. There is room in a moment.
-      untold = announce(hub, root, which && names);
+      untold = announce(driver, root, which && names);
     }
     for (const name of names) {
       // A cell's own driver also removes an entry that it has yet to adopt.
-      yield* wait((hub.find(prefix + name)?.spec.driver ?? driver).remove(prefix + name));
-      onWrite(prefix + name, null);
+      yield* wait((hub.find(name)?.spec.driver ?? driver).remove(prefix + name));
+      hub.onWrite?.(prefix + name, null);
     }
     yield* removeBackups(driver, root, names, matches);
     if (untold) yield* untold;
     return stored;
   } finally {
-    if (hub.clearing === clearing) hub.clearing = undefined;
-    end();
+    resume();
     const cleared = new Set(cells);
-    for (const cell of hub.all()) cell.refresh(cleared.has(cell));
+    for (const cell of hub.all()) refresh(cell, cleared.has(cell));
   }
 }

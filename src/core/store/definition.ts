@@ -1,12 +1,10 @@
+import { demand } from "../demand.js";
+import { migrationsOf } from "../format/schema.js";
 import type { KeyOptions } from "./options.js";
 
 const MAX_TIMER = 2 ** 31 - 1;
 // Keeps an expiry a safe integer.
 const MAX_TTL = 1e15;
-
-export function demand(holds: unknown, what: string): void {
-  if (!holds) throw new TypeError(`Holdfast needs ${what}`);
-}
 
 /** A wrong definition throws at once. */
 export function checkDefinition<T>(name: string, options: KeyOptions<T>): void {
@@ -18,6 +16,9 @@ export function checkDefinition<T>(name: string, options: KeyOptions<T>): void {
   demand(!codec || (!!codec.encode && !!codec.decode), "a codec with encode and decode");
   demand(onNewer === "keep" || onNewer === "replace", 'onNewer "keep" or "replace"');
 }
+
+export const versionOf = (options: { schema?: object } | undefined): number =>
+  migrationsOf(options?.schema)?.version ?? 1;
 
 const warned = /* @__PURE__ */ new WeakSet<object>();
 
@@ -33,7 +34,31 @@ const outline = <T>({
   sync,
   onNewer,
 }: KeyOptions<T>) =>
-  JSON.stringify([codec?.id, !codec, !schema, !reconcile, !adopt, fallback, ttl, delay, sync, onNewer]);
+  JSON.stringify([
+    codec?.id,
+    !codec,
+    !schema,
+    versionOf({ schema }),
+    !reconcile,
+    !adopt,
+    fallback,
+    ttl,
+    delay,
+    sync,
+    onNewer,
+  ]);
+
+const removers = /* @__PURE__ */ new WeakSet<object>();
+
+/** For development builds only. */
+export function warnOfRemoval<T>(name: string, options: KeyOptions<T>): void {
+  if (options.default === undefined || removers.has(options)) return;
+  removers.add(options);
+  console.warn(
+    `Holdfast: an updater of "${name}" returned nothing and changed nothing, which removes the value. ` +
+      "Return the value to keep it, or call remove().",
+  );
+}
 
 /** For development builds only. */
 export function warnOfConflict<T>(name: string, first: KeyOptions<T>, second: KeyOptions<T>): void {

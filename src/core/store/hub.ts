@@ -1,97 +1,124 @@
-import type { Driver } from "../driver.js";
-import type { Cell } from "../key/cell.js";
+import type { Driver, TextChange } from "../driver.js";
+import { type Cell, type Host, isWatched, needsFlush, notify, save, setAlarm } from "../key/inside.js";
 import { inBackground } from "../steps.js";
+import { isHidden, isInLastEvent, watchPage } from "./page.js";
 
-/** The cells on one driver. It finds them by storage key, and brings them news of storage and of the page. */
-export interface Hub {
+/** The cells of one store. It finds them by name, keeps alive those that need it, and listens while it has any. */
+export interface Hub extends Host {
   readonly driver: Driver;
-  /** The page is going away: whatever is written must be written now. */
-  closing?: boolean;
-  /** A clear under way, for which reads and writes wait. */
-  clearing?: PromiseLike<unknown>;
-  /** The cells whose writes are not all committed. They are held strongly. */
-  readonly unsaved: Set<Cell<unknown>>;
-  find(storageKey: string): Cell<unknown> | undefined;
-  all(): Cell<unknown>[];
-  /** From the next task on, the cell is held only weakly, unless `hold` says otherwise. */
+  /** The cells that a flush concerns. They are held strongly. */
+  readonly unsaved: ReadonlySet<Cell<unknown>>;
+  /** The cell that has the name now. */
+  find(name: string): Cell<unknown> | undefined;
+  /** With those that have given their name up to a later version, which come first. */
+  all(name?: string): Cell<unknown>[];
+  /** From the next task on, the cell is held only weakly, unless it is listened to. */
   add(cell: Cell<unknown>): void;
+  /** Keeps a cell that is about to lose its name up to date, for those who still hold it. */
+  retire(cell: Cell<unknown>): void;
   /** Keeps something alive, and the hub listening, for as long as it is `needed`. */
   hold(holder: object, needed: unknown): void;
-  /** Wakes a cell after `delay`, without keeping it alive until then. */
-  wakeLater(storageKey: string, delay: number): ReturnType<typeof setTimeout>;
-  /** Tells the cell of that key, or all cells for `null`, that storage may have changed. */
-  refresh(storageKey: string | null): void;
+  /** Makes all reads and writes wait until the function that it returns is called. */
+  pause(): () => void;
 }
 
-/** What a cell asks of its hub. One that is saved at once and never expires can do with `{}`. */
-export type CellHost = Partial<Pick<Hub, "closing" | "clearing" | "unsaved" | "hold" | "wakeLater">>;
+export interface Duties extends Omit<Host, "onChange" | "closing" | "clearing"> {
+  /** Hears what the driver reports. After `wasAway` the page may have missed anything. */
+  onNews(storageKey: string | null, change?: TextChange, wasAway?: boolean): void;
+}
 
-const PAGE_EVENTS = ["pagehide", "pageshow", "visibilitychange"];
-
-/** `onChange` hears what the driver reports, and is to pass it on to `hub.refresh`. */
-export function createHub(driver: Driver, onChange: (storageKey: string | null) => void): Hub {
+export function createHub(driver: Driver, { onNews, ...duties }: Duties): Hub {
   const cells = new Map<string, Cell<unknown> | WeakRef<Cell<unknown>>>();
   const recent: Cell<unknown>[] = [];
+  const retired: Cell<unknown>[] = [];
+  const unsaved = new Set<Cell<unknown>>();
   const held = new Set<object>();
-  let listening = false;
-  let unwatch: (() => void) | undefined;
+  let stops: ((() => void) | undefined)[] | undefined;
 
   const onPageEvent = ({ type, persisted }: Event & { persisted?: boolean }) => {
     if (type !== "visibilitychange") hub.closing = type === "pagehide";
     // A page misses events while it is in the back/forward cache.
-    if (type === "pageshow" && persisted) onChange(null);
-    const hidden = hub.closing || globalThis.document?.visibilityState === "hidden";
-    for (const cell of hub.all()) hidden ? cell.save() : cell.wake();
+    if (type === "pageshow" && persisted) onNews(null, undefined, true);
+    hub.all().forEach(hub.closing || isHidden() ? save : notify);
+  };
+
+  const startListening = () => {
+    stops = [driver.watch?.(onNews), watchPage(onPageEvent)];
+    hub.closing = isInLastEvent();
+    // A page that still runs timers has stayed.
+    if (hub.closing) inBackground(() => Object.assign(hub, { closing: false }), 0);
   };
 
   const listenIfNeeded = () => {
-    if (listening === cells.size + held.size > 0) return;
-    listening = !listening;
-    unwatch?.();
-    unwatch = listening ? driver.watch?.(onChange) : undefined;
-    // Capturing hears the document's visibilitychange even where it does not bubble.
-    for (const type of PAGE_EVENTS) {
-      globalThis.window?.[listening ? "addEventListener" : "removeEventListener"]?.(type, onPageEvent, true);
-    }
+    const isNeeded = cells.size + held.size > 0;
+    if (isNeeded && !stops) startListening();
+    if (isNeeded || !stops) return;
+    for (const stop of stops) stop?.();
+    stops = undefined;
   };
 
   // React Native has none. There, the name of a collected cell stays in the map.
   const collected =
     globalThis.FinalizationRegistry &&
-    new FinalizationRegistry((storageKey: string) => {
-      if (!hub.find(storageKey)) cells.delete(storageKey);
+    new FinalizationRegistry((name: string) => {
+      if (!hub.find(name)) cells.delete(name);
       listenIfNeeded();
     });
 
-  const weakenIfIdle = (holder: Partial<Cell<unknown>>) => {
-    const { storageKey = "" } = holder;
-    if (cells.get(storageKey) !== holder || held.has(holder)) return;
-    cells.set(storageKey, new WeakRef(holder as Cell<unknown>));
-    collected?.register(holder, storageKey);
+  const weakenIfIdle = (cell: Cell<unknown>) => {
+    const { name } = cell.spec;
+    if (isWatched(cell) || cells.get(name) !== cell) return;
+    cells.set(name, new WeakRef(cell));
+    collected?.register(cell, name);
   };
 
-  const hub: Hub = {
+  const notifyLater = (name: string, delay: number) =>
+    inBackground(() => hub.all(name).forEach(notify), delay);
+
+  const hub: Hub & { closing: boolean; clearing: Hub["clearing"] } = {
+    ...duties,
     driver,
-    unsaved: new Set(),
-    find(storageKey) {
-      const found = cells.get(storageKey);
+    unsaved,
+    closing: false,
+    clearing: undefined,
+    find(name) {
+      const found = cells.get(name);
       return found instanceof WeakRef ? found.deref() : found;
     },
-    all: () => [...cells.keys()].flatMap((storageKey) => hub.find(storageKey) ?? []),
+    all(name) {
+      const names = name === undefined ? [...cells.keys()] : [name];
+      const earlier = retired.filter(({ spec }) => name === undefined || spec.name === name);
+      return [...earlier, ...names.flatMap((each) => hub.find(each) ?? [])];
+    },
     add(cell) {
-      cells.set(cell.storageKey, cell);
+      cells.set(cell.spec.name, cell);
       // A weak reference is costly, and most keys get a listener at once and so need none.
       if (recent.push(cell) === 1) inBackground(() => recent.splice(0).forEach(weakenIfIdle), 0);
       listenIfNeeded();
     },
+    retire: (cell) => void retired.push(cell),
     hold(holder, needed) {
       if (needed) held.add(holder);
-      else if (held.delete(holder)) weakenIfIdle(holder);
+      else held.delete(holder);
       listenIfNeeded();
     },
-    wakeLater: (storageKey, delay) => inBackground(() => hub.find(storageKey)?.wake(), delay),
-    refresh(storageKey) {
-      for (const cell of storageKey === null ? hub.all() : [hub.find(storageKey)]) cell?.refresh();
+    onChange(cell) {
+      if (needsFlush(cell)) unsaved.add(cell);
+      else unsaved.delete(cell);
+      if (isWatched(cell)) held.add(cell);
+      else if (held.delete(cell)) weakenIfIdle(cell);
+      setAlarm(cell, notifyLater);
+    },
+    pause() {
+      let end = () => {};
+      const paused = new Promise<void>((resolve) => {
+        end = resolve;
+      });
+      hub.clearing = paused;
+      return () => {
+        if (hub.clearing === paused) hub.clearing = undefined;
+        end();
+      };
     },
   };
   return hub;

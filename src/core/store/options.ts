@@ -1,21 +1,8 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { StorageError } from "../errors.js";
 import type { Codec } from "../format/codec.js";
-import type { CellSpec } from "../key/spec.js";
-
-/** Any Standard Schema validator whose output is `T`. */
-export type Schema<T> = StandardSchemaV1<unknown, T>;
-
-/** What `versions()` adds to its last validator. */
-export interface Migrations {
-  readonly version: number;
-  /** The version that is stored: lower than `version` during a gradual roll-out. */
-  readonly written: number;
-  /** From the stored version to `version`. */
-  up(value: unknown, storedVersion: number): unknown;
-  /** From `version` to `written`. */
-  down(value: unknown): unknown;
-}
+import type { ReconcileContext, Schema } from "../format/schema.js";
+import type { CellSpec } from "../key/cell.js";
 
 /** Made by `adoptFrom`. It wraps one key's driver and format. */
 export interface Adoption {
@@ -23,12 +10,6 @@ export interface Adoption {
     spec: CellSpec<T>,
     key: { markerKey: string; codec: Codec; options: KeyOptions<T> },
   ): CellSpec<T>;
-}
-
-export interface ReconcileContext<T> {
-  default: T;
-  storedVersion: number;
-  version: number;
 }
 
 export interface KeyOptions<T> {

@@ -1,20 +1,29 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { demand } from "../demand.js";
 import type { Driver } from "../driver.js";
 import { type StorageError, toStorageError } from "../errors.js";
-import type { Codec } from "../format/codec.js";
-import { entryFormat, expiryOf } from "../format/entry.js";
-import { jsonCodec } from "../format/json.js";
-import { backUp, escapeNamespace, listUnder } from "../format/namespace.js";
-import { type Cell, createCell } from "../key/cell.js";
-import type { CellSpec } from "../key/spec.js";
-import { inBackground, run, type Steps, wait } from "../steps.js";
+import { escapeNamespace, listUnder } from "../format/namespace.js";
+import {
+  type Cell,
+  committerFor,
+  createCell,
+  flush,
+  keyOf,
+  loseTrack,
+  refresh,
+  save,
+  wake,
+} from "../key/inside.js";
+import { run, type Steps } from "../steps.js";
 import type { Key } from "../stored.js";
-import { deepCopy, renew } from "../values/copy.js";
+import { backUp } from "./backups.js";
 import { type Changes, type StoreChange, trackChanges } from "./changes.js";
 import { clear, clearedAt, markerKey, type Which } from "./clear.js";
-import { checkDefinition, demand, warnOfConflict } from "./definition.js";
+import { checkDefinition, versionOf, warnOfConflict } from "./definition.js";
 import { createHub, type Hub } from "./hub.js";
+import { nativeSpec } from "./native-spec.js";
 import type { KeyOptions, SchemaKeyOptions } from "./options.js";
+import { sweepSoon } from "./sweep.js";
 
 export interface StoreOptions {
   /** Default: `localDriver()`. */
@@ -26,7 +35,7 @@ export interface StoreOptions {
 /** A namespace of keys in one medium. */
 export interface Store {
   readonly namespace: string;
-  /** The key of that name. While it is in use, the first definition wins. May be called in render. */
+  /** The key of that name. While it is in use, the first definition of the latest version wins. May be called in render. */
   key<S extends StandardSchemaV1>(
     name: string,
     options: SchemaKeyOptions<S>,
@@ -54,72 +63,68 @@ export interface StoreInside extends Store {
   cell<T>(name: string, options: KeyOptions<T>): Cell<T>;
 }
 
-const SWEEP_DELAY = 1000;
+async function toPromise<T>(steps: Steps<T>): Promise<T> {
+  try {
+    return await run(steps);
+  } catch (cause) {
+    throw toStorageError(cause, "UNAVAILABLE", "");
+  }
+}
+
+/** The hub of a namespace, with what tells of its changes. */
+function connect(driver: Driver, root: string, onError: StoreOptions["onError"]): [Hub, Changes] {
+  const prefix = `${root}:`;
+  const marker = markerKey(root);
+  const hub: Hub = createHub(driver, {
+    commit: committerFor(driver, root),
+    toError: toStorageError,
+    onError,
+    onWrite: (storageKey, text) => changes.check(storageKey, "local", text),
+    backUp: (name, text) => backUp(driver, root, name, text),
+    clearedAt: (name) => run(clearedAt(hub, marker, name)),
+    onNews(storageKey, change, wasAway) {
+      const concernsAll = storageKey === null || storageKey === marker;
+      if (!concernsAll && !storageKey.startsWith(prefix)) return;
+      const cells = hub.all(concernsAll ? undefined : storageKey.slice(prefix.length));
+      const mayBeCleared = wasAway || storageKey === marker || (concernsAll && change);
+      if (mayBeCleared) cells.forEach(loseTrack);
+      for (const cell of cells) refresh(cell);
+      changes.check(storageKey, "external");
+    },
+  });
+  const changes = trackChanges(hub, prefix);
+  return [hub, changes];
+}
 
 export function openStore(namespace: string, driver: Driver, onError?: StoreOptions["onError"]): StoreInside {
   demand(namespace && typeof namespace === "string", "a namespace");
   demand(!!driver.get && !!driver.set && !!driver.remove, "a driver. Wrap a Storage in fromStorage()");
   const root = escapeNamespace(namespace);
-  const prefix = `${root}:`;
+  const [hub, changes] = connect(driver, root, onError);
+  const cell = <T>(name: string, options: KeyOptions<T>) =>
+    createCell(hub, nativeSpec(driver, root, name, options));
+
+  const sweep = () =>
+    sweepSoon(driver, root, (name) => wake(hub.find(name) ?? cell<unknown>(name, { default: 0 })));
   let hasTtl = false;
-
-  const hub = createHub(driver, (storageKey) => {
-    hub.refresh(storageKey === markerKey(root) ? null : storageKey);
-    changes.check(storageKey, "external");
-  });
-  const changes = trackChanges(hub, prefix);
-  const onWrite = (storageKey: string, text: string | null) => changes.check(storageKey, "local", text);
-
-  const cell = <T>(name: string, options: KeyOptions<T>): Cell<T> => {
-    const storageKey = prefix + name;
-    const codec = (options.codec ?? jsonCodec) as Codec<T>;
-    const pristine = deepCopy(options.default as T, codec);
-    const makeDefault = (error?: StorageError) =>
-      deepCopy(typeof pristine === "function" ? (pristine(error) as T) : pristine, codec);
-    const spec: CellSpec<T> = {
-      name,
-      storageKey,
-      options,
-      makeDefault,
-      toError: toStorageError,
-      onError,
-      onWrite,
-      driver,
-      format: entryFormat(options, codec, makeDefault),
-      renew: (value) => renew(value, codec),
-      backUp: (text) => backUp(driver, root, name, text),
-      clearedAt: () => clearedAt(hub, root, name),
-    };
-    const adopting = options.adopt?.["~adopt"](spec, {
-      markerKey: `${root}#adopted:${name}`,
-      codec,
-      options,
-    });
-    return createCell(hub, adopting ?? spec);
-  };
-
-  function* sweep(): Steps {
-    try {
-      for (const name of yield* listUnder(driver, prefix)) {
-        // Opening an expired entry removes it, with the same care as any other write.
-        if (expiryOf(yield* wait(driver.get(prefix + name))) <= Date.now())
-          (hub.find(prefix + name) ?? cell(name, { default: 0 })).get();
-      }
-    } catch {
-      // The next page load tries again.
-    }
-  }
-  const sweepSoon = () => driver.inert || inBackground(() => run(sweep()), SWEEP_DELAY);
   // Reading all of localStorage is cheap. Another medium is swept only once a key is known to expire.
-  if (driver.fence) sweepSoon();
+  if (driver.fence) sweep();
 
-  const toPromise = async <T>(steps: Steps<T>) => {
-    try {
-      return await run(steps);
-    } catch (cause) {
-      throw toStorageError(cause, "UNAVAILABLE", "");
+  function define<T>(name: string, options: KeyOptions<T>, earlier: Cell<T> | undefined): Key<T> {
+    checkDefinition(name, options);
+    if (earlier && !earlier.standIn) {
+      // Its writes go first, to be migrated with the rest. From then on it sees a later release's data.
+      hub.retire(earlier as Cell<unknown>);
+      save(earlier);
     }
-  };
+    const made = cell(name, options);
+    // On a server, a definition may hold one visitor's data.
+    if (!driver.inert) hub.add(made as Cell<unknown>);
+    earlier?.standIn?.(keyOf(made));
+    if (options.ttl && !hasTtl) sweep();
+    hasTtl ||= !!options.ttl;
+    return keyOf(made);
+  }
 
   return {
     namespace,
@@ -129,32 +134,25 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
     cell,
     listen: changes.listen,
     key<T>(name: string, options: KeyOptions<T>) {
-      let key = hub.find(prefix + name) as Cell<T> | undefined;
-      if (key && !key.standIn) {
-        try {
-          if (process.env.NODE_ENV !== "production")
-            warnOfConflict(name, key.spec.options as KeyOptions<T>, options);
-        } catch {
-          // No bundler has defined `process`.
-        }
-        return key;
+      const found = hub.find(name) as Cell<T> | undefined;
+      const first = found?.spec.options as KeyOptions<T>;
+      // Hot reload defines a key again, and may add a version.
+      if (!found || found.standIn || versionOf(options) > versionOf(first))
+        return define(name, options, found);
+      try {
+        if (process.env.NODE_ENV !== "production") warnOfConflict(name, first, options);
+      } catch {
+        // No bundler has defined `process`.
       }
-      checkDefinition(name, options);
-      const handOver = key?.standIn;
-      key = cell(name, options);
-      // On a server, a definition may hold one visitor's data.
-      if (!driver.inert) hub.add(key);
-      handOver?.(key);
-      if (options.ttl && !hasTtl) hasTtl = !!sweepSoon();
-      return key;
+      return keyOf(found);
     },
-    names: () => toPromise(listUnder(driver, prefix)),
+    names: () => toPromise(listUnder(driver, `${root}:`)),
     async clear(which) {
       demand(which === undefined || typeof which === "function" || Array.isArray(which), "a list of names");
-      return toPromise(clear(hub, root, which, onWrite));
+      return toPromise(clear(hub, root, which));
     },
     async flush() {
-      const results = await Promise.allSettled([...hub.unsaved].map((key) => key.flush()));
+      const results = await Promise.allSettled([...hub.unsaved].map(flush));
       for (const result of results) if (result.status === "rejected") throw result.reason;
     },
   };

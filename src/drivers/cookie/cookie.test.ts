@@ -83,11 +83,12 @@ test("a page outside the path does not overwrite the cookie that it cannot read"
 
 test.each(["focus", "visibilitychange"])("a cookie that other code set arrives on %s", (type) => {
   const key = setUp(cookieDriver()).store.key("n", { default: 0 });
-  key.get();
+  const heard = [];
+  key.listen((value) => heard.push(value));
   setCookie("app:n", entry(7), { path: "/" });
-  expect(key.get()).toBe(0);
+  expect(heard).toEqual([]);
   (type === "focus" ? window : document).dispatchEvent(new Event(type));
-  expect(key.get()).toBe(7);
+  expect(heard).toEqual([7]);
 });
 
 test("the store's own records are cookies too, and clear() leaves other cookies alone", async () => {

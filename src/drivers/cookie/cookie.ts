@@ -2,6 +2,7 @@ import type { Driver } from "../../core/driver.js";
 import { StorageError } from "../../core/errors.js";
 import { fence } from "../shared/fence.js";
 import { createNews, onReturn } from "../shared/news.js";
+import { isServer } from "../shared/realm.js";
 import { assertFits, attributesOf, type CookieOptions, checkOptions } from "./attributes.js";
 import { getCookie, listCookies, removeCookie, setCookie } from "./jar.js";
 
@@ -46,7 +47,8 @@ export function cookieDriver(given: CookieOptions = {}): Driver {
 
   const driver: CookieDriver = {
     "~cookie": options,
-    inert: typeof window === "undefined",
+    inert: isServer(),
+    "~exposed": true,
     lossless: true,
     get: (key) => getCookie(key) ?? null,
     set: write,

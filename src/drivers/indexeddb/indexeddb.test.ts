@@ -155,6 +155,7 @@ describe("a closing page", () => {
     const driver = indexedDbDriver();
     await driver.set("a", "1");
     const done = driver.transact("a", (text) => `${text}2`);
+    await null;
     window.dispatchEvent(new Event("pagehide"));
     driver.set("a", "last");
     await done;

@@ -1,18 +1,16 @@
 import type { Driver } from "../../core/driver.js";
+import { StorageError } from "../../core/errors.js";
+import { gather, type Lane } from "../shared/gather.js";
 import { createNews } from "../shared/news.js";
+import { isServer } from "../shared/realm.js";
 import { connect, STORE } from "./connection.js";
-import { askText, leaveNote, putText } from "./records.js";
+import { askTexts, committed, leaveNote, putText } from "./records.js";
+import { type Change, transactAll } from "./transact.js";
 
 export interface IndexedDbOptions {
   /** The database, which no other code should use. Default: `"holdfast"`. */
   name?: string;
 }
-
-const committed = (transaction: IDBTransaction) =>
-  new Promise<void>((resolve, reject) => {
-    transaction.oncomplete = () => resolve();
-    transaction.onabort = () => reject(transaction.error ?? new Error("The transaction was aborted"));
-  });
 
 const answered = (request: IDBRequest) =>
   new Promise((resolve, reject) => {
@@ -20,11 +18,33 @@ const answered = (request: IDBRequest) =>
     request.onerror = () => reject(request.error);
   });
 
+/** One transaction for the calls of one moment. If it fails, each gets its own, so that one cannot fail the rest. */
+function together<Call, Answer>(
+  lane: Lane,
+  serve: (calls: Call[]) => Promise<Answer>,
+): (call: Call) => Promise<Answer> {
+  const join = gather(async (calls: Call[]) => {
+    try {
+      return { answer: await serve(calls) };
+    } catch (error) {
+      // Ours tell of the connection, which is the same for all.
+      if (calls.length === 1 || error instanceof StorageError) throw error;
+      return undefined;
+    }
+  }, lane);
+  return async (call) => {
+    const shared = await join(call);
+    return shared ? shared.answer : serve([call]);
+  };
+}
+
 /** IndexedDB: asynchronous, roomy, and shared by the origin's tabs. */
 export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): Driver {
   if (typeof name !== "string" || !name) throw new TypeError("Holdfast needs a name for the database");
   const news = createNews(`holdfast:indexeddb:${name}`);
   const connection = connect(name, () => news.tell(null));
+
+  const lane: Lane = {};
 
   // Left to itself, a transaction ends only after the page has heard its answers, which a closing page never does.
   const read = <T extends { last: IDBRequest }>(ask: (store: IDBObjectStore) => T) =>
@@ -36,76 +56,49 @@ export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): D
       return asked;
     });
 
-  const write = async (key: string, ask: (store: IDBObjectStore) => void) => {
-    const done = connection.transaction("readwrite", (transaction) => {
-      ask(transaction.objectStore(STORE));
-      transaction.commit?.();
-      return committed(transaction);
-    });
-    // This may be the page's last act.
-    news.tell(key, true);
-    await done;
-    news.tell(key);
-  };
+  const readTogether = together(lane, (keys: string[]) => read((store) => askTexts(store, keys)));
+
+  const writeTogether = together(
+    lane,
+    async (writes: [key: string, put: (store: IDBObjectStore) => void][]) => {
+      const done = connection.transaction("readwrite", (transaction) => {
+        for (const [, put] of writes) put(transaction.objectStore(STORE));
+        transaction.commit?.();
+        return committed(transaction);
+      });
+      // This may be the page's last act.
+      for (const [key] of writes) news.tell(key, true);
+      await done;
+      for (const [key] of writes) news.tell(key);
+    },
+  );
+
+  const transactTogether = together(lane, (changes: Change[]) => transactAll(connection, news, changes));
 
   /** Resolves to the text that it leaves. */
-  const transact = (key: string, change: (text: string | null) => string | null): Promise<string | null> =>
-    connection.transaction("readwrite", async (transaction) => {
-      let stage = "reading" as "reading" | "interrupted" | "unchanged" | "written";
-      let refusal: [unknown] | undefined;
-      let after: string | null = null;
-      const store = transaction.objectStore(STORE);
-      const { last, answer } = askText(store, key);
-      last.onsuccess = () => {
-        stage = "unchanged";
-        try {
-          const { text, hasNotes } = answer();
-          after = change(text);
-          if (after === text && !hasNotes) return;
-          putText(store, key, after);
-          transaction.commit?.();
-          stage = "written";
-        } catch (error) {
-          refusal = [error];
-        }
-      };
-      // A page that leaves will hear no answer. It must hold up neither its own last write nor the other tabs.
-      const onLeave = () => {
-        if (stage === "written") news.tell(key, true);
-        if (stage !== "reading") return;
-        stage = "interrupted";
-        transaction.abort();
-      };
-      globalThis.window?.addEventListener?.("pagehide", onLeave);
-      try {
-        await committed(transaction);
-      } catch (error) {
-        if (stage !== "interrupted") throw error;
-      } finally {
-        globalThis.window?.removeEventListener?.("pagehide", onLeave);
-      }
-      if (refusal) throw refusal[0];
-      if (stage === "written") news.tell(key);
-      // The page is back from the back/forward cache.
-      return stage === "interrupted" ? transact(key, change) : after;
-    });
+  const transact = async (key: string, change: Change["change"]) => {
+    const call = { key, change };
+    const outcome = (await transactTogether(call)).get(call);
+    if (outcome && "refusal" in outcome) throw outcome.refusal;
+    return outcome?.text ?? null;
+  };
 
   const get = async (key: string) => {
-    const { text, hasNotes } = (await read((store) => askText(store, key))).answer();
+    const { text, hasNotes } = (await readTogether(key)).answer(key);
     // Notes hold copies of values, so they go at the first chance. A full disk must not fail the read.
     return hasNotes ? transact(key, (same) => same).catch(() => text) : text;
   };
 
   return {
-    // A worker has no window, but has the visitor's own database.
-    inert: typeof window === "undefined" && !("importScripts" in globalThis),
+    inert: isServer(),
     lossless: true,
     get,
-    set: (key, text) => write(key, (store) => putText(store, key, text)),
-    remove: (key) => write(key, (store) => putText(store, key, null)),
-    swap: (key, expected, text) => write(key, (store) => leaveNote(store, key, { expected, text })),
+    set: (key, text) => writeTogether([key, (store) => putText(store, key, text)]),
+    remove: (key) => writeTogether([key, (store) => putText(store, key, null)]),
+    swap: (key, expected, text) => writeTogether([key, (store) => leaveNote(store, key, { expected, text })]),
     transact: async (key, change) => void (await transact(key, change)),
     async keys() {
+      lane.send?.();
       const { result } = (await read((store) => ({ last: store.getAllKeys() }))).last;
       const keys = new Set(result.filter((key) => typeof key === "string"));
       for (const [key] of result.filter((noted) => Array.isArray(noted))) {

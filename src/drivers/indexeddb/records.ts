@@ -20,25 +20,44 @@ export function leaveNote(store: IDBObjectStore, key: string, note: Note): void 
 }
 
 /** Replaces the key's text, and with it every note. */
-export function putText(store: IDBObjectStore, key: string, text: Text): void {
+export function putText(store: IDBObjectStore, key: string, text: Text, mayHaveNotes = true): void {
   text === null ? store.delete(key) : store.put(text, key);
-  store.delete(notesOf(key));
+  if (mayHaveNotes) store.delete(notesOf(key));
 }
 
-/** Asks for a key. Once `last` has succeeded, `answer` gives its text with the notes applied. */
-export function askText(store: IDBObjectStore, key: string) {
-  const own = store.get(key);
-  const last: IDBRequest<Note[]> = store.getAll(notesOf(key));
-  const answer = () => {
-    if (own.result !== undefined && typeof own.result !== "string") {
+/** A key's text with its notes applied. */
+export interface Found {
+  text: Text;
+  hasNotes: boolean;
+}
+
+/** Asks for some keys. Once `last` has succeeded, `answer` gives what each holds. */
+export function askTexts(store: IDBObjectStore, keys: string[]) {
+  const sorted = [...new Set(keys)].sort();
+  const texts = new Map(sorted.map((key) => [key, store.get(key)]));
+  // Notes are rare, so those of all the keys in between cost less than a request for each.
+  const range = IDBKeyRange.bound([sorted[0]], [sorted.at(-1), []]);
+  const places = store.getAllKeys(range);
+  const last: IDBRequest<Note[]> = store.getAll(range);
+
+  const answer = (key: string): Found => {
+    const own: unknown = texts.get(key)?.result;
+    if (own !== undefined && typeof own !== "string") {
       throw new StorageError(
         "UNSUPPORTED",
         "Other code stored something that is not text. clear() removes it",
       );
     }
-    let text: Text = own.result ?? null;
-    for (const note of last.result) if (note.expected.includes(text)) text = note.text;
-    return { text, hasNotes: last.result.length > 0 };
+    const notes = last.result.filter((_, index) => (places.result[index] as IDBValidKey[])[0] === key);
+    let text = own ?? null;
+    for (const note of notes) if (note.expected.includes(text)) text = note.text;
+    return { text, hasNotes: notes.length > 0 };
   };
   return { last, answer };
 }
+
+export const committed = (transaction: IDBTransaction): Promise<void> =>
+  new Promise((resolve, reject) => {
+    transaction.oncomplete = () => resolve();
+    transaction.onabort = () => reject(transaction.error ?? new Error("The transaction was aborted"));
+  });

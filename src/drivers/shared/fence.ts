@@ -1,5 +1,7 @@
-// The mutex behind lossless updates: one IndexedDB transaction, which needs no secure context. The database holds
-// each key's last committed revision and no value. See docs/guarantees.md.
+// The mutex behind lossless updates: one IndexedDB transaction, which needs no secure context. It serves all the
+// keys that ask at one moment. See docs/guarantees.md.
+import { openRecords, type Records } from "./fence-records.js";
+import { gather } from "./gather.js";
 
 const NAME = "holdfast-fence";
 const OPEN_DEADLINE = 5000;
@@ -26,22 +28,37 @@ const open = () =>
     };
   });
 
-type Attempt = (committed: number) => number | undefined;
+type Attempt = (committed: number, madeAt?: number) => number | undefined;
 
-const hold = (database: IDBDatabase, key: string, attempt: Attempt) =>
+interface Call {
+  key: string;
+  attempt: Attempt;
+}
+
+/** Gives each call its turn. Returns those whose tab is still behind. */
+function tryAll(records: Records, calls: Call[]): Call[] {
+  const behind = [];
+  for (const call of calls) {
+    const { key, attempt } = call;
+    const revision = attempt(records.revisionOf(key), records.madeAt(key));
+    if (revision === undefined) behind.push(call);
+    else records.record(key, revision);
+  }
+  return behind;
+}
+
+const hold = (database: IDBDatabase, calls: Call[]) =>
   new Promise<void>((resolve, reject) => {
     const transaction = database.transaction(NAME, "readwrite", { durability: "relaxed" });
-    const revisions = transaction.objectStore(NAME);
-    // Asking again keeps the transaction alive while this tab's copy catches up, with no timer to throttle.
-    const look = (looksLeft: number) => {
-      const request = revisions.get(key);
-      request.onsuccess = () => {
-        const revision = attempt(request.result ?? 0);
-        if (revision !== undefined) {
-          revisions.put(revision, key);
-          transaction.commit?.();
-        } else if (looksLeft) look(looksLeft - 1);
-      };
+    const store = transaction.objectStore(NAME);
+    // There is no commit(): Firefox shows a write to other tabs only when its task has ended, however long that
+    // takes. Left to itself, the transaction outlasts that task, since the page has yet to hear of its requests.
+    const look = (records: Records, waiting: Call[], count: number) => {
+      const behind = tryAll(records, waiting);
+      if (!behind.length || count === LOOKS) return;
+      // Asking again keeps the transaction alive while this tab's copy catches up, with no timer to throttle.
+      const request = count ? store.get("") : records.askForTimes();
+      request.onsuccess = () => look(records, behind, count + 1);
     };
     // A page in the back/forward cache must not hold the others up.
     const cancel = () => {
@@ -56,17 +73,23 @@ const hold = (database: IDBDatabase, key: string, attempt: Attempt) =>
       removeEventListener("pagehide", cancel);
       transaction.error ? reject(transaction.error) : resolve();
     };
-    look(LOOKS);
+    openRecords(
+      store,
+      calls.map(({ key }) => key),
+      (records) => look(records, calls, 0),
+    );
   });
 
-export async function fence(key: string, attempt: Attempt): Promise<void> {
+const join = /* @__PURE__ */ gather(async (calls: Call[]) => {
   try {
     connection ??= open();
     const database = await connection;
-    if (database) return await hold(database, key, attempt);
+    if (database) return await hold(database, calls);
   } catch {
     connection = undefined;
   }
   // IndexedDB is missing or will not open. An unfenced write is better than none.
-  attempt(0);
-}
+  for (const { attempt } of calls) attempt(0);
+});
+
+export const fence = (key: string, attempt: Attempt): Promise<void> => join({ key, attempt });

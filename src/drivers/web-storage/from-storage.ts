@@ -40,6 +40,7 @@ export function unfencedDriver(storage: StorageLike): Driver {
 
   const driver: Driver = {
     lossless: false,
+    "~exposed": !storage.onExternalChange,
     get: (key) => convert(storage.getItem(key), (text) => text ?? null),
     set: (key, text) => convert(storage.setItem(key, text), () => {}),
     remove: (key) => convert(storage.removeItem(key), () => {}),

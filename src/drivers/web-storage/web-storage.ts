@@ -1,28 +1,45 @@
 import type { Driver, TextChange } from "../../core/driver.js";
 import { callSafely } from "../../core/errors.js";
 import { fence } from "../shared/fence.js";
+import { isServer } from "../shared/realm.js";
 
 type Watcher = [area: () => Storage, listener: (key: string | null, change?: TextChange) => void];
 
 const watchers = /* @__PURE__ */ new Set<Watcher>();
 
-function notify(storage: Storage | null, key: string | null, change?: TextChange) {
+/** With no `storage`, it tells the watchers of every area. */
+function notify(storage: Storage | undefined, key: string | null, change?: TextChange) {
   for (const [area, listener] of watchers) {
     try {
-      if (area() === storage) callSafely(() => listener(key, change));
+      if (!storage || area() === storage) callSafely(() => listener(key, change));
     } catch {
       // Blocked storage has no news.
     }
   }
 }
 
-// The page's one listener. An event may be late, so it is a reason to read again and no more.
-const onStorage = (event: StorageEvent) => notify(event.storageArea, event.key, event);
+/** The `notify` of each copy of Holdfast in this page that has watchers. Later releases rely on its shape. */
+function copiesInPage(): Set<typeof notify> {
+  const shared = globalThis as Record<symbol, Set<typeof notify> | undefined>;
+  const name = Symbol.for("holdfast.web-storage");
+  shared[name] ??= new Set();
+  return shared[name];
+}
+
+/** A page gets no event for its own writes, so its other stores are told here. */
+function tellPage(storage: Storage, key: string) {
+  for (const tell of copiesInPage()) tell(storage, key);
+}
+
+// An event may be late, so it is a reason to read again and no more. One that is sent by hand may name no area.
+const onStorage = (event: StorageEvent) =>
+  event.storageArea ? notify(event.storageArea, event.key, event) : notify(undefined, null);
 
 /** Reports the changes to one area. Only those of another page come with a `change`. */
 export function watchArea(...watcher: Watcher): () => void {
   if (!watchers.size) globalThis.window?.addEventListener?.("storage", onStorage);
   watchers.add(watcher);
+  copiesInPage().add(notify);
   try {
     // WebKit tells only a page that has read the area.
     watcher[0]().key(0);
@@ -31,7 +48,9 @@ export function watchArea(...watcher: Watcher): () => void {
   }
   return () => {
     watchers.delete(watcher);
-    if (!watchers.size) globalThis.window?.removeEventListener?.("storage", onStorage);
+    if (watchers.size) return;
+    copiesInPage().delete(notify);
+    globalThis.window?.removeEventListener?.("storage", onStorage);
   };
 }
 
@@ -46,28 +65,37 @@ export function webStorageDriver(area: () => Storage): Driver & { area: () => St
     area,
     // Node has a localStorage of its own, which all visitors would share.
     inert: typeof window === "undefined",
+    "~exposed": true,
     lossless: true,
     capacity: 5 * 2 ** 20,
     get: (key) => area().getItem(key),
-    // A page gets no event for its own writes, so its other stores are told here.
     set(key, text) {
       area().setItem(key, text);
-      notify(area(), key);
+      tellPage(area(), key);
     },
     remove(key) {
       area().removeItem(key);
-      notify(area(), key);
+      tellPage(area(), key);
     },
     keys: () => listKeys(area()),
     watch: (listener) => watchArea(area, listener),
   };
 }
 
-export const localArea = (): Storage => window.localStorage;
-export const sessionArea = (): Storage => window.sessionStorage;
+function page(): Window {
+  if (typeof window === "undefined")
+    throw new Error("Only a page has Web Storage. A worker has indexedDbDriver()");
+  return window;
+}
+
+export const localArea = (): Storage => page().localStorage;
+export const sessionArea = (): Storage => page().sessionStorage;
+
+/** A worker has no Web Storage either, but is no server: its keys run from memory, and say so. */
+const areaDriver = (area: () => Storage): Driver => ({ ...webStorageDriver(area), inert: isServer() });
 
 /** `localStorage`, shared by the origin's tabs. The default driver. */
-export const localDriver = (): Driver => ({ ...webStorageDriver(localArea), fence });
+export const localDriver = (): Driver => ({ ...areaDriver(localArea), fence });
 
 /** `sessionStorage`: one tab's own, until it closes. */
-export const sessionDriver = (): Driver => webStorageDriver(sessionArea);
+export const sessionDriver = (): Driver => areaDriver(sessionArea);

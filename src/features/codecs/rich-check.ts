@@ -1,5 +1,5 @@
 import { StorageError } from "../../core/errors.js";
-import { isPlainObject, MAX_DEPTH } from "../../core/format/json.js";
+import { isPlainObject, MAX_DEPTH } from "../../core/values/contents.js";
 
 /** A few characters can describe billions of empty slots, and whatever loops over them would hang. */
 const MAX_HOLES = 1_000_000;

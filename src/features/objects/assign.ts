@@ -1,12 +1,12 @@
+import { demand } from "../../core/demand.js";
+import { deepCopy } from "../../core/format/copy.js";
 import type { Held } from "../../core/format/format.js";
-import { isPlainObject, jsonCodec } from "../../core/format/json.js";
-import { hasWrites } from "../../core/key/cache.js";
-import type { Cell } from "../../core/key/cell.js";
-import { demand } from "../../core/store/definition.js";
+import { jsonCodec } from "../../core/format/json.js";
+import { type Cell, keyOf, needsFlush, pendingIn, refresh, save, storedIn } from "../../core/key/inside.js";
 import { insideOf } from "../../core/store/inside.js";
 import type { KeyOptions } from "../../core/store/options.js";
 import type { Store } from "../../core/store/store.js";
-import { deepCopy } from "../../core/values/copy.js";
+import { isPlainObject } from "../../core/values/contents.js";
 import { keyOrStandIn } from "./stand-in.js";
 import { isEqual, snapshot } from "./values.js";
 
@@ -17,7 +17,9 @@ const RETRY_PAUSE = 1000;
 const meanings = /* @__PURE__ */ new WeakMap<Held, unknown>();
 const lastRetries = /* @__PURE__ */ new WeakMap<object, number>();
 
-function isStored({ cache: { held }, spec: { format, options } }: Cell<unknown>, value: unknown): boolean {
+function isStored(cell: Cell<unknown>, value: unknown): boolean {
+  const { format, options } = cell.spec;
+  const held = storedIn(cell);
   if (!held || held.error) return false;
   if (held.text === null || value === undefined) return held.text === null && value === undefined;
   try {
@@ -36,19 +38,20 @@ function isStored({ cache: { held }, spec: { format, options } }: Cell<unknown>,
 
 /** Writes `value` unless it is stored or queued already. Returns whether it counts as changed. */
 function assignOne(cell: Cell<unknown>, value: unknown): boolean {
-  const { cache } = cell;
-  if (cache.held && !cache.notice && !cache.queue) cell.refresh(true);
-  const { state } = cell.status();
-  if (!hasWrites(cache.queue)) {
+  const key = keyOf(cell);
+  if (storedIn(cell) && !key.status().error && !needsFlush(cell)) refresh(cell, true);
+  const { state } = key.status();
+  const pending = pendingIn(cell);
+  if (!pending) {
     if (isStored(cell, value)) return false;
-  } else if (isEqual(cache.value, value) && (cache.queue?.replaces || cache.held)) {
+  } else if (isEqual(pending.value, value) && !pending.isProvisional) {
     if (state === "unsaved" && Date.now() - (lastRetries.get(cell) ?? 0) >= RETRY_PAUSE) {
       lastRetries.set(cell, Date.now());
-      cell.save();
+      save(cell);
     }
     return state !== "saving";
   }
-  cell.set(snapshot(value));
+  key.set(snapshot(value));
   return true;
 }
 

@@ -1,8 +1,11 @@
+import { demand } from "../../core/demand.js";
 import { callSafely } from "../../core/errors.js";
-import { MAX_DEPTH } from "../../core/format/json.js";
-import { demand } from "../../core/store/definition.js";
+import type { Updater } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
-import { isIndex, readPath, removePath, splitPath, writePath } from "./path.js";
+import { MAX_DEPTH } from "../../core/values/contents.js";
+import { anchorsOf } from "./anchor.js";
+import { atAnchors, type Change, keepingEdits, onlyOverwrites, placeName } from "./field-write.js";
+import { readPath, splitPath } from "./path.js";
 import type { DottedPath, PartAt, Segment, SegmentPath, Split } from "./path-types.js";
 import { isEqual, snapshot } from "./values.js";
 
@@ -56,25 +59,6 @@ const forgetting = (known: Map<string, WeakRef<object>>, id: string) => () => {
   if (!known.get(id)?.deref()) known.delete(id);
 };
 
-/** Unlike `removePath` it closes the gap in an array, whose type has no room for a null. */
-function without(whole: unknown, path: string[]): unknown {
-  const above = path.slice(0, -1);
-  const level = readPath(whole, above);
-  if (!Array.isArray(level)) return removePath(whole, path);
-  const others = level.filter((_, index) => `${index}` !== path.at(-1));
-  return writePath(whole, above, others);
-}
-
-/** Unlike `writePath` it never replaces an array, as it would for the -1 of a search that found nothing. */
-function withPart(whole: unknown, path: string[], part: unknown): unknown {
-  let level = whole;
-  for (const name of path) {
-    if (Array.isArray(level) && !isIndex(name)) throw new TypeError(`"${name}" is not an index of an array`);
-    level = readPath(level, [name]);
-  }
-  return writePath(whole, path, part);
-}
-
 function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
   /** `copy` is how `part` looked when it was first shown, which gives away a change made in place. */
   let shown: { whole: unknown; part: unknown; copy: unknown } | undefined;
@@ -90,17 +74,22 @@ function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
     return shown.part;
   };
 
-  const update = (updater: (current: unknown) => unknown) =>
-    root.update((whole) => {
-      const part = updater(readPath(whole, path));
-      return part === undefined ? without(whole, path) : withPart(whole, path, part);
-    });
+  const anchor = () => anchorsOf(root.get(), path, root.status().state === "loading");
+
+  const update = (updater: Change) => root.update(atAnchors(anchor(), keepingEdits(updater)));
 
   const set = (value: unknown) => {
     // A replay must see the value as it was given, whatever has been done to it since.
     const given = snapshot(value);
     let runs = 0;
-    update(() => (runs++ ? snapshot(given) : value));
+    const anchors = anchor();
+    const updater: Updater<unknown> = atAnchors(anchors, () => (runs++ ? snapshot(given) : value));
+    const partOf = (whole: unknown = root.initial()) => readPath(whole, path);
+    updater["~part"] = {
+      differs: (a, b) => !isEqual(partOf(a), partOf(b)),
+      place: onlyOverwrites(readPath(root.get(), path), value, path) ? placeName(anchors) : undefined,
+    };
+    root.update(updater);
   };
 
   const listen: Stored<unknown>["listen"] = (listener) => {

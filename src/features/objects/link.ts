@@ -1,13 +1,11 @@
 // Keys cannot be committed together, so linked values form a group with one leader. Every local write is
 // passed on to the leader, whose updates are lossless, and the others copy what the leader ends up with.
 
+import { demand } from "../../core/demand.js";
 import { callSafely } from "../../core/errors.js";
-import type { Updater } from "../../core/key/cache.js";
-import type { Cell } from "../../core/key/cell.js";
-import { LAG } from "../../core/key/patience.js";
+import type { Cell, Updater } from "../../core/key/inside.js";
+import { cellOf, keyOf, LAG } from "../../core/key/inside.js";
 import { inBackground } from "../../core/steps.js";
-import { demand } from "../../core/store/definition.js";
-import { cellOf } from "../../core/store/inside.js";
 import type { Key, State, Stored } from "../../core/stored.js";
 import { placeOf } from "./field.js";
 import { readPath, writePath } from "./path.js";
@@ -41,7 +39,7 @@ let nesting = 0;
 /** The member that a link is about to write to. That write is not passed on again. */
 let receiver: Member | undefined;
 
-const isIn = (member: Member, ...states: State[]) => states.includes(member.cell.status().state);
+const isIn = (member: Member, ...states: State[]) => states.includes(keyOf(member.cell).status().state);
 
 /** Everything linked to `member`, leader first: the `a` of the oldest link. */
 function groupOf(member: Member): [Member, ...Member[]] {
@@ -72,7 +70,7 @@ function writeTo(member: Member, write: (stored: Stored<unknown>) => void) {
 }
 
 const isElement = ({ cell, path }: Member) =>
-  path.length > 0 && Array.isArray(readPath(cell.get(), path.slice(0, -1)));
+  path.length > 0 && Array.isArray(readPath(keyOf(cell).get(), path.slice(0, -1)));
 
 function copy(source: Member, targets: Member[]) {
   for (const target of targets) {
@@ -150,7 +148,7 @@ function prepareEdit(
 }
 
 const remember = (member: Member) => {
-  member.before = [member.stored.get(), member.cell.get()];
+  member.before = [member.stored.get(), keyOf(member.cell).get()];
 };
 
 function onEdit(members: Set<Member>, updater: Updater<unknown> | undefined, value: unknown) {
@@ -177,13 +175,13 @@ function join(stored: Stored<unknown>, cell: Cell<unknown>, path: string[]): Mem
     remember(member);
     followOwnWrites(member);
   };
-  const stops = [cell.listen(onChange), cell.listenStatus(onChange)];
+  const stops = [keyOf(cell).listen(onChange), keyOf(cell).listenStatus(onChange)];
   const member: Member = {
     stored,
     cell,
     path,
     links: new Set(),
-    before: [stored.get(), cell.get()],
+    before: [stored.get(), keyOf(cell).get()],
     leave() {
       for (const stop of stops) stop();
       clearTimeout(member.lastLook);

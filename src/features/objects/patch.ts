@@ -1,6 +1,6 @@
-import { isPlainObject } from "../../core/format/json.js";
-import { demand } from "../../core/store/definition.js";
+import { demand } from "../../core/demand.js";
 import type { Stored } from "../../core/stored.js";
+import { isPlainObject } from "../../core/values/contents.js";
 import { snapshot } from "./values.js";
 
 /** Elements for an array, or some properties of an object. */

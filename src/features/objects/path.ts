@@ -1,6 +1,6 @@
 // Reads and writes nested data by path. Only own properties count, so `__proto__` and
 // `constructor` are names like any other. Nothing given is ever changed: writes return a copy.
-import { isPlainObject, MAX_DEPTH } from "../../core/format/json.js";
+import { isPlainObject, MAX_DEPTH } from "../../core/values/contents.js";
 
 /** How many nulls a write may add to an array to reach its index. */
 const MAX_GAP = 10_000;

@@ -1,7 +1,7 @@
-import { isPlainObject } from "../../core/format/json.js";
-import { demand } from "../../core/store/definition.js";
+import { demand } from "../../core/demand.js";
 import type { Store } from "../../core/store/store.js";
 import type { Key, Stored } from "../../core/stored.js";
+import { isPlainObject } from "../../core/values/contents.js";
 import { objectView } from "./object-view.js";
 
 /** The object that `settings` makes of its defaults. */

@@ -1,6 +1,6 @@
 // Copies and compares whatever the JSON and rich codecs carry. Only its own codec knows what is inside
 // an instance of another class, so such an instance is shared, and equal to itself alone.
-import { isPlainObject, MAX_DEPTH } from "../../core/format/json.js";
+import { isPlainObject, MAX_DEPTH } from "../../core/values/contents.js";
 
 const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
 

@@ -1,8 +1,8 @@
+import { demand } from "../../core/demand.js";
 import type { Awaitable, Driver } from "../../core/driver.js";
 import { failingAs } from "../../core/errors.js";
 import { encodeEntry } from "../../core/format/entry.js";
 import { run, type Steps, wait } from "../../core/steps.js";
-import { demand } from "../../core/store/definition.js";
 import type { Adoption } from "../../core/store/options.js";
 
 export interface AdoptOptions {
@@ -138,6 +138,8 @@ export function adoptFrom(oldKey: string, { parse, driver: oldDriver, keep }: Ad
           // With whatever tells the server helpers which medium this is.
           ...driver,
           lossless: driver.lossless,
+          // Looking again must not ask a source that answers later.
+          "~exposed": driver["~exposed"] && source["~exposed"],
           watch: driver.watch?.bind(driver),
           fence: driver.fence?.bind(driver),
           swap: driver.swap?.bind(driver),

@@ -1,4 +1,4 @@
-import { MAX_DEPTH } from "../../core/format/json.js";
+import { MAX_DEPTH } from "../../core/values/contents.js";
 import { jsonKind } from "./keywords.js";
 
 const TYPE_NAME = /^(string|number|integer|boolean|null|object|array)$/;

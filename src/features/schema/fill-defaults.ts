@@ -1,4 +1,4 @@
-import { isPlainObject } from "../../core/format/json.js";
+import { isPlainObject } from "../../core/values/contents.js";
 
 function fill(value: unknown, defaults: unknown, within: unknown[]): unknown {
   if (value === undefined) return defaults;

@@ -1,9 +1,9 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { demand } from "../../core/demand.js";
 import { StorageError } from "../../core/errors.js";
+import type { Migrations } from "../../core/format/schema.js";
 import { validate } from "../../core/format/validate.js";
 import { isPromise } from "../../core/steps.js";
-import { demand } from "../../core/store/definition.js";
-import type { Migrations } from "../../core/store/options.js";
 
 type Output<S extends StandardSchemaV1> = StandardSchemaV1.InferOutput<S>;
 

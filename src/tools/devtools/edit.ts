@@ -1,6 +1,8 @@
 // Edits by name, for the inspector and the console. Unlike `set`, they refuse a bad value before it shows.
+
 import { failingAs, StorageError } from "../../core/errors.js";
 import { jsonCodec } from "../../core/format/json.js";
+import { keyOf } from "../../core/key/inside.js";
 import type { KeyOptions } from "../../core/store/options.js";
 import type { StoreInside } from "../../core/store/store.js";
 import { definedKey, keyOrStandIn } from "../../features/objects/stand-in.js";
@@ -26,20 +28,21 @@ async function setUndefined(store: StoreInside, name: string, value: unknown) {
 /** Resolves when the value is committed. */
 export async function setValue(store: StoreInside, name: string, value: unknown): Promise<void> {
   if (value === undefined) return removeValue(store, name);
-  const key = definedKey(store, name);
-  if (!key) return setUndefined(store, name, value);
+  const cell = definedKey(store, name);
+  if (!cell) return setUndefined(store, name, value);
+  const key = keyOf(cell);
   await key.ready();
   const { state, error } = key.status();
-  if (state === "newer" && key.spec.options.onNewer !== "replace") throw error;
-  failingAs("UNSERIALIZABLE", () => key.spec.format.write(value, { revision: 1 }, { text: null }));
+  if (state === "newer" && cell.spec.options.onNewer !== "replace") throw error;
+  failingAs("UNSERIALIZABLE", () => cell.spec.format.write(value, { revision: 1 }, { text: null }));
   key.set(value);
   await key.flush();
 }
 
 export async function removeValue(store: StoreInside, name: string): Promise<void> {
-  const cell = keyOrStandIn(store, name);
-  cell.remove();
-  await cell.flush();
+  const key = keyOf(keyOrStandIn(store, name));
+  key.remove();
+  await key.flush();
 }
 
 /** A value as text that a person can edit. */

@@ -1,6 +1,6 @@
 // The one reader of export files. It takes them as editors and operating systems save them.
 import { type ErrorCode, StorageError } from "../../core/errors.js";
-import { isPlainObject } from "../../core/format/json.js";
+import { isPlainObject } from "../../core/values/contents.js";
 import { messageOf } from "./medium.js";
 import type { Incoming } from "./replace.js";
 

@@ -1,12 +1,12 @@
 import { StorageError } from "../../core/errors.js";
 import type { Entry } from "../../core/format/entry.js";
 import { assertJson, jsonCodec } from "../../core/format/json.js";
-import type { Cell } from "../../core/key/cell.js";
+import { type Cell, flush, pendingIn, storedIn } from "../../core/key/inside.js";
 import { insideOf } from "../../core/store/inside.js";
 import type { Store } from "../../core/store/store.js";
 import { definedKey } from "../../features/objects/stand-in.js";
 import { EXPORT_FORMAT, EXPORT_MARK } from "./export-file.js";
-import { envelopeOf, hasExpired, readEntries } from "./medium.js";
+import { envelopeOf, hasExpired, isWriting, readEntries } from "./medium.js";
 
 /** Longer values stay on one line: indenting them could outgrow what an import accepts. */
 const MAX_INDENTED = 100_000;
@@ -54,10 +54,11 @@ function exported(text: string, key: Cell<unknown> | undefined): object | undefi
 }
 
 /** The entry that a failed write would have stored. An export is the way to rescue it from a full disk. */
-function unsavedText({ cache, spec }: Cell<unknown>): string | undefined {
-  if (!cache.queue || cache.value === undefined || cache.held?.error?.code === "NEWER") return;
+function unsavedText(cell: Cell<unknown>): string | undefined {
+  const { value, expires } = pendingIn(cell) ?? {};
+  if (value === undefined || storedIn(cell)?.error?.code === "NEWER") return;
   try {
-    return spec.format.write(cache.value, { revision: 1, expires: cache.expires }, { text: null });
+    return cell.spec.format.write(value, { revision: 1, expires }, { text: null });
   } catch {
     // It is invalid, so the last good value stands.
     return;
@@ -67,15 +68,16 @@ function unsavedText({ cache, spec }: Cell<unknown>): string | undefined {
 /** Every entry of a store, with its version, as one readable JSON text for `importData`. */
 export async function exportData(store: Store): Promise<string> {
   const inside = insideOf(store);
-  await store.flush().catch(() => {});
+  // A write that has failed is not tried again, since a flush would put it over what other tabs have saved.
+  await Promise.allSettled([...inside.hub.unsaved].filter(isWriting).map(flush));
   const found = new Map<string, object | undefined>();
   for (const [name, text] of await readEntries(inside))
     found.set(name, exported(text, definedKey(inside, name)));
   for (const cell of inside.hub.all()) {
     const text = unsavedText(cell);
-    const { held } = cell.cache;
+    const held = storedIn(cell);
     const entry = text && exported(text, cell);
-    if (entry) found.set(cell.name, { ...entry, unreadable: held?.error && held.text });
+    if (entry) found.set(cell.spec.name, { ...entry, unreadable: held?.error && held.text });
   }
   const entries = [...found].flatMap(([name, entry]): [string, string][] =>
     entry ? [[name, objectText(membersOf(entry))]] : [],

@@ -1,3 +1,4 @@
+import { keyOf } from "../../core/key/inside.js";
 import type { StoreInside } from "../../core/store/store.js";
 import { definedKey } from "../../features/objects/stand-in.js";
 import { type Backup, backups } from "./backups.js";
@@ -29,12 +30,13 @@ export interface StoreTools {
 function toolsFor(store: StoreInside, changes: LoggedChange[]): StoreTools {
   return {
     async list(filter = "") {
-      await Promise.all(store.hub.all().map((cell) => cell.ready()));
+      await Promise.all(store.hub.all().map((cell) => keyOf(cell).ready()));
       const texts = store.hub.driver.keys ? await readEntries(store) : new Map();
       return rowsOf(store, texts).filter(({ name }) => name.toLowerCase().includes(filter.toLowerCase()));
     },
     async get(name) {
-      await definedKey(store, name)?.ready();
+      const cell = definedKey(store, name);
+      if (cell) await keyOf(cell).ready();
       const text = await attempt(readText(store, name));
       return rowsOf(store, new Map(text === null ? [] : [[name, text]])).find((row) => row.name === name)
         ?.value;

@@ -1,6 +1,6 @@
 import type { Driver } from "../../core/driver.js";
 import { StorageError } from "../../core/errors.js";
-import { expiryOf } from "../../core/format/entry.js";
+import { expiryIn } from "../../core/format/entry.js";
 import { run, type Steps, wait } from "../../core/steps.js";
 
 /** A driver whose writes can be taken back. */
@@ -19,7 +19,7 @@ export function openJournal(driver: Driver): Journal {
   }
 
   function* put(key: string, text: string | null): Steps {
-    yield* wait(text === null ? driver.remove(key) : driver.set(key, text, expiryOf(text) || undefined));
+    yield* wait(text === null ? driver.remove(key) : driver.set(key, text, expiryIn(text) || undefined));
   }
 
   function* write(key: string, text: string | null): Steps {

@@ -3,6 +3,7 @@
 import { StorageError, toStorageError } from "../../core/errors.js";
 import { type Entry, parseEntry } from "../../core/format/entry.js";
 import { listUnder } from "../../core/format/namespace.js";
+import { type Cell, needsFlush, pendingIn } from "../../core/key/inside.js";
 import { run, type Steps, wait } from "../../core/steps.js";
 import type { StoreInside } from "../../core/store/store.js";
 
@@ -44,3 +45,6 @@ export function envelopeOf(text: string | null | undefined): Entry | undefined {
 }
 
 export const hasExpired = ({ expires = Infinity }: Pick<Entry, "expires">): boolean => expires <= Date.now();
+
+/** Whether something is on its way from the cell to storage. */
+export const isWriting = (cell: Cell<unknown>): boolean => needsFlush(cell) && !pendingIn(cell)?.hasFailed;

@@ -3,14 +3,24 @@
 import { type ErrorCode, StorageError, toStorageError } from "../../core/errors.js";
 import { type Entry, encodeEntry, parseEntry } from "../../core/format/entry.js";
 import { jsonCodec } from "../../core/format/json.js";
-import { backUp } from "../../core/format/namespace.js";
-import type { Cell } from "../../core/key/cell.js";
+import {
+  type Cell,
+  discard,
+  flush,
+  needsFlush,
+  notify,
+  receive,
+  refresh,
+  revert,
+  revisionOf,
+} from "../../core/key/inside.js";
 import { isPromise, type Steps, wait } from "../../core/steps.js";
+import { backUp } from "../../core/store/backups.js";
 import { announce } from "../../core/store/clear.js";
 import type { StoreInside } from "../../core/store/store.js";
 import { definedKey } from "../../features/objects/stand-in.js";
 import { openJournal } from "./journal.js";
-import { attempt, envelopeOf, hasExpired, messageOf, readText } from "./medium.js";
+import { attempt, envelopeOf, hasExpired, isWriting, messageOf, readText } from "./medium.js";
 
 export type Incoming = Pick<Entry, "version" | "codec" | "expires" | "value">;
 
@@ -73,7 +83,7 @@ function* plan(store: StoreInside, entries: Map<string, Incoming>): Steps<Change
     const key = definedKey(store, name);
     const old = yield* readText(store, name);
     // A revision below the fence's record would make every tab wait for one that never comes.
-    const seen = Math.max(envelopeOf(old)?.revision ?? 0, key?.cache.seen ?? 0);
+    const seen = Math.max(envelopeOf(old)?.revision ?? 0, key ? revisionOf(key) : 0);
     try {
       const text = textOf(incoming, key, Math.max(Date.now(), seen + 1));
       changes.push({ name, text, old, needsBackup: old !== null && needsBackup(old, incoming, key) });
@@ -102,7 +112,7 @@ function* commit(store: StoreInside, changes: Change[], keepsReplaced: boolean):
     at = "";
     // Last, so that other tabs drop their queued writes only for an import that has succeeded.
     yield* announce(
-      { ...hub, driver: journal },
+      journal,
       root,
       changes.map(({ name }) => name),
     );
@@ -118,38 +128,30 @@ function* commit(store: StoreInside, changes: Change[], keepsReplaced: boolean):
 function* replace(store: StoreInside, entries: Map<string, Incoming>, keepsReplaced: boolean): Steps {
   const { hub, root } = store;
   while (hub.clearing) yield* wait(hub.clearing);
-  const queued = new Set(hub.all().filter((cell) => entries.has(cell.name) && cell.cache.queue));
+  const queued = new Set(hub.all().filter((cell) => entries.has(cell.spec.name) && needsFlush(cell)));
   const stillWriting = [...queued].filter(isWriting);
 
   // As during a clear, reads and writes from here on wait, and so are kept.
-  let end = () => {};
-  const turn = new Promise<void>((resolve) => {
-    end = resolve;
-  });
-  hub.clearing = turn;
+  const resume = hub.pause();
   let done: Change[] = [];
   try {
     const changes = yield* plan(store, entries);
-    for (const cell of stillWriting) yield* wait(cell.discard());
+    for (const cell of stillWriting) yield* wait(discard(cell));
     yield* commit(store, changes, keepsReplaced);
     done = changes;
     // Every key has its value before any listener runs.
     for (const { name, text } of done) {
-      const cell = hub.find(`${root}:${name}`);
-      if (cell) queued.has(cell) ? cell.cache.revert(text) : cell.cache.receive(text);
+      for (const cell of hub.all(name)) queued.has(cell) ? revert(cell, text) : receive(cell, text);
     }
   } finally {
-    if (hub.clearing === turn) hub.clearing = undefined;
-    end();
-    for (const cell of hub.all()) cell.refresh(true);
+    resume();
+    for (const cell of hub.all()) refresh(cell, true);
   }
   for (const { name, text } of done) {
-    hub.find(`${root}:${name}`)?.wake();
+    hub.all(name).forEach(notify);
     store.changes.check(`${root}:${name}`, "local", text);
   }
 }
-
-const isWriting = ({ cache }: Cell<unknown>) => cache.queue && !cache.failure;
 
 /** Checks every entry, then stores them all. They win over the writes that any tab has queued. */
 export async function replaceEntries(
@@ -162,9 +164,9 @@ export async function replaceEntries(
   if (!entries.size) return;
   // This tab's own writes land first: they must not land on top, nor be lost if the rest is refused.
   for (let round = 0; round < FLUSHES; round++) {
-    const writing = store.hub.all().filter((cell) => entries.has(cell.name) && isWriting(cell));
+    const writing = store.hub.all().filter((cell) => entries.has(cell.spec.name) && isWriting(cell));
     if (!writing.length) break;
-    await Promise.allSettled(writing.map((cell) => cell.flush()));
+    await Promise.allSettled(writing.map(flush));
   }
   await attempt(replace(store, entries, keepsReplaced));
 }

@@ -1,6 +1,6 @@
 import { StorageError } from "../../core/errors.js";
 import { parseEntry } from "../../core/format/entry.js";
-import type { Cell } from "../../core/key/cell.js";
+import { type Cell, keyOf, pendingIn, storedIn } from "../../core/key/inside.js";
 import type { StoreInside } from "../../core/store/store.js";
 import type { State } from "../../core/stored.js";
 import { definedKey } from "../../features/objects/stand-in.js";
@@ -28,12 +28,13 @@ export interface KeyRow {
 
 type Shown = Pick<KeyRow, "value" | "state" | "problem">;
 
-function shownBy(key: Cell<unknown>): Shown {
+function shownBy(cell: Cell<unknown>): Shown {
+  const key = keyOf(cell);
   const { state, error } = key.status();
   return { value: key.get(), state, problem: error?.message };
 }
 
-function storedIn(text: string): Shown {
+function heldBy(text: string): Shown {
   try {
     const entry = parseEntry(text);
     return hasExpired(entry) ? { value: undefined, state: "empty" } : { value: entry.value, state: "saved" };
@@ -45,18 +46,18 @@ function storedIn(text: string): Shown {
 
 /** The cells with something to show: defined keys, and stand-ins with a write that is not saved. */
 export const cellsToShow = ({ hub }: StoreInside): Cell<unknown>[] =>
-  hub.all().filter((cell) => !cell.standIn || cell.cache.queue);
+  hub.all().filter((cell) => !cell.standIn || pendingIn(cell));
 
 /** A row for each name that is among the stored `texts`, defined, or both. */
 export function rowsOf(store: StoreInside, texts: Map<string, string>): KeyRow[] {
-  const cells = new Map(cellsToShow(store).map((cell) => [cell.name, cell]));
+  const cells = new Map(cellsToShow(store).map((cell) => [cell.spec.name, cell]));
   return [...new Set([...texts.keys(), ...cells.keys()])].sort().map((name) => {
     const cell = cells.get(name);
-    const text = texts.get(name) ?? cell?.cache.held?.text ?? undefined;
+    const text = texts.get(name) ?? (cell && storedIn(cell)?.text) ?? undefined;
     const { version, codec, expires } = envelopeOf(text) ?? {};
     return {
       name,
-      ...(cell ? shownBy(cell) : storedIn(text ?? "")),
+      ...(cell ? shownBy(cell) : heldBy(text ?? "")),
       defined: !!definedKey(store, name),
       version,
       codec,

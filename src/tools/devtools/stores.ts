@@ -1,5 +1,5 @@
+import { demand } from "../../core/demand.js";
 import type { StoreChange } from "../../core/store/changes.js";
-import { demand } from "../../core/store/definition.js";
 import { insideOf } from "../../core/store/inside.js";
 import type { Store, StoreInside } from "../../core/store/store.js";
 

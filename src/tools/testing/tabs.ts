@@ -1,6 +1,6 @@
+import { demand } from "../../core/demand.js";
 import type { Driver } from "../../core/driver.js";
 import { callSafely } from "../../core/errors.js";
-import { demand } from "../../core/store/definition.js";
 
 /** One tab's view of a shared storage. Like localStorage in Chromium, it is a copy that lags behind. */
 export interface TabDriver extends Driver {
@@ -26,7 +26,7 @@ interface Write {
 /** Drivers that behave like the tabs of one origin: give each to a store of its own. */
 export function createTabs(count: number, { delivery = "auto" }: TabsOptions = {}): TabDriver[] {
   demand(Number.isInteger(count) && count > 0, "at least one tab");
-  const revisions = new Map<string, number>();
+  const revisions = new Map<string, [revision: number, madeAt: number]>();
   const inboxes = Array.from({ length: count }, (): Write[] => []);
 
   const tabs = inboxes.map((inbox) => {
@@ -55,8 +55,10 @@ export function createTabs(count: number, { delivery = "auto" }: TabsOptions = {
       async fence(key, attempt) {
         // A real fence never answers at once, and other tabs get their turn meanwhile.
         await Promise.resolve();
-        const revision = attempt(revisions.get(key) ?? 0);
-        if (revision !== undefined) revisions.set(key, revision);
+        const [committed, madeAt] = revisions.get(key) ?? [0];
+        const revision = attempt(committed, madeAt);
+        if (revision === committed) return;
+        if (revision !== undefined) revisions.set(key, [revision, performance.now()]);
         else if (inbox.length) tab.deliver();
         else await new Promise((resolve) => setTimeout(resolve, 10));
       },

@@ -1,3 +1,4 @@
+import { keyOf } from "../../../core/key/inside.js";
 import type { StoreInside } from "../../../core/store/store.js";
 import { type Backup, backups } from "../backups.js";
 import { hasExpired, messageOf, readEntries } from "../medium.js";
@@ -53,7 +54,7 @@ export function watchStore(store: StoreInside, show: (picture: Picture) => void)
   const followNewKeys = () => {
     for (const cell of cellsToShow(store)) {
       if (followed.has(cell)) continue;
-      followed.set(cell, [cell.listen(refresh), cell.listenStatus(refresh)]);
+      followed.set(cell, [keyOf(cell).listen(refresh), keyOf(cell).listenStatus(refresh)]);
       refresh();
     }
   };

@@ -1,0 +1,122 @@
+// For a medium of which each tab has a lagging copy. The driver's fence is a mutex that knows each key's last
+// revision; a tab writes once its copy has that. The fence serves the keys of one task in one turn.
+import type { Driver } from "../../driver.js";
+import { encodeEntry } from "../../format/entry.js";
+import { jsonCodec } from "../../format/json.js";
+import { run, type Steps, wait } from "../../steps.js";
+import { apply, type Cell, report } from "../cell.js";
+import { goOn, read, start } from "../job.js";
+import { type Base, isAhead, isBarred, type Sent, type State } from "../state.js";
+import { admitted, caughtUp, failed, leftFence, reachedFence, unsent } from "../transitions.js";
+import { put } from "./direct.js";
+import { clearTheWay, seal, whenLate } from "./outgoing.js";
+import { createPatience } from "./patience.js";
+import { createRemovals, type Removals } from "./removals.js";
+
+/** What the keys of one store share at the fence. */
+interface Gate {
+  waitsOn: ReturnType<typeof createPatience>;
+  removals: Removals;
+}
+
+/** A fresh `set` may overwrite anything. A failed one must not overwrite what it has not seen. */
+const overwritesFreely = <T>({ queue, failedOver }: State<T>) => !!queue?.replacement && !failedOver;
+
+// Other tabs are about to rewrite or remove an outdated entry, so even a `set` over one must be on record.
+const needsFence = <T>(state: State<T>) =>
+  !overwritesFreely(state) || !!state.queue?.updates || !!state.base?.outdated;
+
+function* store<T>(cell: Cell<T>, sent: Sent<T>): Steps {
+  try {
+    yield* put(cell, sent);
+  } catch (cause) {
+    // Such a medium refuses a text whole. Another tab may well write the very same, which must not pass for ours.
+    if (sent.base.text !== null) apply(cell, unsent);
+    throw cause;
+  }
+}
+
+/** Claims no new revision, so that a tab whose update it overwrites can tell: see repair.ts. */
+function sealAsClosing<T>(cell: Cell<T>): Sent<T> {
+  const marks = { closing: true, revision: cell.state.seen || 1 };
+  const sent = seal(cell, undefined, marks);
+  if (sent.base.text !== null || cell.state.base?.text === null) return sent;
+  // A removal could carry no mark, but an entry that has expired can.
+  const text = encodeEntry(null, jsonCodec, 1, { ...marks, expires: 1 });
+  return { ...sent, base: { ...marks, text, outdated: true } };
+}
+
+function* writeUnfenced<T>(cell: Cell<T>): Steps {
+  const { host, state } = cell;
+  yield* read(cell);
+  // What was read may call for the fence after all. The queue then stays due.
+  if (needsFence(state) && !host.closing) return;
+  if (yield* clearTheWay(cell))
+    yield* store(cell, overwritesFreely(state) ? seal(cell) : sealAsClosing(cell));
+}
+
+/** One call of the fence's. `revision` is what it is to record, and unset while this tab is behind. */
+interface Turn {
+  readonly committed: number;
+  readonly madeAt: number | undefined;
+  revision: number | undefined;
+}
+
+function mustWait<T>(cell: Cell<T>, { waitsOn, removals }: Gate, { committed, madeAt }: Turn): boolean {
+  const { state, spec } = cell;
+  const base = state.base as Base<T>;
+  if (state.seen >= committed || isBarred(state, spec.options.onNewer)) return false;
+  if (base.text === null && removals.hasArrived(spec.name, committed)) return false;
+  return waitsOn(cell, { committed, madeAt, seen: state.seen, base });
+}
+
+function* writeFenced<T>(cell: Cell<T>, gate: Gate, turn: Turn): Steps {
+  yield* read(cell);
+  if (!cell.state.due) return;
+  if (mustWait(cell, gate, turn)) {
+    turn.revision = undefined;
+    return;
+  }
+  apply(cell, caughtUp, turn.committed);
+  apply(cell, admitted);
+  if (!(yield* clearTheWay(cell))) return;
+  const sent = seal(cell);
+  const { text, revision = 0 } = sent.base;
+  const isNew = text !== cell.state.base?.text;
+  yield* store(cell, sent);
+  if (!isNew) return;
+  turn.revision = revision;
+  if (text === null) gate.removals.announce(cell.spec.name, revision);
+}
+
+function* passFence<T>(cell: Cell<T>, gate: Gate): Steps {
+  const { host, spec, state } = cell;
+  const attempt = (committed: number, madeAt?: number) => {
+    const turn: Turn = { committed, madeAt, revision: committed };
+    if (state.due && state.io === "idle" && !host.clearing) start(cell, writeFenced(cell, gate, turn));
+    return turn.revision;
+  };
+  apply(cell, reachedFence);
+  try {
+    yield* wait(
+      spec.driver.fence?.(spec.storageKey, attempt),
+      (error) => isAhead(state) && whenLate(cell)(error),
+    );
+  } catch (cause) {
+    apply(cell, failed, report(cell, cause, "UNAVAILABLE"));
+  }
+  apply(cell, leftFence);
+  goOn(cell);
+}
+
+export function fencedCommitter(driver: Driver, root: string): (cell: Cell<unknown>) => void {
+  const gate = { waitsOn: createPatience(), removals: createRemovals(driver, root) };
+  return (cell) => {
+    const { host, state } = cell;
+    if (state.io !== "idle") return;
+    if (host.closing || !needsFence(state)) return start(cell, writeUnfenced(cell));
+    if (state.fence === "away") run(passFence(cell, gate));
+    // News shows at once, however long the wait.
+    if (state.stale && state.io === "idle") start(cell, read(cell));
+  };
+}

@@ -1,0 +1,32 @@
+// A closing page does not live to hear an answer. It hands its queue over without reading first.
+import { type Steps, wait } from "../../steps.js";
+import { apply, type Cell } from "../cell.js";
+import { read, start } from "../job.js";
+import type { Base } from "../state.js";
+import { handedOver, sending } from "../transitions.js";
+import { put } from "./direct.js";
+import { seal, whenLate } from "./outgoing.js";
+
+function* handOver<T>(cell: Cell<T>, base: Base<T>): Steps {
+  const { driver, storageKey, options } = cell.spec;
+  const { queue, sent: earlier, failedOver } = cell.state;
+  // Storage may differ from `base`, so even an equal value is written.
+  const sent = seal(cell, { ...base, outdated: true });
+  if (queue?.replacement && !failedOver && options.sync !== false) return yield* put(cell, sent, true);
+
+  // Anything else must not erase what it has not seen. A write under way may land first, or never.
+  const over = queue?.replacement && failedOver ? failedOver : base;
+  const expected = earlier ? [over.text, earlier.base.text] : [over.text];
+  apply(cell, sending, sent);
+  apply(cell, handedOver);
+  yield* wait(driver.swap?.(storageKey, expected, sent.base.text), whenLate(cell));
+  // The page has lived on, and can see whether it took effect.
+  yield* read(cell);
+}
+
+/** Takes over from a job that is waiting for an answer. */
+export function partIfClosing<T>(cell: Cell<T>): void {
+  const { due, io, base } = cell.state;
+  const isStuck = due && io !== "idle" && cell.host.closing;
+  if (isStuck && cell.spec.driver.swap && base && !base.error) start(cell, handOver(cell, base));
+}

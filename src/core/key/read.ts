@@ -1,0 +1,102 @@
+// What a caller sees of a key, and when looking at it means looking at storage.
+import type { Awaitable } from "../driver.js";
+import { isPromise, soon } from "../steps.js";
+import type { Status } from "../stored.js";
+import { apply, type Cell, isWatched, publish, report } from "./cell.js";
+import { expireIfDue } from "./expiry.js";
+import { goOn, read, start } from "./job.js";
+import { receive } from "./receive.js";
+import { readError, statusOf } from "./state.js";
+import { began, ended, failed } from "./transitions.js";
+
+let moment = 1;
+let isPassing = false;
+
+/** A number that has changed by the next task. */
+function thisMoment(): number {
+  if (!isPassing) {
+    isPassing = true;
+    soon(() => {
+      moment++;
+      isPassing = false;
+    });
+  }
+  return moment;
+}
+
+/** Takes an answer in without telling listeners, since this may be in the middle of a render. */
+function takeQuietly<T>(cell: Cell<T>, text: string | null) {
+  try {
+    receive(cell, text);
+  } finally {
+    apply(cell, ended);
+  }
+}
+
+function open<T>(cell: Cell<T>) {
+  const { host, state } = cell;
+  const { driver, storageKey } = cell.spec;
+  let answer: Awaitable<string | null>;
+  apply(cell, began);
+  try {
+    answer = host.clearing ? host.clearing.then(() => driver.get(storageKey)) : driver.get(storageKey);
+  } catch (cause) {
+    apply(cell, failed, report(cell, cause, "UNAVAILABLE"));
+    apply(cell, ended);
+    return publish(cell);
+  }
+  if (isPromise(answer)) return start(cell, read(cell, answer));
+  takeQuietly(cell, answer ?? null);
+  if (state.queue || state.base?.expires || cell.unreported) goOn(cell);
+}
+
+/**
+ * No event tells of a page's own `localStorage.clear()`, so storage is read again: each time, unless the key has
+ * listeners, for whom its value must hold still during a render.
+ */
+function lookAgain<T>(cell: Cell<T>) {
+  const { host, spec, state } = cell;
+  if (!state.base || state.io !== "idle" || state.isAsync || spec.options.sync === false || host.clearing)
+    return;
+  if (isWatched(cell)) {
+    if (cell.lastLook === thisMoment()) return;
+    cell.lastLook = moment;
+  }
+  let text: string | null;
+  try {
+    text = (spec.driver.get(spec.storageKey) as string | null) ?? null;
+  } catch {
+    // What is known stays. The next write reports it.
+    return;
+  }
+  if (text === state.base.text) return;
+  apply(cell, began);
+  takeQuietly(cell, text);
+  soon(() => goOn(cell));
+}
+
+/** Makes sure that the key has been read, and has not expired. */
+export function wake<T>(cell: Cell<T>): void {
+  if (!cell.state.job && !cell.spec.driver.inert) open(cell);
+  expireIfDue(cell);
+}
+
+/** As `wake`, for a caller who goes on to use the value. */
+export function look<T>(cell: Cell<T>): void {
+  if (cell.spec.driver["~exposed"]) lookAgain(cell);
+  wake(cell);
+}
+
+export function currentValue<T>(cell: Cell<T>): T {
+  // On a server even the default is not kept, since one visitor's request could change it.
+  return cell.spec.driver.inert ? cell.spec.makeDefault() : cell.view.get(readError(cell.state));
+}
+
+/** The same object until it changes. */
+export function currentStatus<T>(cell: Cell<T>): Status {
+  const { driver, options } = cell.spec;
+  const { state, error }: Status = driver.inert ? { state: "empty" } : statusOf(cell.state, options.onNewer);
+  if (cell.status?.state !== state || cell.status.error !== error)
+    cell.status = error ? { state, error } : { state };
+  return cell.status;
+}

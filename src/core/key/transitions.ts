@@ -1,0 +1,175 @@
+// Everything that can happen to a key. Each transition is pure: it takes the record, and returns the fields
+// that change. `apply` in cell.ts is the one place that writes them.
+import type { StorageError } from "../errors.js";
+import { hasWrites, type Queue, type Update, without, withUpdate } from "./queue.js";
+import { type Base, type Dropped, isAhead, type KeyState, type Sent, type State } from "./state.js";
+
+export type Change<T> = Partial<KeyState<T>>;
+
+/** What a write is made under. */
+type Terms<T> = Pick<Queue<T>, "expires" | "clear">;
+
+/** A failure that kept storage from being read outlasts the queue. */
+const emptied = <T>({ base, failure, issued }: State<T>): Change<T> => ({
+  queue: undefined,
+  settled: issued,
+  due: false,
+  failure: base ? undefined : failure,
+  failedOver: undefined,
+});
+
+// The user's operations
+
+/** A new write is the user's word on an earlier failure, unless storage is still unread. */
+const written = <T>({ base, failure, issued }: State<T>, queue: Queue<T>): Change<T> => ({
+  queue,
+  issued: issued + 1,
+  failure: base ? undefined : failure,
+  failedOver: undefined,
+  notice: undefined,
+});
+
+/** A `set` or `remove` takes the place of all that was queued or dropped before it. */
+export function replaced<T>(state: State<T>, removes: boolean, { expires, clear }: Terms<T>): Change<T> {
+  const id = state.issued + 1;
+  const removal = removes ? id : state.queue?.removal;
+  const change = written(state, { replacement: id, removal, expires, clear });
+  // A flush() that is waiting has yet to tell of those.
+  return state.queue ? change : { ...change, dropped: undefined };
+}
+
+export const updated = <T>(state: State<T>, update: Update<T>, terms: Terms<T>): Change<T> =>
+  written(state, withUpdate({ ...state.queue, ...terms }, update));
+
+/** An updater threw when it was called, and never joined the queue. */
+export const refused = <T>(_: State<T>, notice: StorageError): Change<T> => ({ notice });
+
+/** Updaters failed after they had been accepted. */
+export function dropped<T>(state: State<T>, failures: Dropped[]): Change<T> {
+  const ids = new Set(failures.map(({ id }) => id));
+  const queue = without(state.queue, (id) => ids.has(id)) ?? (state.base?.erased ? {} : undefined);
+  return {
+    ...(queue ? { queue } : emptied(state)),
+    notice: failures.at(-1)?.error,
+    dropped: [...(state.dropped ?? []), ...failures],
+  };
+}
+
+/** A `flush()` has told of the dropped updaters up to `through`. */
+export function told<T>(state: State<T>, through: number): Change<T> {
+  const untold = state.dropped?.filter(({ id }) => id > through);
+  return { dropped: untold?.length ? untold : undefined };
+}
+
+export const becameDue = <T>({ queue }: State<T>): Change<T> => ({ due: !!queue });
+
+/** Unlike an automatic retry, an explicit one may overwrite. With nothing to write, it reads again. */
+export const flushed = <T>({ stale, failure, queue }: State<T>): Change<T> => ({
+  failedOver: undefined,
+  stale: stale || (!!failure && !queue),
+});
+
+/** A clear, an import or an expiry beats the queue. */
+export const discarded = <T>(state: State<T>): Change<T> => ({
+  ...emptied(state),
+  // A write that is on its way may still land.
+  stale: state.stale || !!state.sent,
+  sent: undefined,
+  dropped: undefined,
+});
+
+// News of storage
+
+/** A driver may report a write before the call returns. That one report needs no read. */
+export const heard = <T>({ io }: State<T>): Change<T> =>
+  io === "sending" ? { io: "writing" } : { stale: true };
+
+export const lostTrack = <T>(_: State<T>): Change<T> => ({ missedNews: true });
+
+export const promised = <T>(_: State<T>): Change<T> => ({ isAsync: true });
+
+/** A read has succeeded, so a write that it does not show has not landed. */
+export const answered = <T>(state: State<T>): Change<T> => ({
+  sent: undefined,
+  missedNews: false,
+  failure: isAhead(state) ? state.failure : undefined,
+});
+
+/** Whatever was to be tidied in the entry before has gone with it. */
+export function received<T>(state: State<T>, base: Base<T>): Change<T> {
+  const seen = Math.max(state.seen, base.revision ?? 0);
+  return state.queue && !hasWrites(state.queue) ? { ...emptied(state), base, seen } : { base, seen };
+}
+
+/** Storage should be brought in line with `base`: a write-back, an expired entry's removal, or a repair. */
+export const foundOutdated = <T>({ queue, issued, due }: State<T>, base: Base<T>): Change<T> => ({
+  base,
+  queue: queue ?? {},
+  issued: issued + 1,
+  due: due || !queue,
+});
+
+// Jobs: one read, or one read and the write that follows it
+
+export const began = <T>({ job }: State<T>): Change<T> => ({ io: "reading", job: job + 1, stale: false });
+
+export const ended = <T>(_: State<T>): Change<T> => ({ io: "idle" });
+
+export const abandoned = <T>({ io }: State<T>): Change<T> => ({ io: io === "idle" ? io : "abandoned" });
+
+/** The queue waits for the user: see `wouldOverwrite`. */
+export const heldBack = <T>(_: State<T>): Change<T> => ({ due: false });
+
+export const sending = <T>(_: State<T>, sent: Sent<T>): Change<T> => ({ io: "sending", sent, due: false });
+
+export const handedOver = <T>({ io }: State<T>): Change<T> => ({ io: io === "sending" ? "writing" : io });
+
+/** The driver met a conflict, has stored nothing, and asks again. */
+export const retracted = <T>({ queue }: State<T>): Change<T> => ({
+  io: "reading",
+  sent: undefined,
+  due: !!queue,
+});
+
+/** The operations up to `through` are in storage. Those that joined since stay queued. */
+export function landed<T>(state: State<T>, { base, through }: Sent<T>): Change<T> {
+  const queue = without(state.queue, (id) => id <= through);
+  return {
+    base,
+    seen: Math.max(state.seen, base.revision ?? 0),
+    queue,
+    due: state.due && !!queue,
+    settled: through,
+    sent: undefined,
+    failure: undefined,
+    failedOver: undefined,
+  };
+}
+
+/** Past its deadline, and still under way. */
+export const overdue = <T>(_: State<T>, failure: StorageError): Change<T> => ({ failure });
+
+export function failed<T>(state: State<T>, failure: StorageError): Change<T> {
+  if (!isAhead(state)) return { ...emptied(state), failure };
+  // What became due while the failed write was on its way gets a try of its own.
+  if (state.due && state.io === "writing") return { failure };
+  return { failure, due: false, failedOver: state.failedOver ?? state.base ?? { text: null } };
+}
+
+/** The write is known not to have landed. */
+export const unsent = <T>(_: State<T>): Change<T> => ({ sent: undefined });
+
+// The fence
+
+export const reachedFence = <T>(_: State<T>): Change<T> => ({ fence: "waiting" });
+
+/** This tab's copy has `revision`, or waits for it no longer. */
+export const caughtUp = <T>({ seen }: State<T>, revision: number): Change<T> => ({
+  seen: Math.max(seen, revision),
+});
+
+export const admitted = <T>({ fence }: State<T>): Change<T> => ({
+  fence: fence === "waiting" ? "recording" : fence,
+});
+
+export const leftFence = <T>(_: State<T>): Change<T> => ({ fence: "away" });

@@ -1,0 +1,81 @@
+// The start of a write: it shows at once, and joins the queue.
+import { apply, type Cell, publish, report } from "./cell.js";
+import { planSave } from "./delay.js";
+import type { Updater } from "./queue.js";
+import { currentValue, look, wake } from "./read.js";
+import { rebuild } from "./receive.js";
+import { isLoading } from "./state.js";
+import { dropped, refused, replaced, updated } from "./transitions.js";
+
+function termsOf<T>({ host, spec, state }: Cell<T>, mayHaveValue: boolean) {
+  const { ttl } = spec.options;
+  return {
+    expires: ttl && mayHaveValue ? Math.ceil(Date.now() + ttl) : undefined,
+    clear: state.queue?.clear ?? host.clearedAt?.(spec.name),
+  };
+}
+
+function announce<T>(cell: Cell<T>, updater?: Updater<T>) {
+  planSave(cell);
+  cell.onEdit?.(updater, cell.view.value);
+  publish(cell);
+}
+
+/** Only a write that `removes` may delete a later release's data. */
+export function replace<T>(cell: Cell<T>, value: T | undefined, removes: boolean): void {
+  if (cell.spec.driver.inert) return;
+  wake(cell);
+  cell.view.show(value);
+  apply(cell, replaced, removes, termsOf(cell, value !== undefined));
+  announce(cell);
+}
+
+/** An updater that edits its argument and returns nothing has made that edit. Any other `undefined` removes. */
+function keepingEdits<T>({ view, spec }: Cell<T>, updater: Updater<T>, id: number): Updater<T> {
+  // It holds for each replay too, in which there may be nothing left to edit.
+  let editsInPlace = false;
+  return (current) => {
+    const result = updater(current);
+    if (result !== undefined) return result;
+    if (view.findEdits(current, id)) editsInPlace = true;
+    if (editsInPlace) return current;
+    spec.checkRemoval?.();
+    return undefined;
+  };
+}
+
+function refuse<T>(cell: Cell<T>, cause: unknown) {
+  const { state, view } = cell;
+  const error = report(cell, cause, "UPDATER_FAILED");
+  // As for any other value that the schema refuses, flush() is to reject.
+  if (error.code === "INVALID") apply(cell, dropped, [{ id: 0, error }]);
+  else apply(cell, refused, error);
+  if (view.findEdits() && state.base) rebuild(cell);
+  publish(cell);
+}
+
+export function update<T>(cell: Cell<T>, given: Updater<T>): void {
+  if (cell.spec.driver.inert) return;
+  look(cell);
+  const { state, view } = cell;
+  const current = currentValue(cell);
+  const part = given?.["~part"];
+  const previous = state.queue?.updates?.update;
+  if (!previous) view.forget();
+  // What was changed in place before now is not this updater's edit. Once for a run of updaters is enough.
+  if (!part && (!previous || previous.part)) view.findEdits();
+  const updater = keepingEdits(cell, given, state.issued + 1);
+  try {
+    view.show(updater(current), state.issued + 1);
+  } catch (cause) {
+    // While loading, it saw the default. It may well suit the stored value.
+    const sawDefault = isLoading(state) && !state.queue?.replacement;
+    if (!sawDefault) {
+      refuse(cell, cause);
+      return;
+    }
+  }
+  // An updater that gives no value now may give one when it is replayed.
+  apply(cell, updated, { id: state.issued + 1, updater, part }, termsOf(cell, true));
+  announce(cell, updater);
+}

@@ -1,0 +1,61 @@
+// Text that could not be read is set aside before it is overwritten. See docs/guarantees.md.
+import type { Driver } from "../driver.js";
+import { backupPrefix, listUnder } from "../format/namespace.js";
+import { type Steps, wait } from "../steps.js";
+
+/** For each name: the oldest, and the latest three. Two releases that cannot read each other would fill the disk. */
+const MAX_BACKUPS = 4;
+
+const backupKey = (root: string, name: string, number: number) => `${backupPrefix(root)}${number}:${name}`;
+
+/** The texts of the backups from number 1 up to the first that is free. */
+function* backupsOf(driver: Driver, root: string, name: string): Steps<string[]> {
+  const texts: string[] = [];
+  for (;;) {
+    const text = (yield* wait(driver.get(backupKey(root, name, texts.length + 1)))) ?? null;
+    if (text === null) return texts;
+    texts.push(text);
+  }
+}
+
+/** Copies `text` to a backup of `name`, unless one holds it already. */
+export function* backUp(driver: Driver, root: string, name: string, text: string): Steps {
+  const keyOf = (number: number) => backupKey(root, name, number);
+  const found = yield* backupsOf(driver, root, name);
+  if (found.includes(text)) return;
+  if (found.length < MAX_BACKUPS) return yield* wait(driver.set(keyOf(found.length + 1), text));
+
+  // Those in the middle go first, to make room. The latest then move down, so that the numbers have no gap.
+  const latest = found.slice(2 - MAX_BACKUPS);
+  const firstLatest = found.length - latest.length + 1;
+  for (let number = firstLatest - 1; number > 1; number--) yield* wait(driver.remove(keyOf(number)));
+  for (const [index, moved] of latest.entries()) {
+    yield* wait(driver.set(keyOf(2 + index), moved));
+    yield* wait(driver.remove(keyOf(firstLatest + index)));
+  }
+  yield* wait(driver.set(keyOf(MAX_BACKUPS), text));
+}
+
+/** Removes the backups of the names that match. A driver that cannot list its keys is asked for `names`. */
+export function* removeBackups(
+  driver: Driver,
+  root: string,
+  names: string[],
+  matches: (name: string) => boolean,
+): Steps {
+  const prefix = backupPrefix(root);
+  if (driver.keys) {
+    for (const id of yield* listUnder(driver, prefix)) {
+      if (matches(id.replace(/\d+:/, ""))) yield* wait(driver.remove(prefix + id));
+    }
+    return;
+  }
+  for (const name of names) {
+    // A move that failed may have left a gap among the first few.
+    for (let number = 1; ; number++) {
+      const key = backupKey(root, name, number);
+      if ((yield* wait(driver.get(key))) != null) yield* wait(driver.remove(key));
+      else if (number >= MAX_BACKUPS) break;
+    }
+  }
+}

@@ -1,0 +1,26 @@
+// Frees the room of what nobody opens any more.
+import type { Driver } from "../driver.js";
+import { expiryIn } from "../format/entry.js";
+import { listUnder, removalPrefix } from "../format/namespace.js";
+import { inBackground, run, type Steps, wait } from "../steps.js";
+
+const SWEEP_DELAY = 1000;
+
+function* sweep(driver: Driver, root: string, open: (name: string) => void): Steps {
+  try {
+    // Left by pages that closed before they could take them away.
+    const marks = removalPrefix(root);
+    for (const name of driver.fence ? yield* listUnder(driver, marks) : [])
+      yield* wait(driver.remove(marks + name));
+    for (const name of yield* listUnder(driver, `${root}:`)) {
+      // Opening an expired entry removes it, with the same care as any other write.
+      if (expiryIn(yield* wait(driver.get(`${root}:${name}`))) <= Date.now()) open(name);
+    }
+  } catch {
+    // The next page load tries again.
+  }
+}
+
+export function sweepSoon(driver: Driver, root: string, open: (name: string) => void): void {
+  if (!driver.inert) inBackground(() => run(sweep(driver, root, open)), SWEEP_DELAY);
+}

@@ -1,0 +1,58 @@
+// How a change to a field becomes an updater of its key.
+import { idOf } from "../../core/values/share.js";
+import { type Anchor, locate } from "./anchor.js";
+import { isIndex, readPath, removePath, writePath } from "./path.js";
+import { isEqual, snapshot } from "./values.js";
+
+export type Change = (current: unknown) => unknown;
+
+/** Unlike `removePath` it closes the gap in an array, whose type has no room for a null. */
+function without(whole: unknown, path: string[]): unknown {
+  const above = path.slice(0, -1);
+  const level = readPath(whole, above);
+  if (!Array.isArray(level)) return removePath(whole, path);
+  const others = level.filter((_, index) => `${index}` !== path.at(-1));
+  return writePath(whole, above, others);
+}
+
+/** Unlike `writePath` it never replaces an array, as it would for the -1 of a search that found nothing. */
+function withPart(whole: unknown, path: string[], part: unknown): unknown {
+  let level = whole;
+  for (const name of path) {
+    if (Array.isArray(level) && !isIndex(name)) throw new TypeError(`"${name}" is not an index of an array`);
+    level = readPath(level, [name]);
+  }
+  return writePath(whole, path, part);
+}
+
+/** Makes `change` to the part that the anchors were made for. */
+export function atAnchors(anchors: Anchor[], change: Change): Change {
+  let removes = false;
+  return (whole) => {
+    const path = locate(whole, anchors);
+    if (!path && removes) return whole;
+    if (!path) throw new Error(`"${anchors.map(({ name }) => name).join(".")}" was removed meanwhile`);
+    const part = change(readPath(whole, path));
+    removes = part === undefined;
+    return removes ? without(whole, path) : withPart(whole, path, part);
+  };
+}
+
+/** As on a key, an updater that edits its argument and returns nothing has made that edit. */
+export function keepingEdits(updater: Change): Change {
+  let editsInPlace = false;
+  return (current) => {
+    const before = snapshot(current);
+    const result = updater(current);
+    if (result !== undefined) return result;
+    editsInPlace ||= !isEqual(before, current, { ordered: true });
+    return editsInPlace ? current : undefined;
+  };
+}
+
+/** Later writes may be anchored to a part that this one adds, to what it moves up, or to an id that it gives. */
+export const onlyOverwrites = (before: unknown, after: unknown, path: string[]): boolean =>
+  before !== undefined && after !== undefined && idOf(before) === idOf(after) && path.at(-1) !== "id";
+
+export const placeName = (anchors: Anchor[]): string =>
+  anchors.map(({ name, id }) => JSON.stringify([name, String(id)])).join("");
