@@ -66,6 +66,6 @@ describeBrowsers("expiry", (browser) => {
 
     const later = await site.open();
     await later.waitFor(() => !entryOf("unopened"));
-    expect(await later.evaluate(() => Object.keys(localStorage))).toEqual(["app:lasting"]);
+    await expect.poll(() => later.evaluate(() => Object.keys(localStorage))).toEqual(["app:lasting"]);
   });
 });

@@ -67,6 +67,8 @@ export interface Cell<T> {
   writer?: string;
   /** key.ts */
   key?: Key<T>;
+  /** Set by a link. Called before each local write, since listeners may have yet to hear of what it starts from. */
+  beforeEdit?(): void;
   /** Set by a link. Told of each local write before any listener is. A `set` has no updater, a `remove` no value. */
   onEdit?(updater: Updater<T> | undefined, value: T | undefined): void;
   /** Set by a tool on a cell that it made. It gives its name up to the first definition, and is called with that. */

@@ -30,6 +30,7 @@ function replay<T>({ view, spec, state }: Cell<T>, start: T | undefined): [id: n
       failures.push([id, cause]);
     }
   }
+  view.findEdits(value);
   if (!failures.length) view.showCopy(value);
   return failures;
 }

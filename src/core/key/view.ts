@@ -27,6 +27,8 @@ export class View<T> {
   #fingerprint: string | undefined;
   /** A change in place was found, and has yet to be shown. */
   #isEdited = false;
+  /** The app is known to change this value in place. */
+  #getsEdited = false;
 
   constructor(rules: ValueRules<T>) {
     this.#rules = rules;
@@ -73,8 +75,23 @@ export class View<T> {
   /** Whether anything in `value` has been changed in place since it was last looked through. */
   findEdits(value: T | undefined = this.#shown, bringer = 0): boolean {
     const isEdited = !!this.#tracker?.findEdits(value, bringer);
-    this.#isEdited ||= isEdited;
+    if (isEdited) this.#isEdited = this.#getsEdited = true;
     return isEdited;
+  }
+
+  /**
+   * Runs the updater of that id, and tells whether it has changed `current` in place. Finding that out takes a look
+   * at every part, so an app that never does it is spared, unless the updater returns nothing.
+   */
+  run(
+    updater: (current: T) => T | undefined,
+    current: T,
+    id: number,
+  ): [result: T | undefined, hasEdited: boolean] {
+    const fingerprint = this.#fingerprintOf(current);
+    const result = updater(current);
+    if (result !== undefined && !this.#getsEdited) return [result, false];
+    return [result, this.findEdits(current, id) || this.#fingerprintOf(current) !== fingerprint];
   }
 
   /** Prepares for a replay of the updaters after the id `settled`. */
@@ -88,6 +105,10 @@ export class View<T> {
     this.#tracker?.forget();
   }
 
+  #fingerprintOf(value: T) {
+    return this.#tracker?.hasBlindSpots() ? this.#rules.fingerprint?.(value) : undefined;
+  }
+
   #take(value: T | undefined, bringer: number, isCopy: boolean) {
     if (this.#value !== undefined || this.#isEdited) this.#defaultFor = undefined;
     this.#value = value === undefined ? value : this.#present(value, bringer, isCopy);
@@ -98,7 +119,7 @@ export class View<T> {
     let shown = next;
     if (isObject(next)) {
       this.note(next, previous, bringer);
-      const fingerprint = this.#tracker?.hasBlindSpots() ? this.#rules.fingerprint?.(next) : undefined;
+      const fingerprint = this.#fingerprintOf(next);
       const printsAlike = fingerprint === this.#fingerprint;
       // A copy has instances of its own, which only the codec can compare.
       const looksAlike = isSame(previous, next) || (isCopy && fingerprint !== undefined && printsAlike);

@@ -25,6 +25,7 @@ function announce<T>(cell: Cell<T>, updater?: Updater<T>) {
 export function replace<T>(cell: Cell<T>, value: T | undefined, removes: boolean): void {
   if (cell.spec.driver.inert) return;
   wake(cell);
+  cell.beforeEdit?.();
   cell.view.show(value);
   apply(cell, replaced, removes, termsOf(cell, value !== undefined));
   announce(cell);
@@ -35,9 +36,9 @@ function keepingEdits<T>({ view, spec }: Cell<T>, updater: Updater<T>, id: numbe
   // It holds for each replay too, in which there may be nothing left to edit.
   let editsInPlace = false;
   return (current) => {
-    const result = updater(current);
+    const [result, hasEdited] = view.run(updater, current, id);
     if (result !== undefined) return result;
-    if (view.findEdits(current, id)) editsInPlace = true;
+    editsInPlace ||= hasEdited;
     if (editsInPlace) return current;
     spec.checkRemoval?.();
     return undefined;
@@ -57,6 +58,7 @@ function refuse<T>(cell: Cell<T>, cause: unknown) {
 export function update<T>(cell: Cell<T>, given: Updater<T>): void {
   if (cell.spec.driver.inert) return;
   look(cell);
+  cell.beforeEdit?.();
   const { state, view } = cell;
   const current = currentValue(cell);
   const part = given?.["~part"];
@@ -64,7 +66,7 @@ export function update<T>(cell: Cell<T>, given: Updater<T>): void {
   if (!previous) view.forget();
   // What was changed in place before now is not this updater's edit. Once for a run of updaters is enough.
   if (!part && (!previous || previous.part)) view.findEdits();
-  const updater = keepingEdits(cell, given, state.issued + 1);
+  const updater = part ? given : keepingEdits(cell, given, state.issued + 1);
   try {
     view.show(updater(current), state.issued + 1);
   } catch (cause) {

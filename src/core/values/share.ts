@@ -23,7 +23,9 @@ function isTree(value: unknown, depth: number, met: Set<object>): boolean {
   return (contentsOf(value) ?? []).every((part) => isTree(part, depth + 1, met));
 }
 
-export const idOf = (row: unknown): unknown => (isPlainObject(row) ? row.id : undefined);
+/** What tells a row from the others in its list, if anything does. */
+export const idOf = (row: unknown): unknown =>
+  isPlainObject(row) && typeof row.id !== "object" ? row.id : undefined;
 
 function shareRows(old: unknown[], fresh: unknown[]): unknown[] {
   let byId: Map<unknown, unknown> | undefined;

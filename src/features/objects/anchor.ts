@@ -33,7 +33,7 @@ export function anchorsOf(whole: unknown, path: string[], isProvisional: boolean
 function nameIn(level: unknown, { name, id, minLength }: Anchor): string | undefined {
   if (!minLength) return name;
   if (!Array.isArray(level)) return undefined;
-  if (isObject(id) || id === undefined || id === null) return level.length >= minLength ? name : undefined;
+  if (id === undefined) return level.length >= minLength ? name : undefined;
   const index = idOf(level[Number(name)]) === id ? Number(name) : level.findIndex((row) => idOf(row) === id);
   return index < 0 ? undefined : `${index}`;
 }

@@ -163,7 +163,6 @@ function onEdit(members: Set<Member>, updater: Updater<unknown> | undefined, val
     .filter((member) => member === groupOf(member).find((each) => touched.includes(each)))
     .sort((a, b) => a.path.length - b.path.length)
     .map((member) => prepareEdit(member, updater, value === undefined, !!written));
-  members.forEach(remember);
   for (const edit of edits) edit();
 }
 
@@ -171,10 +170,7 @@ function join(stored: Stored<unknown>, cell: Cell<unknown>, path: string[]): Mem
   const members = membersOn.get(cell) ?? new Set();
   membersOn.set(cell, members);
   for (const member of members) if (member.stored === stored) return member;
-  const onChange = () => {
-    remember(member);
-    followOwnWrites(member);
-  };
+  const onChange = () => followOwnWrites(member);
   const stops = [keyOf(cell).listen(onChange), keyOf(cell).listenStatus(onChange)];
   const member: Member = {
     stored,
@@ -189,6 +185,7 @@ function join(stored: Stored<unknown>, cell: Cell<unknown>, path: string[]): Mem
     },
   };
   members.add(member);
+  cell.beforeEdit = () => members.forEach(remember);
   cell.onEdit = (updater, value) => callSafely(() => onEdit(members, updater, value));
   return member;
 }

@@ -2,7 +2,7 @@
 import { type Steps, wait } from "../../steps.js";
 import { apply, type Cell } from "../cell.js";
 import { read, start } from "../job.js";
-import type { Base } from "../state.js";
+import { type Base, wouldOverwrite } from "../state.js";
 import { handedOver, sending } from "../transitions.js";
 import { put } from "./direct.js";
 import { seal, whenLate } from "./outgoing.js";
@@ -15,8 +15,7 @@ function* handOver<T>(cell: Cell<T>, base: Base<T>): Steps {
   if (queue?.replacement && !failedOver && options.sync !== false) return yield* put(cell, sent, true);
 
   // Anything else must not erase what it has not seen. A write under way may land first, or never.
-  const over = queue?.replacement && failedOver ? failedOver : base;
-  const expected = earlier ? [over.text, earlier.base.text] : [over.text];
+  const expected = earlier ? [base.text, earlier.base.text] : [base.text];
   apply(cell, sending, sent);
   apply(cell, handedOver);
   yield* wait(driver.swap?.(storageKey, expected, sent.base.text), whenLate(cell));
@@ -26,7 +25,8 @@ function* handOver<T>(cell: Cell<T>, base: Base<T>): Steps {
 
 /** Takes over from a job that is waiting for an answer. */
 export function partIfClosing<T>(cell: Cell<T>): void {
-  const { due, io, base } = cell.state;
-  const isStuck = due && io !== "idle" && cell.host.closing;
-  if (isStuck && cell.spec.driver.swap && base && !base.error) start(cell, handOver(cell, base));
+  const { host, spec, state } = cell;
+  const isStuck = host.closing && state.due && state.io !== "idle";
+  if (!isStuck || !spec.driver.swap || !state.base || state.base.error || wouldOverwrite(state)) return;
+  start(cell, handOver(cell, state.base));
 }
