@@ -73,7 +73,7 @@ export class View<T> {
   }
 
   /** Whether anything in `value` has been changed in place since it was last looked through. */
-  findEdits(value: T | undefined = this.#shown, bringer = 0): boolean {
+  findEdits(value: T | undefined, bringer = 0): boolean {
     const isEdited = !!this.#tracker?.findEdits(value, bringer);
     if (isEdited) this.#isEdited = this.#getsEdited = true;
     return isEdited;
@@ -96,8 +96,8 @@ export class View<T> {
 
   /** Prepares for a replay of the updaters after the id `settled`. */
   rewind(settled: number): void {
-    this.findEdits();
-    this.#tracker?.restore(settled);
+    this.findEdits(this.#shown);
+    if (this.#tracker?.restore(settled)) this.#isEdited = true;
   }
 
   /** No updater is left that could run again. */

@@ -51,7 +51,7 @@ function refuse<T>(cell: Cell<T>, cause: unknown) {
   // As for any other value that the schema refuses, flush() is to reject.
   if (error.code === "INVALID") apply(cell, dropped, [{ id: 0, error }]);
   else apply(cell, refused, error);
-  if (view.findEdits() && state.base) rebuild(cell);
+  if (view.findEdits(currentValue(cell)) && state.base) rebuild(cell);
   publish(cell);
 }
 
@@ -65,7 +65,7 @@ export function update<T>(cell: Cell<T>, given: Updater<T>): void {
   const previous = state.queue?.updates?.update;
   if (!previous) view.forget();
   // What was changed in place before now is not this updater's edit. Once for a run of updaters is enough.
-  if (!part && (!previous || previous.part)) view.findEdits();
+  if (!part && (!previous || previous.part)) view.findEdits(current);
   const updater = part ? given : keepingEdits(cell, given, state.issued + 1);
   try {
     view.show(updater(current), state.issued + 1);

@@ -15,9 +15,10 @@ export interface Tracker {
   findEdits(value: unknown, bringer: number): boolean;
   /**
    * Puts back what updaters after the id `settled` have brought in, as it was when they did. They may hold those
-   * objects still, and would bring in a later updater's change along with them when they run again.
+   * objects still, and would bring in a later updater's change along with them when they run again. Returns
+   * whether it may have changed anything.
    */
-  restore(settled: number): void;
+  restore(settled: number): boolean;
   /** No updater is left that could run again. */
   forget(): void;
   /** Whether it has met an instance of a class, in which it cannot look. */
@@ -62,10 +63,14 @@ export function createTracker(): Tracker {
       return isEdited;
     },
     restore(settled) {
-      for (const [part, { contents, bringer }] of originals) {
-        if (bringer > settled) refill(part, contents);
-        else originals.delete(part);
+      for (const [part, original] of originals) {
+        if (original.bringer <= settled) continue;
+        refill(part, original.contents);
+        traces.set(part, original);
       }
+      const hasRestored = originals.size > 0;
+      originals.clear();
+      return hasRestored;
     },
     forget: () => originals.clear(),
     hasBlindSpots: () => hasBlindSpots,
