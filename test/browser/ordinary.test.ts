@@ -37,7 +37,9 @@ describeBrowsers("ordinary code", (browser) => {
       });
     });
     await a.evaluate(async () => {
-      const stop = key.listenStatus(({ state }) => state === "saved" && (stop() ?? block(3000)));
+      const stop = key.listenStatus(
+        ({ state }) => state === "saved" && (stop() ?? queueMicrotask(() => block(3000))),
+      );
       new BroadcastChannel("go").postMessage(0);
       key.update((list) => [...list, "a"]);
       await key.flush();
@@ -182,11 +184,12 @@ describeBrowsers("ordinary code", (browser) => {
     await tab.evaluate(clear);
     await tab.navigate(() => {
       store.key("note", { default: "", delay: 60_000 }).update((note) => `${note}new`);
-      history.back();
+      location.assign("/last");
     });
+    await tab.waitFor(() => window.stored?.("note") === "new");
+    await tab.navigate(() => history.go(-2));
     // Without a back/forward cache the page has loaded anew.
     if (!(await tab.evaluate(() => !!window.key))) await define(tab, "note", "");
-    await tab.waitFor(() => stored("note"));
     await tab.evaluate(() => new Promise((resolve) => setTimeout(resolve, 300)));
     expect(await tab.evaluate(() => [key.get(), stored("note")])).toEqual(["new", "new"]);
   });

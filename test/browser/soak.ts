@@ -70,6 +70,7 @@ export async function runSoak(
       await sleep(300);
       await tabs[index].evaluate(() => soak.empty());
     },
+    slow: (index) => tabs[index].evaluate((time) => soak.slowRender(time), 2200 + random(1000)),
     async freeze(index) {
       const session = await tabs[index].page.createCDPSession();
       await session.send("Page.setWebLifecycleState", { state: "frozen" });
@@ -79,7 +80,7 @@ export async function runSoak(
     },
   };
   const kinds = ["reload", "close"];
-  if (!abrupt) kinds.push("fill", ...(browser.engine === "chromium" ? ["freeze"] : []));
+  if (!abrupt) kinds.push("fill", "slow", ...(browser.engine === "chromium" ? ["freeze"] : []));
 
   const began = Date.now();
   for (const tab of tabs) await start(tab);

@@ -157,8 +157,8 @@ export function createWorld(kind) {
       await runFor(10);
       return outcomes;
     },
-    openLater() {
-      spare.loadedAt = performance.now();
+    openLater(loadedAt = performance.now()) {
+      spare.loadedAt = loadedAt;
       return open(spare);
     },
   };

@@ -12,6 +12,7 @@ beforeEach(() => {
   vi.stubGlobal("window", new EventTarget());
 });
 afterEach(() => {
+  vi.restoreAllMocks();
   vi.useRealTimers();
   vi.unstubAllGlobals();
 });
@@ -138,6 +139,19 @@ test("a retry in a closing page whose copy lags is undone by the tab that it ove
   tabs[1].deliver();
   await pass();
   expect(b.stored("n")).toBe(5);
+});
+
+test("a refused update is not taken for saved when another tab stores the very same text", async () => {
+  vi.spyOn(Date, "now").mockReturnValue(1e12);
+  const [a, b] = createTabs(2).map((tab) => setUp(tab));
+  const [ours, theirs] = [a, b].map(({ store }) => store.key("n", { default: 0 }));
+  a.driver.fail({ times: 1 });
+  for (const key of [ours, theirs]) {
+    key.update((n) => n + 1);
+    await pass();
+  }
+  await ours.flush();
+  expect(a.stored("n")).toBe(2);
 });
 
 describe("an answer that is lost", () => {

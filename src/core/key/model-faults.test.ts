@@ -78,6 +78,17 @@ test("whatever the clocks did, a page that loads after a wipe saves at its first
     expect([page.key.status().state, world.storedTags()]).toEqual(["saved", [world.added.at(-1)]]);
   }));
 
+test("whatever the clocks did, a page that loaded before a wipe and saw nothing waits for a while only", () =>
+  check("fenced", [program({ ...ORDINARY, ...CLOCKS })], async (world, steps) => {
+    for (const step of steps) await world.act(step);
+    await world.settle();
+    world.tabs[0].base.remove("app:cart");
+    await world.runFor(1);
+    await world.act({ action: "append", tab: 0 }, [world.openLater(0)]);
+    await world.runFor(105);
+    expect(world.storedTags()).toEqual([world.added.at(-1)]);
+  }));
+
 test("whatever the clocks did, what was cleared does not come back with a page from the back/forward cache", () =>
   check("fenced", [program({ ...ORDINARY, ...CLOCKS }), fc.boolean()], async (world, steps, byHand) => {
     for (const step of steps) await world.act(step);

@@ -2,7 +2,7 @@
 import { createStore } from "holdfast";
 import { cookieDriver } from "holdfast/cookie";
 import { indexedDbDriver } from "holdfast/indexeddb";
-import { fillStorage, nextTask } from "./tools.js";
+import { block, fillStorage, nextTask } from "./tools.js";
 
 const counts = { transactions: 0, requests: 0 };
 for (const [prototype, method, counter] of [
@@ -21,12 +21,9 @@ const drivers = { cookie: cookieDriver, indexeddb: indexedDbDriver };
 Object.assign(globalThis, {
   createStore,
   counts,
+  block,
   fillStorage,
   nextTask,
   storeOn: (medium) => createStore("app", { driver: drivers[medium]?.(), onError() {} }),
   stored: (name) => JSON.parse(localStorage.getItem(`app:${name}`) ?? "{}").value ?? null,
-  /** Keeps the task busy, as a slow render does. */
-  block(milliseconds) {
-    for (const end = performance.now() + milliseconds; performance.now() < end; );
-  },
 });

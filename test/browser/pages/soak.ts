@@ -1,7 +1,7 @@
 // One tab of the soak. Each update appends an id, so that a lost or doubled one can be named.
 import { createStore } from "holdfast";
 import { jsonSchema, versions } from "holdfast/schema";
-import { fillStorage, nextTask } from "./tools.js";
+import { block, fillStorage, nextTask } from "./tools.js";
 
 const first = versions(jsonSchema({ type: "array" }));
 const second = first
@@ -64,6 +64,15 @@ window.soak = {
     return report;
   },
   append,
+  /** The render after its next save takes this long, in the task that wrote. */
+  slowRender: (milliseconds) =>
+    new Promise((resolve) => {
+      const stop = log.listenStatus(({ state }) => {
+        if (state !== "saved") return;
+        stop();
+        queueMicrotask(() => resolve(block(milliseconds)));
+      });
+    }),
   shown: () => (isSecondRelease ? log.get().ids : log.get()),
   stored: () => JSON.parse(localStorage.getItem("soak:log") ?? "{}").value ?? [],
   fill: fillStorage,

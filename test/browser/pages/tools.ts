@@ -15,3 +15,8 @@ export function fillStorage() {
     } catch {}
   }
 }
+
+/** Keeps the task busy, as a slow render does. */
+export function block(milliseconds) {
+  for (const end = performance.now() + milliseconds; performance.now() < end; );
+}
