@@ -21,10 +21,8 @@ function holdfast(makeDriver) {
   store ??= createStore("bench", { driver: makeDriver?.() });
   return {
     flush: () => store.flush(),
-    define(name, initial) {
-      const key = store.key(name, { default: initial });
-      return () => useStored(key);
-    },
+    // Named in render, which is the slower of the two ways that the manual shows.
+    define: (name, initial) => () => useStored(store.key(name, { default: initial })),
   };
 }
 

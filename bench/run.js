@@ -1,4 +1,4 @@
-// npm run bench [-- part ...], the parts being: speed, race, scale, memory, size, compression. See docs/benchmark.md.
+// npm run bench [-- part ...], the parts being: speed, many, race, scale, memory, size, compression. See docs/benchmark.md.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -125,6 +125,31 @@ const parts = {
     const panels = Object.entries(WORKLOADS).map(([workload, title]) => ({ title, values: times[workload] }));
     if (process.env.CHART)
       writeFileSync(join(root, "docs/images/benchmark.svg"), drawChart(LIBRARIES, panels));
+  },
+
+  async many(browser) {
+    const rows = [];
+    for (const medium of ["localStorage", "IndexedDB"]) {
+      const tab = await (await serve(browser, OURS))();
+      const samples = { set: [], update: [], afterClear: [] };
+      const inNewPage = async (how) => {
+        await tab.reload();
+        await sleep(200);
+        return tab.evaluate((medium, how) => window.writeMany(medium, how), medium, how);
+      };
+      for (let round = 0; round < ROUNDS; round++) {
+        samples.set.push(await inNewPage("set"));
+        samples.update.push(await inNewPage("update"));
+        await inNewPage("clear");
+        samples.afterClear.push(await inNewPage("update"));
+      }
+      const [sets, updates, afterClear] = Object.values(samples).map(median);
+      rows.push([medium, sets, updates, updates / sets, afterClear, afterClear / sets]);
+    }
+    printTable(
+      ["1,000 keys in one task, ms", "Set", "Update", "÷ set", "Update after a clear", "÷ set"],
+      rows,
+    );
   },
 
   async race(browser) {

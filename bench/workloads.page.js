@@ -1,5 +1,6 @@
 // The half of the benchmark that runs in the browser. Times are in milliseconds, and end when flush() resolves.
 import { createStore } from "holdfast";
+import { indexedDbDriver } from "holdfast/indexeddb";
 import { createElement, Fragment } from "react";
 import { flushSync } from "react-dom";
 import { createRoot } from "react-dom/client";
@@ -178,6 +179,21 @@ window.churn = async (from, count) => {
     stop();
     if (id % 1000 === 0) await nextTask();
   }
+};
+
+/** The time from one write to each of 1,000 loaded keys until all are committed. */
+window.writeMany = async (medium, how) => {
+  const store = createStore("many", { driver: medium === "IndexedDB" ? indexedDbDriver() : undefined });
+  const keys = range(1000).map((index) => store.key(`key${index}`, { default: 0 }));
+  await Promise.all(keys.map((key) => key.ready()));
+  if (how === "clear") return store.clear().then(() => 0);
+  const expected = keys[999].get() + 1;
+  const start = performance.now();
+  for (const key of keys) how === "set" ? key.set(expected) : key.update((n) => n + 1);
+  await store.flush();
+  const time = performance.now() - start;
+  if (keys[999].get() !== expected) throw new Error(`The last key has ${keys[999].get()}, not ${expected}`);
+  return time;
 };
 
 window.race = {

@@ -3,7 +3,13 @@ import ts from "typescript";
 import { describe, expect, test } from "vitest";
 import { root } from "../scripts/entries.js";
 import { compile, project } from "./support/compile.js";
-import { forbiddenImports, forbiddenPackages, importCycles, storageUses } from "./support/layers.js";
+import {
+  cellFieldUses,
+  forbiddenImports,
+  forbiddenPackages,
+  importCycles,
+  storageUses,
+} from "./support/layers.js";
 
 const storageSamples = [
   ['localStorage.getItem("a")', ["localStorage"]],
@@ -38,6 +44,14 @@ describe("the source", () => {
     expect(forbiddenPackages(files)).toEqual([]);
   });
 
+  test("looks inside a cell in core/key/ alone", () => {
+    const uses = [...files].flatMap(([path, file]) =>
+      cellFieldUses(file, checker).map((name) => `${path}: ${name}`),
+    );
+    expect(uses.filter((use) => !use.startsWith("core/key/"))).toEqual([]);
+    expect(uses).toContain("core/key/job.ts: state");
+  });
+
   test("touches storage in drivers/ alone", () => {
     const uses = [...files].flatMap(([path, file]) =>
       storageUses(file, checker).map((api) => `${path}: ${api}`),
@@ -55,7 +69,8 @@ describe("the rules", () => {
     ["core/key/a.ts", 'import type { A } from "../store/a.js"', "down only"],
     ["features/schema/a.ts", 'export * from "../../tools/a.js"', "down only"],
     ["bindings/react/a.ts", 'await import("../vue/index.js")', "no binding"],
-    ["drivers/a.ts", 'import { a } from "../core/key/cell.js"', "types and errors"],
+    ["tools/a.ts", 'import { apply } from "../core/key/cell.js"', "inside.ts"],
+    ["drivers/a.ts", 'import { a } from "../core/steps.js"', "types and errors"],
     ["compat/locsync/a.ts", 'type A = import("../persistme/index.js").A', "no drop-in"],
     ["bindings/vue/a.ts", 'import "holdfast/react"', "relative paths"],
     ["utils/a.ts", "", "no place"],

@@ -68,6 +68,8 @@ export function forbiddenImports(path: string, file: ts.SourceFile) {
     if (dropInOf(target) && dropInOf(target) !== dropInOf(path)) return "no drop-in imports another";
     if (rankOf(target) > rankOf(path)) return "imports point down only";
     if (from === "core" && coreRankOf(target) > coreRankOf(path)) return "imports point down only";
+    const entersKey = partOf(target) === "core/key" && partOf(path) !== "core/key";
+    if (entersKey && target !== "core/key/inside.ts") return "a key is reached through inside.ts";
     if (from === "bindings" && to === from && partOf(target) !== partOf(path))
       return "no binding imports another";
     return (
@@ -118,16 +120,19 @@ export function forbiddenPackages(files: Map<string, ts.SourceFile>) {
   });
 }
 
+function symbolOf(node: ts.Identifier | ts.StringLiteralLike, checker: ts.TypeChecker) {
+  const { parent } = node;
+  if (ts.isShorthandPropertyAssignment(parent)) return checker.getShorthandAssignmentValueSymbol(parent);
+  if (ts.isBindingElement(parent)) return checker.getTypeAtLocation(parent.parent).getProperty(node.text);
+  return checker.getSymbolAtLocation(node);
+}
+
 /** Each use of the platform's storage. Text in strings, and our own things of the same name, do not count. */
 export function storageUses(file: ts.SourceFile, checker: ts.TypeChecker) {
-  function symbolOf(node: ts.Identifier | ts.StringLiteralLike) {
-    const { parent } = node;
-    if (ts.isShorthandPropertyAssignment(parent)) return checker.getShorthandAssignmentValueSymbol(parent);
-    if (ts.isBindingElement(parent)) return checker.getTypeAtLocation(parent.parent).getProperty(node.text);
-    return checker.getSymbolAtLocation(node);
-  }
   const isPlatforms = (node: ts.Identifier | ts.StringLiteralLike) =>
-    symbolOf(node)?.declarations?.some((declaration) => declaration.getSourceFile().isDeclarationFile);
+    symbolOf(node, checker)?.declarations?.some(
+      (declaration) => declaration.getSourceFile().isDeclarationFile,
+    );
   const isListenedTo = ({ parent }: ts.Node) =>
     ts.isCallExpression(parent) && parent.expression.getText().endsWith("addEventListener");
 
@@ -136,5 +141,20 @@ export function storageUses(file: ts.SourceFile, checker: ts.TypeChecker) {
     .filter((node) =>
       node.text === "storage" ? isListenedTo(node) : STORAGE_APIS.includes(node.text) && isPlatforms(node),
     )
+    .map((node) => node.text);
+}
+
+/** What other folders may use of a cell, besides passing it to inside.ts. */
+const OPEN_FIELDS = ["spec", "beforeEdit", "onEdit", "standIn"];
+
+/** Each field of a cell that the file uses, and that is core/key's own. */
+export function cellFieldUses(file: ts.SourceFile, checker: ts.TypeChecker) {
+  const isOfCell = (symbol?: ts.Symbol) =>
+    symbol?.declarations?.some(
+      ({ parent }) => ts.isInterfaceDeclaration(parent) && parent.name.text === "Cell",
+    );
+  return descendants(file)
+    .filter(ts.isIdentifier)
+    .filter((node) => !OPEN_FIELDS.includes(node.text) && isOfCell(symbolOf(node, checker)))
     .map((node) => node.text);
 }

@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { StorageError } from "../errors.js";
 import type { Codec } from "../format/codec.js";
 import type { ReconcileContext, Schema } from "../format/schema.js";
-import type { CellSpec } from "../key/cell.js";
+import type { CellSpec } from "../key/inside.js";
 
 /** Made by `adoptFrom`. It wraps one key's driver and format. */
 export interface Adoption {
