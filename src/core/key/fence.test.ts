@@ -17,14 +17,15 @@ function behind(text, age, uptime = 600_000) {
     new Promise(() => {
       attempt = next;
     });
-  const { store, stored } = setUp({ ...medium, fence });
-  store.key("n", { default: 0 }).update((n) => n + 1);
+  const { store, stored } = setUp({ ...medium, fence, "~exposed": true });
+  const key = store.key("n", { default: 0 });
+  key.update((n) => n + 1);
   const look = async (after) => {
     await vi.advanceTimersByTimeAsync(after);
     return attempt(committed, madeAt) !== undefined;
   };
   look.now = () => attempt(committed, madeAt) !== undefined;
-  return { medium, committed, look, stored };
+  return { medium, committed, look, stored, key };
 }
 
 test.each([
@@ -96,6 +97,17 @@ test("time spent frozen does not count as waiting", async () => {
   const { medium, committed, look, stored } = behind(entry(5), 0);
   expect([await look(0), await look(5000)]).toEqual([false, false]);
   medium.set("app:n", entry(9, { revision: committed }));
+  expect([await look(1), stored("n")]).toEqual([true, 10]);
+});
+
+test("a copy that has stepped back is waited for again", async () => {
+  const { medium, committed, look, stored, key } = behind(entry(5), 0);
+  const latest = entry(9, { revision: committed });
+  medium.set("app:n", latest);
+  expect(key.get()).toBe(10);
+  medium.set("app:n", entry(5));
+  expect(await look(1)).toBe(false);
+  medium.set("app:n", latest);
   expect([await look(1), stored("n")]).toEqual([true, 10]);
 });
 

@@ -2,7 +2,7 @@ import { createStore, memoryDriver } from "holdfast";
 import { rich } from "holdfast/codecs";
 import { adoptFrom, s, versions } from "holdfast/schema";
 import { createTabs, withFaults, withLatency } from "holdfast/testing";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { entry, nextTask, setUp } from "../../../test/support/store.js";
 
 const transacting = (driver) => ({
@@ -264,4 +264,15 @@ test("a reconcile that returns nothing does not cost the old entry", async () =>
   key.get();
   await nextTask();
   expect([base.get("old"), key.status().error?.code]).toEqual(["5", "MIGRATION_FAILED"]);
+});
+
+test("an entry that is adopted in the millisecond in which it was written is stored", async () => {
+  const now = vi.spyOn(Date, "now").mockReturnValue(1e12);
+  onTestFinished(() => now.mockRestore());
+  const { store, base, stored } = setUp();
+  base.set("app:old", entry(5, { revision: 1e12 }));
+  const key = store.key("k", { default: 0, adopt: adoptFrom("app:old") });
+  key.get();
+  await key.flush();
+  expect([stored("k"), base.get("app:old")]).toEqual([5, null]);
 });

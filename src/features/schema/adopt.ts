@@ -75,7 +75,13 @@ export function adoptFrom(oldKey: string, { parse, driver: oldDriver, keep }: Ad
         const reading = spec.format.read(text);
         const { ttl } = options;
         const life = ttl && reading.value !== undefined ? Math.ceil(Date.now() + ttl) : undefined;
-        return { value: reading.value, expires: reading.expires ?? life, outdated: true };
+        // With the old revision, the new entry cannot be the very same text, and pass for stored already.
+        return {
+          value: reading.value,
+          revision: reading.revision,
+          expires: reading.expires ?? life,
+          outdated: true,
+        };
       };
 
       /** The marker keeps an old entry that stays, or that an old tab writes again, from coming back. */

@@ -65,9 +65,11 @@ interface Turn {
 function mustWait<T>(cell: Cell<T>, { waitsOn, removals }: Gate, { committed, madeAt }: Turn): boolean {
   const { state, spec } = cell;
   const base = state.base as Base<T>;
-  if (state.seen >= committed || isBarred(state, spec.options.onNewer)) return false;
+  // An entry speaks for itself, since WebKit's copy of a cookie can step back from one that it has shown.
+  const revision = (base.text !== null && base.revision) || state.seen;
+  if (revision >= committed || isBarred(state, spec.options.onNewer)) return false;
   if (base.text === null && removals.hasArrived(spec.name, committed)) return false;
-  return waitsOn(cell, { committed, madeAt, seen: state.seen, base });
+  return waitsOn(cell, { committed, madeAt, seen: revision, base });
 }
 
 function* writeFenced<T>(cell: Cell<T>, gate: Gate, turn: Turn): Steps {
