@@ -18,12 +18,22 @@ import { injectServerValues } from "./server-values.js";
 function saveChangesInPlace<T>(key: Stored<T>, value: T, scope: EffectScope): T {
   const proxy = value && typeof value === "object" ? (reactive(value) as T & object) : value;
   if (!isReactive(proxy)) return value;
-  const onChange = () => {
-    scope.stop();
-    // Later, because one call such as splice() is several changes. A newer value by then has the last word.
-    queueMicrotask(() => toRaw(key.get()) === toRaw(value) && key.set(toRaw(value)));
+  const save = () => {
+    // A newer value has the last word.
+    if (toRaw(key.get()) !== toRaw(value)) return;
+    key.set(toRaw(value));
+    // Changes that cancel out leave this value on show.
+    if (scope.active) watchOnce();
   };
-  scope.run(() => watch(proxy as object, onChange, { deep: true, flush: "sync" }));
+  const watchOnce = () => {
+    const onChange = () => {
+      stop?.();
+      // Later, because one call such as splice() is several changes.
+      queueMicrotask(save);
+    };
+    const stop = scope.run(() => watch(proxy as object, onChange, { deep: true, flush: "sync" }));
+  };
+  watchOnce();
   return proxy;
 }
 

@@ -170,3 +170,14 @@ test.each(["setup", "app"])(
 test("provideServerValues outside a component says what it needs", () => {
   expect(() => provideServerValues({})).toThrow("in setup()");
 });
+
+test("changes in place are still saved after some that cancel out", async () => {
+  const { store, stored } = setUp();
+  const form = effectScope().run(() => useStored(store.key("form", { default: { qty: 10, note: "" } })));
+  form.value.qty++;
+  form.value.qty--;
+  await nextTask();
+  form.value.note = "typed";
+  await nextTask();
+  expect(stored("form")).toEqual({ qty: 10, note: "typed" });
+});

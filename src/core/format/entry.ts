@@ -54,6 +54,9 @@ export function encodeEntry<T>(value: T, codec: Codec<T>, version: number, stamp
   return `${head.slice(0, -1)},"value":${payload}}`;
 }
 
+/** An entry that has long expired. */
+const vacancy = (stamp: Stamp) => encodeEntry(null, jsonCodec, 1, { ...stamp, expires: 1 });
+
 /** What follows the stamp. A slice copies nothing, however large the payload. */
 const bodyOf = (text: string) => text.slice(text.indexOf('"version":'));
 
@@ -99,6 +102,7 @@ export function entryFormat<T>(options: Checks<T>, codec: Codec<T>, makeDefault:
       const outdated = storedVersion < written;
       return { value: validate(schema, upgraded), revision, expires, closing, writers, outdated };
     },
+    vacancy,
     write(value, stamp, held) {
       validate(schema, value);
       const text = encodeEntry(migrations ? (migrations.down(value) as T) : value, codec, written, stamp);

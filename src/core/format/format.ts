@@ -25,10 +25,12 @@ export interface Held extends Omit<Reading<never>, "value"> {
   text: string | null;
 }
 
-/** The bytes of a key: the seam at which a drop-in supplies another library's. Both methods refuse by throwing. */
+/** The bytes of a key: the seam at which a drop-in supplies another library's. Its methods refuse by throwing. */
 export interface Format<T> {
   /** A `NEWER` error protects the text from being overwritten. */
   read(text: string): Reading<T>;
   /** Returns `held.text` itself where that already says the same, and then nothing is written. */
   write(value: T, stamp: Stamp, held: Held): string;
+  /** A text that reads as no value and is `outdated`, for a removal that has a stamp to carry. */
+  vacancy?(stamp: Stamp): string;
 }

@@ -9,6 +9,7 @@ export function save<T>(cell: Cell<T>): void {
   const { job } = cell.state;
   if (typeof cell.planned !== "boolean") clearTimeout(cell.planned);
   cell.planned = false;
+  cell.view.catchUp();
   apply(cell, becameDue);
   advance(cell);
   // A job tells the listeners itself.

@@ -186,6 +186,27 @@ describe("an answer that is lost", () => {
     expect([ours.get(), ours.status().state, stored().value]).toEqual([1111, "saved", 1111]);
   });
 
+  test.each(["transact", "set"])(
+    "an updater's removal counts once too, and leaves nothing (%s)",
+    async (method) => {
+      const { ours, other, stored } = lossy(method);
+      const takeOne = () => ours.update((n) => (n === 1 ? undefined : n - 1));
+      other().set(1);
+      await pass();
+      takeOne();
+      await pass();
+      other().update((n) => n + 1);
+      await pass();
+      ours.flush();
+      await pass();
+      expect(stored().value).toBe(1);
+      takeOne();
+      const left = ours.flush().then(stored);
+      await pass();
+      expect(await left).toBeNull();
+    },
+  );
+
   test("the receipts are bounded in number", async () => {
     const { other, stored } = lossy("transact");
     for (let page = 0; page < 50; page++) {

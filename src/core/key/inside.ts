@@ -2,7 +2,7 @@
 import { demand } from "../demand.js";
 import type { StorageError } from "../errors.js";
 import type { Held } from "../format/format.js";
-import type { Key } from "../stored.js";
+import type { Key, Stored } from "../stored.js";
 import { apply, type Cell, publish } from "./cell.js";
 import { expireIfDue } from "./expiry.js";
 import type { CellKey } from "./key.js";
@@ -23,10 +23,14 @@ export { currentStatus, currentValue, wake } from "./read.js";
 export { receive, revert } from "./receive.js";
 export { replace } from "./write.js";
 
+/** The cell behind a key, which a field or an object of the user's making has not. */
+export const findCell = <T>(stored: Stored<T>): Cell<T> | undefined =>
+  (stored as Partial<CellKey<T>> | undefined)?.["~cell"]?.();
+
 export function cellOf<T>(key: Key<T>): Cell<T> {
-  const find = (key as Partial<CellKey<T>> | undefined)?.["~cell"];
-  demand(find, "a key made by store.key()");
-  return (find as CellKey<T>["~cell"])();
+  const cell = findCell(key);
+  demand(cell, "a key made by store.key()");
+  return cell as Cell<T>;
 }
 
 /** What storage is known to hold, if a read has succeeded. It is the same object until that changes. */

@@ -3,7 +3,7 @@ import type { Awaitable } from "../driver.js";
 import { isPromise, run, type Steps, soon, wait } from "../steps.js";
 import { apply, type Cell, publish, report } from "./cell.js";
 import { receive, revert } from "./receive.js";
-import { abandoned, began, ended, failed, heard, promised } from "./transitions.js";
+import { abandoned, began, ended, failed, heard, lostTrack, promised } from "./transitions.js";
 
 /** Whether a job's answers still count. */
 export const isCurrent = <T>({ state }: Cell<T>, job: number): boolean =>
@@ -56,8 +56,12 @@ export function* read<T>(cell: Cell<T>, asked?: Awaitable<string | null>): Steps
 /** Storage may have changed. `force` overrides `sync: false`. */
 export function refresh<T>(cell: Cell<T>, force?: boolean): void {
   const { job, base, queue } = cell.state;
+  if (!job) return;
   // Even a key that follows nobody must load, and must hear of a clear that beats its queue.
-  if (!job || (!force && cell.spec.options.sync === false && base && !queue)) return;
+  if (!force && cell.spec.options.sync === false && base && !queue) {
+    apply(cell, lostTrack);
+    return;
+  }
   apply(cell, heard);
   advance(cell);
 }

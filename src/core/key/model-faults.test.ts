@@ -35,7 +35,7 @@ const ALL_SAVED = ["saved", "saved", "saved"];
 test.each([
   ["fenced", { drain: 2 }],
   ["transactional", { drain: 2 }],
-  // A removal takes the receipts with it, so these two are not mixed.
+  // A removal that is complete takes all receipts with it, so these two are not mixed.
   ["transactional", { loseAnswer: 3 }],
 ])("on a %s medium with %j, each updater takes effect once", (kind, more) =>
   check(kind, [program({ ...ORDINARY, ...CLOCKS, ...more })], async (world, steps) => {

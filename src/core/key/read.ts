@@ -56,12 +56,9 @@ function open<T>(cell: Cell<T>) {
  */
 function lookAgain<T>(cell: Cell<T>) {
   const { host, spec, state } = cell;
-  if (!state.base || state.io !== "idle" || state.isAsync || spec.options.sync === false || host.clearing)
-    return;
-  if (isWatched(cell)) {
-    if (cell.lastLook === thisMoment()) return;
-    cell.lastLook = moment;
-  }
+  if (!state.base || state.io !== "idle" || state.isAsync || host.clearing) return;
+  if (cell.lastLook === thisMoment() && isWatched(cell)) return;
+  cell.lastLook = moment;
   let text: string | null;
   try {
     text = (spec.driver.get(spec.storageKey) as string | null) ?? null;
@@ -70,6 +67,8 @@ function lookAgain<T>(cell: Cell<T>) {
     return;
   }
   if (text === state.base.text) return;
+  // A key that follows nobody minds only a removal that no other tab is known to have made.
+  if (spec.options.sync === false && (text !== null || state.missedNews)) return;
   apply(cell, began);
   takeQuietly(cell, text);
   soon(() => goOn(cell));

@@ -19,19 +19,18 @@ function decode<T>(cell: Cell<T>, text: string | null): Base<T> {
 function replay<T>({ view, spec, state }: Cell<T>, start: T | undefined): [id: number, cause: unknown][] {
   const failures: [number, unknown][] = [];
   let value = start;
-  view.rewind(state.settled);
   for (const { id, updater } of updatesOf(state.queue)) {
     try {
       const current =
         value === undefined ? view.startFrom(undefined, spec.makeDefault(readError(state))) : value;
       value = updater(current);
-      view.note(value, current, id);
+      view.note(value, current);
     } catch (cause) {
       failures.push([id, cause]);
     }
   }
-  view.findEdits(value);
-  if (!failures.length) view.showCopy(value);
+  view.findEdits(value, state.issued);
+  if (!failures.length) view.show(value, "copy");
   return failures;
 }
 
@@ -41,9 +40,10 @@ function buildOn<T>(cell: Cell<T>, base: Base<T>) {
   const { queue } = state;
   if (queue?.replacement) return apply(cell, received, base);
   if (!queue?.updates) {
-    view.showCopy(base.value);
+    view.show(base.value, "copy");
     return apply(cell, received, { ...base, value: view.value });
   }
+  view.rewind(state.settled, state.issued);
   const value = base.value === undefined ? undefined : view.startFrom(state.base?.value, base.value);
   apply(cell, received, { ...base, value });
   const failures = replay(cell, value).map(([id, cause]) => ({
@@ -59,7 +59,7 @@ function buildOn<T>(cell: Cell<T>, base: Base<T>) {
 /** Makes the value anew from the text that is known. */
 export function rebuild<T>(cell: Cell<T>): void {
   const { base } = cell.state;
-  if (!base) cell.view.show(undefined);
+  if (!base) cell.view.show(undefined, "copy");
   else if (base.value === undefined) buildOn(cell, base);
   else if (base.erased) buildOn(cell, { ...base, value: decode(cell, base.erased).value });
   else buildOn(cell, decode(cell, base.text));
@@ -76,7 +76,9 @@ export function land<T>(cell: Cell<T>): void {
   if (!sent) return;
   const { text } = sent.base;
   apply(cell, landed, sent);
-  if (text !== base?.text) cell.host.onWrite?.(cell.spec.storageKey, text);
+  if (text === base?.text) return;
+  if (!cell.host.closing) tidyIfOutdated(cell);
+  cell.host.onWrite?.(cell.spec.storageKey, text);
 }
 
 function takeIn<T>(cell: Cell<T>, text: string | null) {

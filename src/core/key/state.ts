@@ -121,9 +121,9 @@ export function wouldOverwrite<T>({ base, failedOver, queue }: State<T>): boolea
   );
 }
 
-/** Whether every operation up to `id` is committed, or has gone. */
+/** Whether every operation up to `id` is committed or has gone, and storage is tidy unless more have come. */
 export const isSettled = <T>({ queue, settled, fence }: State<T>, id: number): boolean =>
-  fence !== "recording" && (!queue || settled >= id);
+  fence !== "recording" && (!queue || (settled >= id && hasWrites(queue)));
 
 /** Whether a `flush()` would have anything to wait for or to tell. */
 export const isUnsettled = <T>({ queue, fence, dropped }: State<T>): boolean =>

@@ -107,6 +107,45 @@ test("an equal copy keeps the identity, but a copy of what was changed in place 
   }
 });
 
+test.each([2, 2000])(
+  "an edit that takes back one made along with another change is news, among %i rows",
+  async (length) => {
+    const key = setUp().store.key("doc", { default: {} });
+    key.set({ rows: Array.from({ length }, () => ({ done: false })) });
+    const heard = [];
+    key.listen(({ rows }) => heard.push(rows[0].done));
+    for (const done of [true, false, false, false]) {
+      key.get().rows[0].done = done;
+      key.set({ ...key.get(), touched: true });
+      await key.flush();
+    }
+    expect(heard).toEqual([true, false]);
+  },
+);
+
+test("an array that is filled just after it was set is saved, though it was equal to the value then", async () => {
+  const { store, stored } = setUp();
+  const key = store.key("rows", { default: [] });
+  key.get();
+  const rows = [];
+  key.set(rows);
+  rows.push(1, 2);
+  await key.flush();
+  expect([key.get(), stored("rows")]).toEqual(Array(2).fill([1, 2]));
+});
+
+test.each([
+  ["with one id", { id: "pizza", extras: [] }, (rows) => rows],
+  ["that an updater has reordered", { extras: [] }, (rows) => [...rows].reverse()],
+])("equal rows %s never become one object", (_, row, updater) => {
+  const { store, base } = setUp();
+  base.set("app:rows", entry([row, { ...row, n: 1 }]));
+  const key = store.key("rows", { default: [], delay: 1000 });
+  key.update(updater);
+  base.set("app:rows", entry([row, { ...row, n: 1 }, row]));
+  expect(new Set(key.get().map(({ extras }) => extras)).size).toBe(3);
+});
+
 test("a cycle, a deep value and a getter that throws are written without a throw", () => {
   const key = setUp().store.key("doc", { default: {} });
   const cycle = () => {
@@ -146,6 +185,18 @@ describe("an updater that returns nothing", () => {
     expect(stored("list")).toEqual(["x", "theirs"]);
   });
 
+  test.each([
+    ["a key", (key) => key.update((doc) => void Object.assign(doc.view, { theme: "dark" }))],
+    ["a field", (key) => field(key, "view").update((view) => void Object.assign(view, { theme: "dark" }))],
+  ])("removes nothing from %s by assigning what is there already", async (_, assign) => {
+    const { store, base, stored } = setUp();
+    base.set("app:doc", entry({ view: { theme: "dark" } }));
+    const key = store.key("doc", { default: {} });
+    assign(key);
+    await key.flush();
+    expect(stored("doc")).toEqual({ view: { theme: "dark" } });
+  });
+
   test("is INVALID if it edits nothing and the schema wants a value", async () => {
     const { store, stored, codes } = setUp();
     const key = store.key("list", { default: [], schema: s.array(s.string()) });
@@ -179,18 +230,39 @@ describe("a replay gives what the first run gave", () => {
     return cart;
   };
 
-  test.each([
-    [null, 2],
-    [entry([]), 2],
-    [entry([{ id: 1, qty: 5 }]), 7],
-  ])("when a later updater has changed the row that an earlier one holds, over %s", async (text, qty) => {
-    const base = memoryDriver();
-    if (text) base.set("app:cart", text);
-    const key = setUp(withLatency(base, 1)).store.key("cart", { default: [] });
-    key.update(add({ id: 1, qty: 1 }));
-    key.update(add({ id: 1, qty: 1 }));
-    await key.flush();
-    expect([key.get(), JSON.parse(base.get("app:cart")).value]).toEqual(Array(2).fill([{ id: 1, qty }]));
+  test.each([[null, 2], [entry([]), 2], ...[1, 2, 3].map((qty) => [entry([{ id: 1, qty }]), qty + 2])])(
+    "when a later updater has changed the row that an earlier one holds, over %s",
+    async (text, qty) => {
+      const base = memoryDriver();
+      if (text) base.set("app:cart", text);
+      const key = setUp(withLatency(base, 1)).store.key("cart", { default: [] });
+      key.update(add({ id: 1, qty: 1 }));
+      key.update(add({ id: 1, qty: 1 }));
+      await key.flush();
+      expect([key.get(), JSON.parse(base.get("app:cart")).value]).toEqual(Array(2).fill([{ id: 1, qty }]));
+    },
+  );
+
+  test("when an updater holds a stored row, a Map or a Date that a later one changes", () => {
+    const { store, base } = setUp();
+    const put = (revision) => base.set("app:k", entry({ rows: [{ n: 0 }] }, { revision }));
+    put(1);
+    const key = store.key("k", { default: {}, codec: rich, delay: 1000 });
+    const held = { row: key.get().rows[0], counts: new Map([["a", 0]]), ids: new Set(), due: new Date(0) };
+    key.update(() => ({ ...held }));
+    key.update(({ row, counts, ids, due }) => {
+      row.n++;
+      counts.set("a", counts.get("a") + 1);
+      ids.add(ids.size);
+      due.setTime(due.getTime() + 1);
+    });
+    put(2);
+    expect(key.get()).toEqual({
+      row: { n: 1 },
+      counts: new Map([["a", 1]]),
+      ids: new Set([0]),
+      due: new Date(1),
+    });
   });
 
   test("however often it is repeated", () => {

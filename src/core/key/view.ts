@@ -2,7 +2,7 @@
 import type { StorageError } from "../errors.js";
 import { isObject } from "../values/contents.js";
 import { isSame, share } from "../values/share.js";
-import { createTracker, type Tracker } from "../values/tracker.js";
+import { Tracker } from "../values/tracker.js";
 
 export interface ValueRules<T> {
   /** Returns a value that nobody else holds. */
@@ -12,6 +12,9 @@ export interface ValueRules<T> {
   /** Tells of changes inside instances of classes. */
   fingerprint?(value: T): string | undefined;
 }
+
+/** Where a value comes from. A `copy` was made anew from storage or the default, so nobody else holds it. */
+type Source = "set" | "updater" | "copy";
 
 /** A class, since a page may have thousands and most are never written. */
 export class View<T> {
@@ -23,12 +26,18 @@ export class View<T> {
   /** The code of the error that the default on show was made for, "" for none, and unset if it is yet to be made. */
   #defaultFor: string | undefined;
   #lastDefault: T | undefined;
+  /** What the user set last, if it was the same as what was shown, and so is not shown itself. */
+  #passedOver: T | undefined;
+  /** The last shallow copy that was made here. No updater holds it, so its edits need no undoing. */
+  #renewed: T | undefined;
   #tracker: Tracker | undefined;
   #fingerprint: string | undefined;
-  /** A change in place was found, and has yet to be shown. */
+  /** What is shown has been changed in place since it was handed out. */
   #isEdited = false;
-  /** The app is known to change this value in place. */
-  #getsEdited = false;
+  /** The last write was too large to be looked through, so an edit that takes one of its own back would go unseen. */
+  #isUnchecked = false;
+  /** The updater that ran last was looked through. */
+  #hasLooked = false;
 
   constructor(rules: ValueRules<T>) {
     this.#rules = rules;
@@ -42,97 +51,100 @@ export class View<T> {
   get(error: StorageError | undefined): T {
     const code = error?.code ?? "";
     if (this.#value === undefined && this.#defaultFor !== code) {
-      this.#lastDefault = this.#present(this.#rules.makeDefault(error), 0, true);
+      this.#lastDefault = this.#present(this.#rules.makeDefault(error), "copy");
       this.#defaultFor = code;
     }
     return this.#shown as T;
   }
 
-  /** Shows what the user wrote. `bringer` is the id of the updater that gave it. */
-  show(value: T | undefined, bringer = 0): void {
-    this.#take(value, bringer, false);
+  /** The unchanged parts of a copy keep the identity that they had. */
+  show(value: T | undefined, source: Source): void {
+    if (this.#value !== undefined || this.#isEdited) this.#defaultFor = undefined;
+    const next = source === "copy" ? share(this.#shown, value) : value;
+    this.#value = next === undefined ? next : this.#present(next, source);
+    this.#passedOver = source === "set" && this.#value !== value ? value : undefined;
   }
 
-  /** Shows a value that was made anew from storage. Its unchanged parts keep their identity. */
-  showCopy(value: T | undefined): void {
-    this.#take(share(this.#shown, value), 0, true);
+  /** `set(rows)` and then `rows.push(1)` is saved, also where the empty `rows` changed nothing. */
+  catchUp(): void {
+    const given = this.#passedOver;
+    if (given && this.findEdits(given)) this.show(given, "set");
+    this.#passedOver = undefined;
+  }
+
+  /** Whether anything in `value` has been changed in place since it was last looked through. */
+  findEdits(value: T | undefined, editor?: number): boolean {
+    const isEdited = !!this.#tracker?.findEdits(value, editor, this.#renewed);
+    this.#isEdited ||= isEdited;
+    return isEdited;
+  }
+
+  /**
+   * Runs the updater of that id, and tells whether it has changed `current` in place. In a large value that is found
+   * out only if `mustLook`, or if the updater returns nothing new.
+   */
+  run(updater: (current: T) => T | undefined, current: T, id: number, mustLook: boolean) {
+    const fingerprint = this.#fingerprintOf(current);
+    const result = updater(current);
+    this.#hasLooked = mustLook || result === undefined || result === current || !!this.#tracker?.isVigilant;
+    const hasEdited =
+      this.#hasLooked && (this.findEdits(current, id) || this.#fingerprintOf(current) !== fingerprint);
+    return { result, hasEdited };
+  }
+
+  /** Takes back what the updaters after the id `settled` changed in place: they may hold those objects still. */
+  rewind(settled: number, lastId: number): void {
+    this.findEdits(this.#shown, lastId);
+    if (this.#tracker?.undo(settled)) this.#isEdited = true;
+  }
+
+  /** No updater is left that could run again. */
+  forget(): void {
+    this.#tracker?.undo(Infinity);
   }
 
   /** `fresh`, with the parts that updaters saw in `earlier`: one may look for a row by its identity. */
   startFrom(earlier: T | undefined, fresh: T): T {
     const start = share(earlier ?? this.#lastDefault, fresh);
-    this.note(start, undefined, 0);
+    this.note(start);
     return start;
   }
 
-  /** Remembers a value that is not shown, but on which an updater is about to run. */
-  note(value: T | undefined, previous: T | undefined, bringer: number): void {
+  /** Remembers what `value` holds, before an updater gets it. */
+  note(value: T | undefined, previous?: T): void {
     if (!isObject(value)) return;
-    this.#tracker ??= createTracker();
-    this.#tracker.note(value, previous, bringer);
-  }
-
-  /** Whether anything in `value` has been changed in place since it was last looked through. */
-  findEdits(value: T | undefined, bringer = 0): boolean {
-    const isEdited = !!this.#tracker?.findEdits(value, bringer);
-    if (isEdited) this.#isEdited = this.#getsEdited = true;
-    return isEdited;
-  }
-
-  /**
-   * Runs the updater of that id, and tells whether it has changed `current` in place. Finding that out takes a look
-   * at every part, so an app that never does it is spared, unless the updater returns nothing.
-   */
-  run(
-    updater: (current: T) => T | undefined,
-    current: T,
-    id: number,
-  ): [result: T | undefined, hasEdited: boolean] {
-    const fingerprint = this.#fingerprintOf(current);
-    const result = updater(current);
-    if (result !== undefined && !this.#getsEdited) return [result, false];
-    return [result, this.findEdits(current, id) || this.#fingerprintOf(current) !== fingerprint];
-  }
-
-  /** Prepares for a replay of the updaters after the id `settled`. */
-  rewind(settled: number): void {
-    this.findEdits(this.#shown);
-    if (this.#tracker?.restore(settled)) this.#isEdited = true;
-  }
-
-  /** No updater is left that could run again. */
-  forget(): void {
-    this.#tracker?.forget();
+    this.#tracker ??= new Tracker();
+    this.#tracker.note(value, previous);
   }
 
   #fingerprintOf(value: T) {
-    return this.#tracker?.hasBlindSpots() ? this.#rules.fingerprint?.(value) : undefined;
+    return this.#tracker?.hasBlindSpots ? this.#rules.fingerprint?.(value) : undefined;
   }
 
-  #take(value: T | undefined, bringer: number, isCopy: boolean) {
-    if (this.#value !== undefined || this.#isEdited) this.#defaultFor = undefined;
-    this.#value = value === undefined ? value : this.#present(value, bringer, isCopy);
+  #present(next: T, source: Source): T {
+    this.#shown = isObject(next) ? this.#identityFor(next, source) : next;
+    this.#isEdited = this.#hasLooked = false;
+    return this.#shown;
   }
 
-  #present(next: T, bringer: number, isCopy: boolean): T {
-    const previous = this.#shown;
-    let shown = next;
-    if (isObject(next)) {
-      this.note(next, previous, bringer);
-      const fingerprint = this.#fingerprintOf(next);
-      const printsAlike = fingerprint === this.#fingerprint;
-      // A copy has instances of its own, which only the codec can compare.
-      const looksAlike = isSame(previous, next) || (isCopy && fingerprint !== undefined && printsAlike);
-      if (looksAlike) {
-        this.findEdits(previous, bringer);
-        if (printsAlike && !this.#isEdited) shown = previous as T;
-        else if (next === previous) shown = this.#rules.renew(next);
-        this.note(shown, previous, 0);
-      }
-      this.#fingerprint = fingerprint;
-    }
-    this.#isEdited = false;
-    this.#shown = shown;
-    return shown;
+  #identityFor(next: T, source: Source): T {
+    const previous = this.#shown as T;
+    const isCopy = source === "copy";
+    this.note(next, previous);
+    const fingerprint = this.#fingerprintOf(next);
+    const printsAlike = fingerprint === this.#fingerprint;
+    const wasUnchecked = this.#isUnchecked && !isCopy;
+    // A copy has instances of its own, which only the codec can compare.
+    const looksAlike = isSame(previous, next) || (isCopy && fingerprint !== undefined && printsAlike);
+    const looks = !this.#hasLooked && (looksAlike || !!this.#tracker?.isVigilant);
+    if (looks) this.findEdits(looksAlike ? previous : next);
+    this.#isUnchecked = !looks && !this.#hasLooked && !isCopy;
+    this.#fingerprint = fingerprint;
+
+    if (looksAlike && printsAlike && !this.#isEdited && !wasUnchecked) return previous;
+    if (next !== previous) return next;
+    this.#renewed = this.#rules.renew(next);
+    this.note(this.#renewed, previous);
+    return this.#renewed;
   }
 }

@@ -1,4 +1,5 @@
 // The start of a write: it shows at once, and joins the queue.
+import { writesTo } from "../values/probe.js";
 import { apply, type Cell, publish, report } from "./cell.js";
 import { planSave } from "./delay.js";
 import type { Updater } from "./queue.js";
@@ -26,19 +27,25 @@ export function replace<T>(cell: Cell<T>, value: T | undefined, removes: boolean
   if (cell.spec.driver.inert) return;
   wake(cell);
   cell.beforeEdit?.();
-  cell.view.show(value);
+  cell.view.show(value, "set");
   apply(cell, replaced, removes, termsOf(cell, value !== undefined));
   announce(cell);
 }
 
 /** An updater that edits its argument and returns nothing has made that edit. Any other `undefined` removes. */
-function keepingEdits<T>({ view, spec }: Cell<T>, updater: Updater<T>, id: number): Updater<T> {
+function keepingEdits<T>(
+  { view, spec }: Cell<T>,
+  updater: Updater<T>,
+  id: number,
+  isFirst: boolean,
+): Updater<T> {
   // It holds for each replay too, in which there may be nothing left to edit.
   let editsInPlace = false;
   return (current) => {
-    const [result, hasEdited] = view.run(updater, current, id);
+    const { result, hasEdited } = view.run(updater, current, id, isFirst);
     if (result !== undefined) return result;
-    editsInPlace ||= hasEdited;
+    // `settings.theme = "dark"` is an edit also where it was dark already.
+    editsInPlace ||= hasEdited || writesTo(current, updater);
     if (editsInPlace) return current;
     spec.checkRemoval?.();
     return undefined;
@@ -51,8 +58,10 @@ function refuse<T>(cell: Cell<T>, cause: unknown) {
   // As for any other value that the schema refuses, flush() is to reject.
   if (error.code === "INVALID") apply(cell, dropped, [{ id: 0, error }]);
   else apply(cell, refused, error);
-  if (view.findEdits(currentValue(cell)) && state.base) rebuild(cell);
-  publish(cell);
+  if (!view.findEdits(currentValue(cell), state.issued + 1)) return;
+  // What it changed before it threw goes, unless a `set` has left nothing to make the value from again.
+  if (state.queue?.replacement) view.show(view.value, "updater");
+  else if (state.base) rebuild(cell);
 }
 
 export function update<T>(cell: Cell<T>, given: Updater<T>): void {
@@ -60,20 +69,23 @@ export function update<T>(cell: Cell<T>, given: Updater<T>): void {
   look(cell);
   cell.beforeEdit?.();
   const { state, view } = cell;
+  view.catchUp();
   const current = currentValue(cell);
   const part = given?.["~part"];
   const previous = state.queue?.updates?.update;
   if (!previous) view.forget();
   // What was changed in place before now is not this updater's edit. Once for a run of updaters is enough.
-  if (!part && (!previous || previous.part)) view.findEdits(current);
-  const updater = part ? given : keepingEdits(cell, given, state.issued + 1);
+  const isFirst = !previous || !!previous.part;
+  if (isFirst && !part) view.findEdits(current);
+  const updater = part ? given : keepingEdits(cell, given, state.issued + 1, isFirst);
   try {
-    view.show(updater(current), state.issued + 1);
+    view.show(updater(current), "updater");
   } catch (cause) {
     // While loading, it saw the default. It may well suit the stored value.
     const sawDefault = isLoading(state) && !state.queue?.replacement;
     if (!sawDefault) {
       refuse(cell, cause);
+      publish(cell);
       return;
     }
   }

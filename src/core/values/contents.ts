@@ -36,18 +36,30 @@ export function contentsOf(value: object): unknown[] | undefined {
   return undefined;
 }
 
-/** Gives an array or a plain object the contents that it had. */
+export function hasContents(value: object, contents: unknown[]): boolean {
+  const own = contentsOf(value);
+  return own?.length === contents.length && own.every((part, index) => Object.is(part, contents[index]));
+}
+
+/** Gives an object the contents that it had. */
 export function refill(value: object, contents: unknown[]): void {
+  const pairs = () =>
+    contents.flatMap((name, at) => (at % 2 ? [] : [[name as string, contents[at + 1]] as const]));
   if (Object.isFrozen(value)) return;
-  if (isPlainArray(value)) {
+  if (Array.isArray(value)) {
     value.length = 0;
     for (const part of contents) value.push(part);
-  } else if (isPlainObject(value)) {
-    for (const name in value) delete value[name];
-    for (let index = 0; index < contents.length; index += 2) {
-      // Defined, since assigning to "__proto__" would change the prototype.
-      const property = { value: contents[index + 1], writable: true, enumerable: true, configurable: true };
-      Object.defineProperty(value, contents[index] as string, property);
-    }
+  } else if (value instanceof Date) {
+    value.setTime(contents[0] as number);
+  } else if (value instanceof Set) {
+    value.clear();
+    for (const part of contents) value.add(part);
+  } else if (value instanceof Map) {
+    value.clear();
+    for (const [name, part] of pairs()) value.set(name, part);
+  } else {
+    for (const name in value) Reflect.deleteProperty(value, name);
+    // Defined, since assigning to "__proto__" would change the prototype.
+    Object.defineProperties(value, Object.getOwnPropertyDescriptors(Object.fromEntries(pairs())));
   }
 }

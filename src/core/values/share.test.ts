@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { isSame, share } from "./share.js";
-import { createTracker } from "./tracker.js";
+import { Tracker } from "./tracker.js";
 
 const { value } = fc.letrec((tie) => ({
   value: fc.oneof(
@@ -21,6 +21,7 @@ test("sharing gives the fresh value, changes neither, and gives the old one exac
     const [old, fresh] = [JSON.parse(before), JSON.parse(after)];
     const shared = share(old, fresh);
     expect([shared, old, fresh].map((each) => JSON.stringify(each))).toEqual([after, before, after]);
+    expect(new Set(objectsIn(shared)).size, "no object stands twice").toBe(objectsIn(shared).length);
     expect([shared === old, isSame(old, fresh)]).toEqual([before === after, before === after]);
   }));
 
@@ -42,13 +43,13 @@ test("a value whose parts refer to each other is left as it is", () => {
 test("a change in place anywhere is found once, and can be taken back", () =>
   check(json, fc.nat(), (text, pick) => {
     const root = [JSON.parse(text)];
-    const tracker = createTracker();
-    tracker.note(root, undefined, 1);
+    const tracker = new Tracker();
+    tracker.note(root);
     expect(tracker.findEdits(root, 2)).toBe(false);
     const parts = objectsIn(root);
     const part = parts[pick % parts.length];
     Array.isArray(part) ? part.push({}) : Object.assign(part, { a: {} });
     expect([tracker.findEdits(root, 2), tracker.findEdits(root, 2)]).toEqual([true, false]);
-    tracker.restore(0);
+    tracker.undo(0);
     expect(JSON.stringify(root)).toBe(`[${text}]`);
   }));

@@ -1,4 +1,4 @@
-import { contentsOf, isObject, isPlainArray, isPlainObject, MAX_DEPTH } from "./contents.js";
+import { contentsOf, hasContents, isObject, isPlainArray, isPlainObject, MAX_DEPTH } from "./contents.js";
 
 const kindOf = (value: object) => Object.prototype.toString.call(value);
 
@@ -27,40 +27,47 @@ function isTree(value: unknown, depth: number, met: Set<object>): boolean {
 export const idOf = (row: unknown): unknown =>
   isPlainObject(row) && typeof row.id !== "object" ? row.id : undefined;
 
-function shareRows(old: unknown[], fresh: unknown[]): unknown[] {
+/** The objects that have a place in the result already. None gets a second, where one edit would change both. */
+type Placed = Set<object>;
+
+function shareRows(old: unknown[], fresh: unknown[], placed: Placed): unknown[] {
   let byId: Map<unknown, unknown> | undefined;
   return fresh.map((row, index) => {
     const id = idOf(row);
-    if (id === undefined || id === idOf(old[index])) return shareParts(old[index], row);
+    if (id === undefined || id === idOf(old[index])) return shareParts(old[index], row, placed);
     byId ??= new Map(old.map((each) => [idOf(each), each]));
-    return shareParts(byId.get(id), row);
+    return shareParts(byId.get(id), row, placed);
   });
 }
 
-function shareProperties(old: Record<string, unknown>, fresh: Record<string, unknown>): object {
+function shareProperties(
+  old: Record<string, unknown>,
+  fresh: Record<string, unknown>,
+  placed: Placed,
+): object {
   // Once "__proto__" is an own property, as spreading makes it, assigning to it is safe.
   const shared = { ...fresh };
-  for (const name in shared) if (Object.hasOwn(old, name)) shared[name] = shareParts(old[name], shared[name]);
+  for (const name in shared) {
+    if (Object.hasOwn(old, name)) shared[name] = shareParts(old[name], shared[name], placed);
+  }
   return shared;
 }
 
-export const hasContents = (value: object, contents: unknown[] | undefined): boolean => {
-  const own = contentsOf(value);
-  return !!own && own.length === contents?.length && own.every((part, at) => Object.is(part, contents[at]));
-};
-
-function shareParts(old: unknown, fresh: unknown): unknown {
-  if (old === fresh || !isObject(fresh)) return fresh;
-  let shared: object;
-  if (isPlainArray(old) && isPlainArray(fresh)) shared = shareRows(old, fresh);
-  else if (isPlainObject(old) && isPlainObject(fresh)) shared = shareProperties(old, fresh);
-  else return isSame(old, fresh) ? old : fresh;
-  const contents = contentsOf(shared);
-  if (hasContents(old, contents)) return old;
-  return hasContents(fresh, contents) ? fresh : shared;
+function shareParts(old: unknown, fresh: unknown, placed: Placed): unknown {
+  if (!isObject(old) || !isObject(fresh) || placed.has(old)) return fresh;
+  let shared: object | undefined;
+  if (isPlainArray(old) && isPlainArray(fresh)) shared = shareRows(old, fresh, placed);
+  else if (isPlainObject(old) && isPlainObject(fresh)) shared = shareProperties(old, fresh, placed);
+  else if (!isSame(old, fresh)) return fresh;
+  const contents = shared && contentsOf(shared);
+  if (contents && !hasContents(old, contents)) return hasContents(fresh, contents) ? fresh : shared;
+  placed.add(old);
+  return old;
 }
 
 /** `fresh`, made of the parts of `old` wherever they are the same. Rows are matched by `id`. Changes neither. */
 export function share<T>(old: unknown, fresh: T): T {
-  return isObject(old) && isTree(fresh, 0, new Set()) ? (shareParts(old, fresh) as T) : fresh;
+  if (!isObject(old)) return fresh;
+  const placed: Placed = new Set();
+  return isTree(fresh, 0, placed) ? (shareParts(old, fresh, placed) as T) : fresh;
 }

@@ -1,78 +1,71 @@
 // Finds changes made in place, by remembering what each object held when it was last looked at.
-import { contentsOf, isObject, MAX_DEPTH, refill } from "./contents.js";
-import { hasContents } from "./share.js";
+import { contentsOf, hasContents, isObject, MAX_DEPTH, refill } from "./contents.js";
 
-interface Trace {
-  contents: unknown[];
-  /** The id of the updater that brought the object into the value, or 0. */
-  bringer: number;
-}
+/** Up to this many objects, a look through all of a value costs a write next to nothing. */
+const FEW_OBJECTS = 500;
 
-export interface Tracker {
+export class Tracker {
+  /** It has met an instance of a class, in which it cannot look. */
+  hasBlindSpots = false;
+  /** Each write should be looked through: the value is small, or the app is known to change it in place. */
+  isVigilant = true;
+  #hasFoundEdits = false;
+  readonly #traces = new WeakMap<object, unknown[]>();
+  /** What each object held before an updater first changed it, with the id of that updater. */
+  readonly #originals = new Map<object, [contents: unknown[], editor: number]>();
+
   /** Remembers the objects that are new in `value`. Parts that stand where they did in `previous` cost nothing. */
-  note(value: unknown, previous: unknown, bringer: number): void;
-  /** Looks through all of `value`. Returns whether any part has changed since the last look. */
-  findEdits(value: unknown, bringer: number): boolean;
+  note(value: unknown, previous?: unknown): void {
+    if (this.#note(value, previous, 0) > FEW_OBJECTS) this.isVigilant = this.#hasFoundEdits;
+  }
+
   /**
-   * Puts back what updaters after the id `settled` have brought in, as it was when they did. They may hold those
-   * objects still, and would bring in a later updater's change along with them when they run again. Returns
-   * whether it may have changed anything.
+   * Looks through all of `value`, and returns whether any part has changed since the last look. That is put down
+   * to the updater with the id `editor`, if one is given, except in `spared`.
    */
-  restore(settled: number): boolean;
-  /** No updater is left that could run again. */
-  forget(): void;
-  /** Whether it has met an instance of a class, in which it cannot look. */
-  hasBlindSpots(): boolean;
-}
+  findEdits(value: unknown, editor?: number, spared?: unknown): boolean {
+    let isEdited = false;
+    const reached = new Set(isObject(value) ? [value] : []);
+    for (const part of reached) {
+      let contents = this.#traces.get(part);
+      if (contents && !hasContents(part, contents)) {
+        isEdited = this.#hasFoundEdits = true;
+        if (editor && part !== spared && !this.#originals.has(part))
+          this.#originals.set(part, [contents, editor]);
+        contents = undefined;
+      }
+      for (const inner of contents ?? this.#trace(part)) if (isObject(inner)) reached.add(inner);
+    }
+    this.isVigilant = this.#hasFoundEdits || reached.size <= FEW_OBJECTS;
+    return isEdited;
+  }
 
-export function createTracker(): Tracker {
-  const traces = new WeakMap<object, Trace>();
-  const originals = new Map<object, Trace>();
-  let hasBlindSpots = false;
+  /** Takes back the edits of the updaters after the id `settled`. Returns whether there may have been any. */
+  undo(settled: number): boolean {
+    const hasEdits = this.#originals.size > 0;
+    for (const [part, [contents, editor]] of this.#originals) {
+      if (editor <= settled) continue;
+      refill(part, contents);
+      this.#trace(part);
+    }
+    this.#originals.clear();
+    return hasEdits;
+  }
 
-  const trace = (part: object, bringer: number) => {
+  #trace(part: object): unknown[] {
     const contents = contentsOf(part);
-    if (contents) traces.set(part, { contents, bringer });
-    else hasBlindSpots = true;
+    if (contents) this.#traces.set(part, contents);
+    else this.hasBlindSpots = true;
     return contents ?? [];
-  };
+  }
 
-  const note = (value: unknown, previous: unknown, bringer: number, depth = 0) => {
-    if (value === previous || !isObject(value) || depth > MAX_DEPTH || traces.has(value)) return;
-    const before = traces.get(previous as object)?.contents;
-    trace(value, bringer).forEach((part, index) => {
-      note(part, before?.[index], bringer, depth + 1);
-    });
-  };
-
-  return {
-    note,
-    findEdits(value, bringer) {
-      let isEdited = false;
-      const reached = new Set(isObject(value) ? [value] : []);
-      for (const part of reached) {
-        const known = traces.get(part);
-        let contents = known?.contents ?? trace(part, bringer);
-        if (known && !hasContents(part, contents)) {
-          isEdited = true;
-          if (known.bringer && !originals.has(part)) originals.set(part, known);
-          contents = trace(part, known.bringer);
-        }
-        for (const inner of contents) if (isObject(inner)) reached.add(inner);
-      }
-      return isEdited;
-    },
-    restore(settled) {
-      for (const [part, original] of originals) {
-        if (original.bringer <= settled) continue;
-        refill(part, original.contents);
-        traces.set(part, original);
-      }
-      const hasRestored = originals.size > 0;
-      originals.clear();
-      return hasRestored;
-    },
-    forget: () => originals.clear(),
-    hasBlindSpots: () => hasBlindSpots,
-  };
+  /** Returns how many objects were new. */
+  #note(value: unknown, previous: unknown, depth: number): number {
+    if (value === previous || !isObject(value) || depth > MAX_DEPTH || this.#traces.has(value)) return 0;
+    const before = this.#traces.get(previous as object);
+    return this.#trace(value).reduce(
+      (count: number, part, index) => count + this.#note(part, before?.[index], depth + 1),
+      1,
+    );
+  }
 }

@@ -12,6 +12,10 @@ const TOLERANCE = 20;
 /** The system's clock, which a test that fixes `Date.now` leaves alone. */
 const systemTime = () => new File([], "").lastModified;
 
+/** This page's latest records. Its own copy has had those, so they count as made before it loaded. */
+const own = /* @__PURE__ */ new Map<string, number>();
+const MAX_OWN = 5000;
+
 export interface Records {
   revisionOf(key: string): number;
   /** When the revision was recorded, by `performance.now()`. Unset until `askForTimes` has been answered. */
@@ -48,6 +52,7 @@ export function openRecords(store: IDBObjectStore, keys: string[], use: (records
     use({
       revisionOf,
       madeAt(key) {
+        if (own.get(key) === revisionOf(key)) return -1;
         const [, revision, time = 0] = notes?.get(key) ?? [];
         return notes && (revision === revisionOf(key) ? time : revisionOf(key)) - offset;
       },
@@ -65,6 +70,8 @@ export function openRecords(store: IDBObjectStore, keys: string[], use: (records
         const note: Note = [key, revision, time];
         revisions.set(key, revision);
         store.put(revision, key);
+        if (own.size >= MAX_OWN) own.clear();
+        own.set(key, revision);
         if (Math.abs(revision - time) <= TOLERANCE) return;
         notes?.set(key, note);
         store.put(note, [key]);

@@ -81,6 +81,18 @@ describe.each([
   });
 });
 
+test("a key with sync: false minds this page's clear, but not another tab's", () => {
+  const shown = [false, true].map((byAnotherTab) => {
+    localStorage.setItem("app:own", entry(5));
+    const key = createStore("app").key("own", { default: 0, sync: false });
+    key.get();
+    localStorage.clear();
+    if (byAnotherTab) dispatchEvent(new StorageEvent("storage", { storageArea: localStorage }));
+    return key.get();
+  });
+  expect(shown).toEqual([0, 5]);
+});
+
 test("two copies of Holdfast follow each other", async () => {
   vi.resetModules();
   const other = await import("holdfast");

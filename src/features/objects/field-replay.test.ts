@@ -47,15 +47,25 @@ test("a write follows a row that has moved", async () => {
   ]);
 });
 
+test("a write stays with a row whose id a queued updater makes anew each time", async () => {
+  let id = 100;
+  const addAndType = (key) => {
+    key.update((list) => [...list, ...rows(++id)]);
+    for (const text of ["a", "ab"]) field(key, [1, "text"]).set(text);
+  };
+  const [list, outcome] = await replayed(rows(1), addAndType, rows(1, 2));
+  expect([list, outcome]).toEqual([[...rows(1, 2), { id, done: false, text: "ab" }], undefined]);
+});
+
 test("taking out a row that has gone takes out no other", async () => {
   const takeOut = (key) => field(key, [0]).set(undefined);
   expect(await replayed(rows(1, 2), takeOut, rows(2))).toEqual([rows(2), undefined]);
 });
 
-test("a write made on the default while loading leaves no gap in the loaded list", async () => {
+test.each([0, 3])("a write made while loading, on a default of %i rows, leaves no gap", async (count) => {
   const base = memoryDriver();
   base.set("app:k", entry([]));
-  const key = setUp(withLatency(base, 1)).store.key("k", { default: plain(3) });
+  const key = setUp(withLatency(base, 1)).store.key("k", { default: plain(count) });
   finishThird(key);
   await expect(key.flush()).rejects.toMatchObject({ code: "UPDATER_FAILED" });
   expect(key.get()).toEqual([]);

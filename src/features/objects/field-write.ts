@@ -1,6 +1,7 @@
 // How a change to a field becomes an updater of its key.
+import { writesTo } from "../../core/values/probe.js";
 import { idOf } from "../../core/values/share.js";
-import { type Anchor, locate } from "./anchor.js";
+import { type Anchor, type Ground, locate } from "./anchor.js";
 import { isIndex, readPath, removePath, writePath } from "./path.js";
 import { isEqual, snapshot } from "./values.js";
 
@@ -26,10 +27,10 @@ function withPart(whole: unknown, path: string[], part: unknown): unknown {
 }
 
 /** Makes `change` to the part that the anchors were made for. */
-export function atAnchors(anchors: Anchor[], change: Change): Change {
+export function atAnchors(anchors: Anchor[], ground: Ground, change: Change): Change {
   let removes = false;
   return (whole) => {
-    const path = locate(whole, anchors);
+    const path = locate(whole, anchors, ground);
     if (!path && removes) return whole;
     if (!path) throw new Error(`"${anchors.map(({ name }) => name).join(".")}" was removed meanwhile`);
     const part = change(readPath(whole, path));
@@ -45,7 +46,7 @@ export function keepingEdits(updater: Change): Change {
     const before = snapshot(current);
     const result = updater(current);
     if (result !== undefined) return result;
-    editsInPlace ||= !isEqual(before, current, { ordered: true });
+    editsInPlace ||= !isEqual(before, current, { ordered: true }) || writesTo(current, updater);
     return editsInPlace ? current : undefined;
   };
 }

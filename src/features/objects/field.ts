@@ -5,6 +5,7 @@ import type { Stored } from "../../core/stored.js";
 import { MAX_DEPTH } from "../../core/values/contents.js";
 import { anchorsOf } from "./anchor.js";
 import { atAnchors, type Change, keepingEdits, onlyOverwrites, placeName } from "./field-write.js";
+import { groundOf } from "./ground.js";
 import { readPath, splitPath } from "./path.js";
 import type { DottedPath, PartAt, Segment, SegmentPath, Split } from "./path-types.js";
 import { isEqual, snapshot } from "./values.js";
@@ -74,16 +75,18 @@ function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
     return shown.part;
   };
 
-  const anchor = () => anchorsOf(root.get(), path, root.status().state === "loading");
-
-  const update = (updater: Change) => root.update(atAnchors(anchor(), keepingEdits(updater)));
+  const update = (updater: Change) => {
+    const ground = groundOf(root);
+    root.update(atAnchors(anchorsOf(root.get(), path, ground), ground, keepingEdits(updater)));
+  };
 
   const set = (value: unknown) => {
     // A replay must see the value as it was given, whatever has been done to it since.
     const given = snapshot(value);
     let runs = 0;
-    const anchors = anchor();
-    const updater: Updater<unknown> = atAnchors(anchors, () => (runs++ ? snapshot(given) : value));
+    const ground = groundOf(root);
+    const anchors = anchorsOf(root.get(), path, ground);
+    const updater: Updater<unknown> = atAnchors(anchors, ground, () => (runs++ ? snapshot(given) : value));
     const partOf = (whole: unknown = root.initial()) => readPath(whole, path);
     updater["~part"] = {
       differs: (a, b) => !isEqual(partOf(a), partOf(b)),

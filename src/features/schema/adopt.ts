@@ -137,7 +137,7 @@ export function adoptFrom(oldKey: string, { parse, driver: oldDriver, keep }: Ad
       return {
         ...spec,
         format: {
-          write: spec.format.write,
+          ...spec.format,
           read: (text) => (text === standIn ? readOld(text) : spec.format.read(text)),
         },
         driver: {

@@ -1,8 +1,6 @@
 // For a medium of which each tab has a lagging copy. The driver's fence is a mutex that knows each key's last
 // revision; a tab writes once its copy has that. The fence serves the keys of one task in one turn.
 import type { Driver } from "../../driver.js";
-import { encodeEntry } from "../../format/entry.js";
-import { jsonCodec } from "../../format/json.js";
 import { run, type Steps, wait } from "../../steps.js";
 import { apply, type Cell, report } from "../cell.js";
 import { goOn, read, start } from "../job.js";
@@ -36,23 +34,14 @@ function* store<T>(cell: Cell<T>, sent: Sent<T>): Steps {
   }
 }
 
-/** Claims no new revision, so that a tab whose update it overwrites can tell: see repair.ts. */
-function sealAsClosing<T>(cell: Cell<T>): Sent<T> {
-  const marks = { closing: true, revision: cell.state.seen || 1 };
-  const sent = seal(cell, undefined, marks);
-  if (sent.base.text !== null || cell.state.base?.text === null) return sent;
-  // A removal could carry no mark, but an entry that has expired can.
-  const text = encodeEntry(null, jsonCodec, 1, { ...marks, expires: 1 });
-  return { ...sent, base: { ...marks, text, outdated: true } };
-}
-
 function* writeUnfenced<T>(cell: Cell<T>): Steps {
   const { host, state } = cell;
   yield* read(cell);
   // What was read may call for the fence after all. The queue then stays due.
   if (needsFence(state) && !host.closing) return;
-  if (yield* clearTheWay(cell))
-    yield* store(cell, overwritesFreely(state) ? seal(cell) : sealAsClosing(cell));
+  // A closing page claims no new revision, so that a tab whose update it overwrites can tell: see repair.ts.
+  const marks = overwritesFreely(state) ? undefined : { closing: true, revision: state.seen || 1 };
+  if (yield* clearTheWay(cell)) yield* store(cell, seal(cell, undefined, marks));
 }
 
 /** One call of the fence's. `revision` is what it is to record, and unset while this tab is behind. */
