@@ -28,6 +28,7 @@ export class StorageError extends Error {
 /** Matches the `name` of the error for a full storage. Older Firefox says NS_ERROR_DOM_QUOTA_REACHED. */
 export const QUOTA_NAME = /quota/i;
 
+/** For whoever writes the app, so a production build drops them. */
 const CURES: Partial<Record<ErrorCode, string>> = {
   QUOTA: "Free some storage, then call flush()",
   UNAVAILABLE: "Allow storage, then call flush()",
@@ -37,17 +38,23 @@ const CURES: Partial<Record<ErrorCode, string>> = {
   UPDATER_FAILED: "Fix the updater",
 };
 
+function cureFor(code: ErrorCode): string | undefined {
+  try {
+    if (process.env.NODE_ENV !== "production") return CURES[code];
+  } catch {
+    // No bundler has defined `process`.
+  }
+  return undefined;
+}
+
 /** Gives anything thrown the key's name, a code (`fallback`, unless the cause tells better) and a cure. */
 export function toStorageError(cause: unknown, fallback: ErrorCode, key: string): StorageError {
   const { name = "", message = cause } = Object(cause) as Partial<Error>;
   const coded = cause instanceof StorageError;
   const code = coded ? cause.code : QUOTA_NAME.test(name) ? "QUOTA" : fallback;
-  const text = [`${code} at "${key}": ${String(message)}`, CURES[code]].filter(Boolean).join(". ");
+  const text = [`${code} at "${key}": ${String(message)}`, cureFor(code)].filter(Boolean).join(". ");
   return new StorageError(code, text, { key, cause: (coded && cause.cause) || cause });
 }
-
-/** Makes a key's error of anything thrown, and sees to it that `onError` hears of it. */
-export type Report = (cause: unknown, fallback: ErrorCode) => StorageError;
 
 /** Runs a step of users' code, so that whatever it throws carries `code`. */
 export function failingAs<T>(code: ErrorCode, step: () => T): T {

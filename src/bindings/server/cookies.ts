@@ -16,7 +16,8 @@ function cookieKey<T>(key: Key<T>) {
   const { spec } = cellOf(key);
   const cookie = (spec.driver as Partial<CookieDriver>)["~cookie"];
   demand(cookie, `a key on cookieDriver(), which "${key.name}" is not`);
-  return { ...spec, cookie: cookie as CookieDriver["~cookie"] };
+  const { name, storageKey, format, options } = spec;
+  return { name, storageKey, format, options, cookie: cookie as CookieDriver["~cookie"] };
 }
 
 /** Whether a server component may pass it on. One that passes a class instance fails the whole page. */

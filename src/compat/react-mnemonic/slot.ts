@@ -120,7 +120,6 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
           return text as string;
         },
       },
-      renew: (text) => text,
     },
   );
   const stored = () => storedIn(cell)?.text ?? null;

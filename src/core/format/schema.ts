@@ -22,3 +22,5 @@ export interface ReconcileContext<T> {
 
 export const migrationsOf = (schema: object | undefined): Migrations | undefined =>
   (schema as { "~migrations"?: Migrations } | undefined)?.["~migrations"];
+
+export const versionOf = (schema: object | undefined): number => migrationsOf(schema)?.version ?? 1;

@@ -57,6 +57,8 @@ export interface Cell<T> {
   /** read.ts */
   status?: Status;
   lastLook?: number;
+  /** succession.ts */
+  opensAfter?: Promise<void>;
   /** job.ts */
   underWay?: Awaitable<void>;
   /** delay.ts */

@@ -21,6 +21,7 @@ export { keyOf } from "./key.js";
 export type { Part, Updater } from "./queue.js";
 export { currentStatus, currentValue, wake } from "./read.js";
 export { receive, revert } from "./receive.js";
+export { succeed } from "./succession.js";
 export { replace } from "./write.js";
 
 /** The cell behind a key, which a field or an object of the user's making has not. */

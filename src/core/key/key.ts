@@ -12,7 +12,7 @@ export interface CellKey<T> extends Key<T> {
 
 // Each listener remembers what it was told last, so one that writes cannot make another hear things out of order.
 function follow<T, V>(cell: Cell<T>, read: (cell: Cell<T>) => V, listener: (value: V, previous: V) => void) {
-  look(cell);
+  look(cell, true);
   let last = read(cell);
   return watch(cell, () => {
     const previous = last;
@@ -43,6 +43,7 @@ function createKey<T>(cell: Cell<T>): CellKey<T> {
     remove: () => replace(cell, undefined, true),
     listen: (listener) => follow(cell, currentValue, listener),
     subscribe(listener) {
+      look(cell);
       const stop = follow(cell, currentValue, (value) => listener(value));
       callSafely(() => listener(currentValue(cell)));
       return stop;

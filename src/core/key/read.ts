@@ -37,9 +37,11 @@ function open<T>(cell: Cell<T>) {
   const { host, state } = cell;
   const { driver, storageKey } = cell.spec;
   let answer: Awaitable<string | null>;
+  const turn = host.clearing ?? cell.opensAfter;
   apply(cell, began);
+  cell.lastLook = thisMoment();
   try {
-    answer = host.clearing ? host.clearing.then(() => driver.get(storageKey)) : driver.get(storageKey);
+    answer = turn ? turn.then(() => driver.get(storageKey)) : driver.get(storageKey);
   } catch (cause) {
     apply(cell, failed, report(cell, cause, "UNAVAILABLE"));
     apply(cell, ended);
@@ -54,10 +56,10 @@ function open<T>(cell: Cell<T>) {
  * No event tells of a page's own `localStorage.clear()`, so storage is read again: each time, unless the key has
  * listeners, for whom its value must hold still during a render.
  */
-function lookAgain<T>(cell: Cell<T>) {
+function lookAgain<T>(cell: Cell<T>, holdsStill: boolean) {
   const { host, spec, state } = cell;
   if (!state.base || state.io !== "idle" || state.isAsync || host.clearing) return;
-  if (cell.lastLook === thisMoment() && isWatched(cell)) return;
+  if (cell.lastLook === thisMoment() && holdsStill) return;
   cell.lastLook = moment;
   let text: string | null;
   try {
@@ -81,8 +83,8 @@ export function wake<T>(cell: Cell<T>): void {
 }
 
 /** As `wake`, for a caller who goes on to use the value. */
-export function look<T>(cell: Cell<T>): void {
-  if (cell.spec.driver["~exposed"]) lookAgain(cell);
+export function look<T>(cell: Cell<T>, holdsStill = isWatched(cell)): void {
+  if (cell.spec.driver["~exposed"]) lookAgain(cell, holdsStill);
   wake(cell);
 }
 

@@ -24,12 +24,11 @@ function replay<T>({ view, spec, state }: Cell<T>, start: T | undefined): [id: n
       const current =
         value === undefined ? view.startFrom(undefined, spec.makeDefault(readError(state))) : value;
       value = updater(current);
-      view.note(value, current);
     } catch (cause) {
       failures.push([id, cause]);
     }
   }
-  view.findEdits(value, state.issued);
+  view.identity()?.findEdits(value, state.issued);
   if (!failures.length) view.show(value, "copy");
   return failures;
 }

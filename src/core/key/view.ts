@@ -1,22 +1,16 @@
-// The value that follows from a key's record, and its identity: new after a change, and the same otherwise.
+// The value that follows from a key's record, remembered so that it keeps its identity.
 import type { StorageError } from "../errors.js";
 import { isObject } from "../values/contents.js";
-import { isSame, share } from "../values/share.js";
-import { Tracker } from "../values/tracker.js";
+import type { Identity, Source } from "../values/identity.js";
 
 export interface ValueRules<T> {
   /** Returns a value that nobody else holds. */
   makeDefault(error?: StorageError): T;
-  /** Gives a value that was changed in place a new identity. */
-  renew(value: T): T;
-  /** Tells of changes inside instances of classes. */
-  fingerprint?(value: T): string | undefined;
+  /** A key that only ever holds text needs none, and then carries no code for objects. */
+  makeIdentity?(): Identity<T>;
 }
 
-/** Where a value comes from. A `copy` was made anew from storage or the default, so nobody else holds it. */
-type Source = "set" | "updater" | "copy";
-
-/** A class, since a page may have thousands and most are never written. */
+/** A class, since a page may have thousands. */
 export class View<T> {
   readonly #rules: ValueRules<T>;
   /** What is stored, or is to be. Unset while the default shows. */
@@ -28,16 +22,7 @@ export class View<T> {
   #lastDefault: T | undefined;
   /** What the user set last, if it was the same as what was shown, and so is not shown itself. */
   #passedOver: T | undefined;
-  /** The last shallow copy that was made here. No updater holds it, so its edits need no undoing. */
-  #renewed: T | undefined;
-  #tracker: Tracker | undefined;
-  #fingerprint: string | undefined;
-  /** What is shown has been changed in place since it was handed out. */
-  #isEdited = false;
-  /** The last write was too large to be looked through, so an edit that takes one of its own back would go unseen. */
-  #isUnchecked = false;
-  /** The updater that ran last was looked through. */
-  #hasLooked = false;
+  #identity: Identity<T> | undefined;
 
   constructor(rules: ValueRules<T>) {
     this.#rules = rules;
@@ -57,94 +42,39 @@ export class View<T> {
     return this.#shown as T;
   }
 
-  /** The unchanged parts of a copy keep the identity that they had. */
   show(value: T | undefined, source: Source): void {
-    if (this.#value !== undefined || this.#isEdited) this.#defaultFor = undefined;
-    const next = source === "copy" ? share(this.#shown, value) : value;
-    this.#value = next === undefined ? next : this.#present(next, source);
+    if (this.#value !== undefined || this.#identity?.isEdited) this.#defaultFor = undefined;
+    this.#value = value === undefined ? value : this.#present(value, source);
     this.#passedOver = source === "set" && this.#value !== value ? value : undefined;
   }
 
   /** `set(rows)` and then `rows.push(1)` is saved, also where the empty `rows` changed nothing. */
   catchUp(): void {
     const given = this.#passedOver;
-    if (given && this.findEdits(given)) this.show(given, "set");
+    if (given && this.#identity?.findEdits(given)) this.show(given, "set");
     this.#passedOver = undefined;
   }
 
-  /** Whether anything in `value` has been changed in place since it was last looked through. */
-  findEdits(value: T | undefined, editor?: number): boolean {
-    const isEdited = !!this.#tracker?.findEdits(value, editor, this.#renewed);
-    this.#isEdited ||= isEdited;
-    return isEdited;
+  /** What follows the key's objects. There is none until it has had one, as `value` may be. */
+  identity(value?: T): Identity<T> | undefined {
+    if (isObject(value)) this.#identity ??= this.#rules.makeIdentity?.();
+    return this.#identity;
   }
 
-  /**
-   * Runs the updater of that id, and tells whether it has changed `current` in place. In a large value that is found
-   * out only if `mustLook`, or if the updater returns nothing new.
-   */
-  run(updater: (current: T) => T | undefined, current: T, id: number, mustLook: boolean) {
-    const fingerprint = this.#fingerprintOf(current);
-    const result = updater(current);
-    this.#hasLooked = mustLook || result === undefined || result === current || !!this.#tracker?.isVigilant;
-    const hasEdited =
-      this.#hasLooked && (this.findEdits(current, id) || this.#fingerprintOf(current) !== fingerprint);
-    return { result, hasEdited };
+  /** Takes back what the updaters after the id `settled`, up to `last`, have changed in place. */
+  rewind(settled: number, last: number): void {
+    this.#identity?.findEdits(this.#shown, last);
+    this.#identity?.undo(settled);
   }
 
-  /** Takes back what the updaters after the id `settled` changed in place: they may hold those objects still. */
-  rewind(settled: number, lastId: number): void {
-    this.findEdits(this.#shown, lastId);
-    if (this.#tracker?.undo(settled)) this.#isEdited = true;
-  }
-
-  /** No updater is left that could run again. */
-  forget(): void {
-    this.#tracker?.undo(Infinity);
-  }
-
-  /** `fresh`, with the parts that updaters saw in `earlier`: one may look for a row by its identity. */
+  /** What a replay starts from: `fresh`, with the parts of `earlier` or else of the default that are the same. */
   startFrom(earlier: T | undefined, fresh: T): T {
-    const start = share(earlier ?? this.#lastDefault, fresh);
-    this.note(start);
-    return start;
-  }
-
-  /** Remembers what `value` holds, before an updater gets it. */
-  note(value: T | undefined, previous?: T): void {
-    if (!isObject(value)) return;
-    this.#tracker ??= new Tracker();
-    this.#tracker.note(value, previous);
-  }
-
-  #fingerprintOf(value: T) {
-    return this.#tracker?.hasBlindSpots ? this.#rules.fingerprint?.(value) : undefined;
+    return this.identity(fresh)?.startFrom(earlier ?? this.#lastDefault, fresh) ?? fresh;
   }
 
   #present(next: T, source: Source): T {
-    this.#shown = isObject(next) ? this.#identityFor(next, source) : next;
-    this.#isEdited = this.#hasLooked = false;
+    const identity = this.identity(next);
+    this.#shown = identity ? identity.choose(this.#shown, next, source) : next;
     return this.#shown;
-  }
-
-  #identityFor(next: T, source: Source): T {
-    const previous = this.#shown as T;
-    const isCopy = source === "copy";
-    this.note(next, previous);
-    const fingerprint = this.#fingerprintOf(next);
-    const printsAlike = fingerprint === this.#fingerprint;
-    const wasUnchecked = this.#isUnchecked && !isCopy;
-    // A copy has instances of its own, which only the codec can compare.
-    const looksAlike = isSame(previous, next) || (isCopy && fingerprint !== undefined && printsAlike);
-    const looks = !this.#hasLooked && (looksAlike || !!this.#tracker?.isVigilant);
-    if (looks) this.findEdits(looksAlike ? previous : next);
-    this.#isUnchecked = !looks && !this.#hasLooked && !isCopy;
-    this.#fingerprint = fingerprint;
-
-    if (looksAlike && printsAlike && !this.#isEdited && !wasUnchecked) return previous;
-    if (next !== previous) return next;
-    this.#renewed = this.#rules.renew(next);
-    this.note(this.#renewed, previous);
-    return this.#renewed;
   }
 }

@@ -1,5 +1,4 @@
 // The start of a write: it shows at once, and joins the queue.
-import { writesTo } from "../values/probe.js";
 import { apply, type Cell, publish, report } from "./cell.js";
 import { planSave } from "./delay.js";
 import type { Updater } from "./queue.js";
@@ -42,10 +41,10 @@ function keepingEdits<T>(
   // It holds for each replay too, in which there may be nothing left to edit.
   let editsInPlace = false;
   return (current) => {
-    const { result, hasEdited } = view.run(updater, current, id, isFirst);
+    const outcome = view.identity(current)?.run(updater, current, id, isFirst);
+    const result = outcome ? outcome.result : updater(current);
     if (result !== undefined) return result;
-    // `settings.theme = "dark"` is an edit also where it was dark already.
-    editsInPlace ||= hasEdited || writesTo(current, updater);
+    editsInPlace ||= !!outcome?.isBareEdit;
     if (editsInPlace) return current;
     spec.checkRemoval?.();
     return undefined;
@@ -58,7 +57,7 @@ function refuse<T>(cell: Cell<T>, cause: unknown) {
   // As for any other value that the schema refuses, flush() is to reject.
   if (error.code === "INVALID") apply(cell, dropped, [{ id: 0, error }]);
   else apply(cell, refused, error);
-  if (!view.findEdits(currentValue(cell), state.issued + 1)) return;
+  if (!view.identity()?.findEdits(currentValue(cell), state.issued + 1)) return;
   // What it changed before it threw goes, unless a `set` has left nothing to make the value from again.
   if (state.queue?.replacement) view.show(view.value, "updater");
   else if (state.base) rebuild(cell);
@@ -73,10 +72,10 @@ export function update<T>(cell: Cell<T>, given: Updater<T>): void {
   const current = currentValue(cell);
   const part = given?.["~part"];
   const previous = state.queue?.updates?.update;
-  if (!previous) view.forget();
+  if (!previous) view.identity()?.forget();
   // What was changed in place before now is not this updater's edit. Once for a run of updaters is enough.
   const isFirst = !previous || !!previous.part;
-  if (isFirst && !part) view.findEdits(current);
+  if (isFirst && !part) view.identity()?.findEdits(current);
   const updater = part ? given : keepingEdits(cell, given, state.issued + 1, isFirst);
   try {
     view.show(updater(current), "updater");

@@ -9,7 +9,7 @@ export interface Adoption {
   "~adopt"<T>(
     spec: CellSpec<T>,
     key: { markerKey: string; codec: Codec; options: KeyOptions<T> },
-  ): CellSpec<T>;
+  ): Pick<CellSpec<T>, "driver" | "format">;
 }
 
 export interface KeyOptions<T> {

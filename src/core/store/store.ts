@@ -3,6 +3,7 @@ import { demand } from "../demand.js";
 import type { Driver } from "../driver.js";
 import { type StorageError, toStorageError } from "../errors.js";
 import { escapeNamespace, listUnder } from "../format/namespace.js";
+import { versionOf } from "../format/schema.js";
 import {
   type Cell,
   committerFor,
@@ -11,7 +12,7 @@ import {
   keyOf,
   loseTrack,
   refresh,
-  save,
+  succeed,
   wake,
 } from "../key/inside.js";
 import { run, type Steps } from "../steps.js";
@@ -19,7 +20,7 @@ import type { Key } from "../stored.js";
 import { backUp } from "./backups.js";
 import { type Changes, type StoreChange, trackChanges } from "./changes.js";
 import { clear, clearedAt, markerKey, type Which } from "./clear.js";
-import { checkDefinition, versionOf, warnOfConflict } from "./definition.js";
+import { inDevelopment } from "./development.js";
 import { createHub, type Hub } from "./hub.js";
 import { nativeSpec } from "./native-spec.js";
 import type { KeyOptions, SchemaKeyOptions } from "./options.js";
@@ -111,13 +112,11 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
   if (driver.fence) sweep();
 
   function define<T>(name: string, options: KeyOptions<T>, earlier: Cell<T> | undefined): Key<T> {
-    checkDefinition(name, options);
-    if (earlier && !earlier.standIn) {
-      // Its writes go first, to be migrated with the rest. From then on it sees a later release's data.
-      hub.retire(earlier as Cell<unknown>);
-      save(earlier);
-    }
     const made = cell(name, options);
+    if (earlier && !earlier.standIn) {
+      hub.retire(earlier as Cell<unknown>);
+      succeed(earlier, made);
+    }
     // On a server, a definition may hold one visitor's data.
     if (!driver.inert) hub.add(made as Cell<unknown>);
     earlier?.standIn?.(keyOf(made));
@@ -137,13 +136,9 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
       const found = hub.find(name) as Cell<T> | undefined;
       const first = found?.spec.options as KeyOptions<T>;
       // Hot reload defines a key again, and may add a version.
-      if (!found || found.standIn || versionOf(options) > versionOf(first))
+      if (!found || found.standIn || versionOf(options?.schema) > versionOf(first.schema))
         return define(name, options, found);
-      try {
-        if (process.env.NODE_ENV !== "production") warnOfConflict(name, first, options);
-      } catch {
-        // No bundler has defined `process`.
-      }
+      inDevelopment()?.warnOfConflict(name, first, options);
       return keyOf(found);
     },
     names: () => toPromise(listUnder(driver, `${root}:`)),

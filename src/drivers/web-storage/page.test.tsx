@@ -1,9 +1,10 @@
 // @vitest-environment jsdom
 // The page around us: its own use of localStorage, its tests, its other bundles and its hot reloads.
 import { act, cleanup, fireEvent, render, screen } from "@testing-library/react";
-import { createStore, localDriver, sessionDriver } from "holdfast";
+import { createStore, localDriver, memoryDriver, sessionDriver } from "holdfast";
 import { useStored } from "holdfast/react";
 import { s, versions } from "holdfast/schema";
+import { withLatency } from "holdfast/testing";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { entry, nextTask } from "../../../test/support/store.js";
 
@@ -132,12 +133,15 @@ describe("a definition with a later version", () => {
     expect([before.status().state, after.status().state]).toEqual(["empty", "empty"]);
   });
 
-  test("migrates the updaters that the earlier holder had queued", async () => {
-    const store = createStore("app");
-    store.key("price", { ...inEuros, delay: 60_000 }).update((euros) => euros + 5);
-    const after = store.key("price", inCents);
-    after.update((cents) => cents + 1);
-    await store.flush();
-    expect(after.get()).toBe(501);
-  });
+  test.each([localDriver, () => withLatency(memoryDriver(), 1)])(
+    "migrates what the earlier holder had queued (%#)",
+    async (driver) => {
+      const store = createStore("app", { driver: driver() });
+      store.key("price", { ...inEuros, delay: 60_000 }).update((euros) => euros + 5);
+      const after = store.key("price", inCents);
+      after.update((cents) => cents + 1);
+      await store.flush();
+      expect(after.get()).toBe(501);
+    },
+  );
 });

@@ -36,7 +36,7 @@ export function adoptFrom(oldKey: string, { parse, driver: oldDriver, keep }: Ad
   demand(!oldDriver || !!oldDriver.get, "a driver to adopt from. Wrap a Storage in fromStorage()");
   return {
     "~adopt"(spec, { markerKey, codec, options }) {
-      const { driver, storageKey } = spec;
+      const { driver, storageKey, format } = spec;
       const source = oldDriver ?? driver;
       if (driver.inert || source.inert) return spec;
       const hasHistory = options.schema && "~migrations" in options.schema;
@@ -72,7 +72,7 @@ export function adoptFrom(oldKey: string, { parse, driver: oldDriver, keep }: Ad
           }
           text = failingAs("UNSERIALIZABLE", () => encodeEntry(value, codec, 1, { revision: 0 }));
         }
-        const reading = spec.format.read(text);
+        const reading = format.read(text);
         const { ttl } = options;
         const life = ttl && reading.value !== undefined ? Math.ceil(Date.now() + ttl) : undefined;
         // With the old revision, the new entry cannot be the very same text, and pass for stored already.
@@ -135,10 +135,9 @@ export function adoptFrom(oldKey: string, { parse, driver: oldDriver, keep }: Ad
       }
 
       return {
-        ...spec,
         format: {
-          ...spec.format,
-          read: (text) => (text === standIn ? readOld(text) : spec.format.read(text)),
+          ...format,
+          read: (text) => (text === standIn ? readOld(text) : format.read(text)),
         },
         driver: {
           // With whatever tells the server helpers which medium this is.
