@@ -8,7 +8,7 @@ export type Steps<T = void> = Generator<PromiseLike<unknown>, T, unknown>;
 /** How long a driver may take, in milliseconds. */
 export const DEADLINE = 10_000;
 
-export const isPromise = (answer: unknown): answer is PromiseLike<unknown> =>
+export const isPromise = <T>(answer: Awaitable<T>): answer is PromiseLike<T> =>
   !!(answer as Partial<PromiseLike<unknown>> | undefined)?.then;
 
 /**

@@ -37,21 +37,17 @@ export function parseEntry(text: string): Entry {
   return entry;
 }
 
+const member = (name: string, value: unknown) =>
+  value === undefined ? "" : `"${name}":${JSON.stringify(value)},`;
+
 export function encodeEntry<T>(value: T, codec: Codec<T>, version: number, stamp: Stamp): string {
   const encoded = codec.encode(value);
   if (typeof encoded !== "string") throw new StorageError("UNSERIALIZABLE", "The codec must return a string");
   const payload = codec === jsonCodec ? encoded : JSON.stringify(encoded);
   const { expires, revision, closing, writers } = stamp;
-  const head = JSON.stringify({
-    holdfast: FORMAT,
-    expires,
-    revision,
-    closing,
-    writers,
-    version,
-    codec: idOf(codec),
-  });
-  return `${head.slice(0, -1)},"value":${payload}}`;
+  const head = `${member("expires", expires)}${member("revision", revision)}${member("closing", closing)}`;
+  const body = `"version":${version},"codec":${JSON.stringify(idOf(codec))},"value":${payload}`;
+  return `{"holdfast":${FORMAT},${head}${member("writers", writers)}${body}}`;
 }
 
 /** An entry that has long expired. */

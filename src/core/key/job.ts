@@ -47,10 +47,12 @@ export function* read<T>(cell: Cell<T>, asked?: Awaitable<string | null>): Steps
   const { host, spec, state } = cell;
   const answer = asked ?? spec.driver.get(spec.storageKey);
   if (isPromise(answer)) apply(cell, promised);
-  receive(cell, (yield* wait(answer)) ?? null);
-  const madeUnder = yield* wait(state.queue?.clear);
-  if (madeUnder === undefined) return;
-  if (madeUnder < ((yield* wait(host.clearedAt?.(spec.name))) ?? 0)) revert(cell);
+  receive(cell, (isPromise(answer) ? yield* wait(answer) : answer) ?? null);
+  const clear = state.queue?.clear;
+  if (clear === undefined) return;
+  const madeUnder = isPromise(clear) ? yield* wait(clear) : clear;
+  const latest = host.clearedAt?.(spec.name) ?? 0;
+  if (madeUnder < (isPromise(latest) ? yield* wait(latest) : latest)) revert(cell);
 }
 
 /** Storage may have changed. `force` overrides `sync: false`. */

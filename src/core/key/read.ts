@@ -59,6 +59,8 @@ function open<T>(cell: Cell<T>) {
 function lookAgain<T>(cell: Cell<T>, holdsStill: boolean) {
   const { host, spec, state } = cell;
   if (!state.base || state.io !== "idle" || state.isAsync || host.clearing) return;
+  // What a `set` shows does not depend on storage.
+  if (state.queue?.replacement) return;
   if (cell.lastLook === thisMoment() && holdsStill) return;
   cell.lastLook = moment;
   let text: string | null;

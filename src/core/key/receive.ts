@@ -40,7 +40,7 @@ function buildOn<T>(cell: Cell<T>, base: Base<T>) {
   if (queue?.replacement) return apply(cell, received, base);
   if (!queue?.updates) {
     view.show(base.value, "copy");
-    return apply(cell, received, { ...base, value: view.value });
+    return apply(cell, received, base.value === view.value ? base : { ...base, value: view.value });
   }
   view.rewind(state.settled, state.issued);
   const value = base.value === undefined ? undefined : view.startFrom(state.base?.value, base.value);

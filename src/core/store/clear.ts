@@ -1,7 +1,7 @@
-import type { Driver } from "../driver.js";
+import type { Awaitable, Driver } from "../driver.js";
 import { listUnder } from "../format/namespace.js";
 import { discard, refresh } from "../key/inside.js";
-import { type Steps, wait } from "../steps.js";
+import { isPromise, run, type Steps, wait } from "../steps.js";
 import { removeBackups } from "./backups.js";
 import type { Hub } from "./hub.js";
 
@@ -15,8 +15,7 @@ const DAY = 86_400_000;
 
 export const markerKey = (root: string): string => `${root}#cleared`;
 
-function* readMarker(driver: Driver, key: string): Steps<Marker> {
-  const text = yield* wait(driver.get(key));
+function parseMarker(text: string | null): Marker {
   try {
     return text ? { ...JSON.parse(text) } : {};
   } catch {
@@ -24,12 +23,21 @@ function* readMarker(driver: Driver, key: string): Steps<Marker> {
   }
 }
 
-/** When any tab last cleared `name`: 0 for never, and `NaN` if storage will not tell. */
-export function* clearedAt(hub: Hub, key: string, name: string): Steps<number> {
+function lastClear(text: string | null, name: string): number {
+  if (!text) return 0;
+  const marker = parseMarker(text);
+  return Math.max(marker["*"] ?? 0, marker[`:${name}`] ?? 0);
+}
+
+/** When any tab last cleared `name`: 0 for never, and `NaN` if storage will not tell. Each write asks twice. */
+export function clearedAt({ driver, clearing }: Hub, key: string, name: string): Awaitable<number> {
   try {
-    yield* wait(hub.clearing);
-    const marker = yield* readMarker(hub.driver, key);
-    return Math.max(marker["*"] ?? 0, marker[`:${name}`] ?? 0);
+    const answer = clearing ? clearing.then(() => driver.get(key)) : driver.get(key);
+    if (!isPromise(answer)) return lastClear(answer, name);
+    return Promise.resolve(run(wait(answer))).then(
+      (text) => lastClear(text, name),
+      () => NaN,
+    );
   } catch {
     return NaN;
   }
@@ -37,7 +45,7 @@ export function* clearedAt(hub: Hub, key: string, name: string): Steps<number> {
 
 /** Tells the other tabs, so that they drop the writes that they had queued. */
 export function* announce(driver: Driver, root: string, names: string[] | undefined): Steps {
-  const earlier = Object.entries(yield* readMarker(driver, markerKey(root)));
+  const earlier = Object.entries(parseMarker(yield* wait(driver.get(markerKey(root)))));
   const now = earlier.reduce((latest, [, time]) => (time >= latest ? time + 1 : latest), Date.now());
   const kept = earlier.filter(([name, time]) => name === "*" || now - time < DAY);
   const marker = names ? [...kept, ...names.map((name) => [`:${name}`, now])] : [["*", now]];

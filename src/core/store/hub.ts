@@ -11,7 +11,8 @@ export interface Hub extends Host {
   /** The cell that has the name now. */
   find(name: string): Cell<unknown> | undefined;
   /** With those that have given their name up to a later version, which come first. */
-  all(name?: string): Cell<unknown>[];
+  all(): Cell<unknown>[];
+  named(name: string): Cell<unknown>[];
   /** From the next task on, the cell is held only weakly, unless it is listened to. */
   add(cell: Cell<unknown>): void;
   /** Keeps a cell that is about to lose its name up to date, for those who still hold it. */
@@ -73,7 +74,7 @@ export function createHub(driver: Driver, { onNews, ...duties }: Duties): Hub {
   };
 
   const notifyLater = (name: string, delay: number) =>
-    inBackground(() => hub.all(name).forEach(notify), delay);
+    inBackground(() => hub.named(name).forEach(notify), delay);
 
   const hub: Hub & { closing: boolean; clearing: Hub["clearing"] } = {
     ...duties,
@@ -85,10 +86,11 @@ export function createHub(driver: Driver, { onNews, ...duties }: Duties): Hub {
       const found = cells.get(name);
       return found instanceof WeakRef ? found.deref() : found;
     },
-    all(name) {
-      const names = name === undefined ? [...cells.keys()] : [name];
-      const earlier = retired.filter(({ spec }) => name === undefined || spec.name === name);
-      return [...earlier, ...names.flatMap((each) => hub.find(each) ?? [])];
+    all: () => [...retired, ...[...cells.keys()].flatMap((name) => hub.find(name) ?? [])],
+    named(name) {
+      const found = hub.find(name);
+      const earlier = retired.filter(({ spec }) => spec.name === name);
+      return found ? [...earlier, found] : earlier;
     },
     add(cell) {
       cells.set(cell.spec.name, cell);

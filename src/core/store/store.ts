@@ -82,11 +82,11 @@ function connect(driver: Driver, root: string, onError: StoreOptions["onError"])
     onError,
     onWrite: (storageKey, text) => changes.check(storageKey, "local", text),
     backUp: (name, text) => backUp(driver, root, name, text),
-    clearedAt: (name) => run(clearedAt(hub, marker, name)),
+    clearedAt: (name) => clearedAt(hub, marker, name),
     onNews(storageKey, change, wasAway) {
       const concernsAll = storageKey === null || storageKey === marker;
       if (!concernsAll && !storageKey.startsWith(prefix)) return;
-      const cells = hub.all(concernsAll ? undefined : storageKey.slice(prefix.length));
+      const cells = concernsAll ? hub.all() : hub.named(storageKey.slice(prefix.length));
       const mayBeCleared = wasAway || storageKey === marker || (concernsAll && change);
       if (mayBeCleared) cells.forEach(loseTrack);
       for (const cell of cells) refresh(cell);
@@ -147,8 +147,9 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
       return toPromise(clear(hub, root, which));
     },
     async flush() {
-      const results = await Promise.allSettled([...hub.unsaved].map(flush));
-      for (const result of results) if (result.status === "rejected") throw result.reason;
+      const flushes = [...hub.unsaved].map(flush);
+      if (flushes.length > 1) await Promise.allSettled(flushes);
+      for (const flushed of flushes) await flushed;
     },
   };
 }

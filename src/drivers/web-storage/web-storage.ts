@@ -18,12 +18,13 @@ function notify(storage: Storage | undefined, key: string | null, change?: TextC
   }
 }
 
+const COPIES = /* @__PURE__ */ Symbol.for("holdfast.web-storage");
+
 /** The `notify` of each copy of Holdfast in this page that has watchers. Later releases rely on its shape. */
 function copiesInPage(): Set<typeof notify> {
   const shared = globalThis as Record<symbol, Set<typeof notify> | undefined>;
-  const name = Symbol.for("holdfast.web-storage");
-  shared[name] ??= new Set();
-  return shared[name];
+  shared[COPIES] ??= new Set();
+  return shared[COPIES];
 }
 
 /** A page gets no event for its own writes, so its other stores are told here. */
@@ -70,26 +71,26 @@ export function webStorageDriver(area: () => Storage): Driver & { area: () => St
     capacity: 5 * 2 ** 20,
     get: (key) => area().getItem(key),
     set(key, text) {
-      area().setItem(key, text);
-      tellPage(area(), key);
+      const storage = area();
+      storage.setItem(key, text);
+      tellPage(storage, key);
     },
     remove(key) {
-      area().removeItem(key);
-      tellPage(area(), key);
+      const storage = area();
+      storage.removeItem(key);
+      tellPage(storage, key);
     },
     keys: () => listKeys(area()),
     watch: (listener) => watchArea(area, listener),
   };
 }
 
-function page(): Window {
-  if (typeof window === "undefined")
-    throw new Error("Only a page has Web Storage. A worker has indexedDbDriver()");
-  return window;
+function missing(): never {
+  throw new Error("There is no Web Storage here. A worker has indexedDbDriver()");
 }
 
-export const localArea = (): Storage => page().localStorage;
-export const sessionArea = (): Storage => page().sessionStorage;
+export const localArea = (): Storage => globalThis.window?.localStorage ?? missing();
+export const sessionArea = (): Storage => globalThis.window?.sessionStorage ?? missing();
 
 /** A worker has no Web Storage either, but is no server: its keys run from memory, and say so. */
 const areaDriver = (area: () => Storage): Driver => ({ ...webStorageDriver(area), inert: isServer() });

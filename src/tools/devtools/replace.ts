@@ -141,14 +141,14 @@ function* replace(store: StoreInside, entries: Map<string, Incoming>, keepsRepla
     done = changes;
     // Every key has its value before any listener runs.
     for (const { name, text } of done) {
-      for (const cell of hub.all(name)) queued.has(cell) ? revert(cell, text) : receive(cell, text);
+      for (const cell of hub.named(name)) queued.has(cell) ? revert(cell, text) : receive(cell, text);
     }
   } finally {
     resume();
     for (const cell of hub.all()) refresh(cell, true);
   }
   for (const { name, text } of done) {
-    hub.all(name).forEach(notify);
+    hub.named(name).forEach(notify);
     store.changes.check(`${root}:${name}`, "local", text);
   }
 }

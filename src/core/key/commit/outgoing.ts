@@ -29,15 +29,19 @@ export function seal<T>(cell: Cell<T>, over = cell.state.base as Base<T>, marks?
   const through = state.issued;
   const revision = marks?.revision ?? Math.max(Date.now(), state.seen + 1);
   const stamp = { revision, closing: marks?.closing, expires: expiryOf(state), writers: receiptsFor(cell) };
+  const { closing, expires, writers } = stamp;
   const encode = (given: T) => failingAs("UNSERIALIZABLE", () => spec.format.write(given, stamp, over));
   // The entry goes in a second step, once its mark or its receipt has served.
-  const leavesVacancy = over.text !== null && (stamp.closing || (stamp.writers && state.queue?.updates));
+  const leavesVacancy = over.text !== null && (closing || (writers && state.queue?.updates));
   const vacancy = value === undefined && leavesVacancy && spec.format.vacancy?.(stamp);
   if (vacancy) return { through, base: { ...stamp, text: vacancy, expires: undefined, outdated: true } };
   const text = value === undefined ? null : encode(value);
   if (text === over.text) return { through, base: { ...over, value } };
   if (text === null) return { through, base: { text, revision } };
-  return { through, base: { text, value, learnt: performance.now(), isOwn: true, ...stamp } };
+  return {
+    through,
+    base: { text, value, revision, closing, expires, writers, learnt: performance.now(), isOwn: true },
+  };
 }
 
 /** A write cannot be called back, so past its deadline it is reported and waited for. */
