@@ -8,6 +8,7 @@ const wholeEntries = {
   holdfast: 8700,
   "holdfast/react": 550,
   "holdfast/vue": 900,
+  "holdfast/svelte": 900,
   "holdfast/schema": 5200,
   "holdfast/codecs": 5400,
   "holdfast/compress": 6650,

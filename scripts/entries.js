@@ -8,6 +8,7 @@ const sources = [
   "src/index.ts",
   "src/bindings/react/index.ts",
   "src/bindings/vue/index.ts",
+  "src/bindings/svelte/index.ts",
   "src/features/schema/index.ts",
   "src/features/codecs/index.ts",
   "src/features/compress/index.ts",

@@ -36,6 +36,10 @@ export interface Stored<T> {
   initial(values?: ServerValueMap): T;
 }
 
+/** What a selector can read: a key, a field, or anything else that tells of its changes. */
+export type Readable<T> = Pick<Stored<T>, "get"> &
+  Partial<Pick<Stored<T>, "initial">> & { listen(listener: () => void): () => void };
+
 /** A `Stored` with a name of its own in a store. */
 export interface Key<T> extends Stored<T> {
   readonly name: string;

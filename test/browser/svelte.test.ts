@@ -1,24 +1,10 @@
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createStore } from "holdfast";
-import { compile } from "svelte/compiler";
 import { render } from "svelte/server";
-import { afterAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { root } from "../../scripts/entries.js";
+import { compiled, write } from "../support/svelte.js";
 import { describeBrowsers } from "./harness/index.js";
-
-// Inside the project, so that the compiled component finds Svelte.
-mkdirSync(join(root, ".cache"), { recursive: true });
-const folder = mkdtempSync(join(root, ".cache", "svelte-"));
-afterAll(() => rmSync(folder, { recursive: true }));
-
-function write(name, code) {
-  writeFileSync(join(folder, name), code);
-  return join(folder, name);
-}
-
-const source = readFileSync(join(root, "test/browser/pages/Form.svelte"), "utf8");
-const compiled = (generate) => write(`${generate}.js`, compile(source, { generate }).js.code);
 
 const keysOf = (store) => ({
   name: store.key("name", { default: "" }),
@@ -29,13 +15,13 @@ describeBrowsers(
   "Svelte",
   (browser) => {
     test("$key and bind:value work with no adapter, from a server render on", async () => {
-      const { default: Form } = await import(/* @vite-ignore */ compiled("server"));
+      const { default: Form } = await import(/* @vite-ignore */ compiled("Form.svelte", "server"));
       const { body } = render(Form, { props: keysOf(createStore("app")) });
       const page = write(
         "page.js",
         `import { createStore } from "${join(root, "src/index.ts")}";
         import { hydrate } from "svelte";
-        import Form from "${compiled("client")}";
+        import Form from "${compiled("Form.svelte", "client")}";
         window.keys = (${keysOf})(createStore("app"));
         hydrate(Form, { target: document.querySelector("#root"), props: keys });`,
       );

@@ -90,7 +90,7 @@ describe.each(formats)("without any peer, as %s", (format) => {
 
   test("every entry that is not for a framework loads", async () => {
     expect(existsSync(join(consumer.folder, "node_modules/react"))).toBe(false);
-    const plain = specifiers.filter((name) => !/react|vue/.test(name));
+    const plain = specifiers.filter((name) => !/react|vue|svelte/.test(name));
     expect(Object.keys(await consumer.evaluate(format, exportedNames(plain)))).toEqual(plain);
   });
 
@@ -144,12 +144,15 @@ describe("the drop-ins", () => {
 });
 
 describe("with its peers", () => {
-  beforeAll(() => consumer.lend("react", "react-dom", "vue", "unstorage", "@types/react"));
+  beforeAll(() => consumer.lend("react", "react-dom", "vue", "svelte", "unstorage", "@types/react"));
 
   test("every entry loads without a window, with the same names in both formats", async () => {
     const esm = await consumer.evaluate("esm", exportedNames(specifiers));
-    const cjs = await consumer.evaluate("cjs", exportedNames(specifiers));
-    for (const name of specifiers) {
+    expect(esm["holdfast/svelte"]).toEqual(["stored"]);
+    // Svelte itself comes as ES modules only.
+    const required = specifiers.filter((name) => name !== "holdfast/svelte");
+    const cjs = await consumer.evaluate("cjs", exportedNames(required));
+    for (const name of required) {
       expect(esm[name], name).not.toEqual([]);
       // require() gives a lone default export itself.
       if (esm[name].join() !== "default") expect(cjs[name], name).toEqual(esm[name]);

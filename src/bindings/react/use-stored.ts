@@ -1,12 +1,14 @@
 import * as React from "react";
 import type { Stored } from "../../core/stored.js";
-import { ServerValuesContext } from "./server-values.js";
+import { useServerValues } from "./server-values.js";
 
 export interface UseStoredOptions<T> {
   /** Shown by a server render and its hydration, in place of the default. Never stored. */
   serverValue?: T;
   /** `"client-only"` shows what a server would until the component has mounted, even without hydration. */
   hydration?: "immediate" | "client-only";
+  /** Suspends while the key is loading, in place of showing its default. */
+  suspense?: boolean;
 }
 
 /** A function is an updater, and so is lossless across tabs. */
@@ -22,20 +24,21 @@ const bind = <T>({
   { reset, remove },
 ];
 
+/** The promise keeps a key alive that was named in a render which React throws away. A server never waits. */
+function suspendWhileLoading(key: Pick<Stored<unknown>, "status" | "ready">) {
+  if (typeof window !== "undefined" && key.status().state === "loading") throw key.ready();
+}
+
 /** Like `useState`, for a key. The setter and the actions keep their identity for as long as the key does. */
 export function useStored<T>(
   key: Stored<T>,
-  { serverValue, hydration }: UseStoredOptions<NoInfer<T>> = {},
+  { serverValue, hydration, suspense }: UseStoredOptions<NoInfer<T>> = {},
 ): [value: T, set: SetStored<T>, actions: { reset(): void; remove(): void }] {
   const mounted = React.useRef(hydration !== "client-only");
   const [set, actions] = React.useMemo(() => bind(key), [key]);
-  // A component that reads a context costs React time whenever a sibling renders. Only a server's values come
-  // from one, so React 19 reads it just then. In React 18 the read cannot be conditional.
-  const { use } = React as Partial<typeof React>;
-  // biome-ignore lint/correctness/useHookAtTopLevel: the version of React does not change between renders
-  const values = use ? undefined : React.useContext(ServerValuesContext);
-  const onServer = () =>
-    serverValue === undefined ? key.initial(use ? use(ServerValuesContext) : values) : serverValue;
+  const serverValues = useServerValues();
+  if (suspense) suspendWhileLoading(key);
+  const onServer = () => (serverValue === undefined ? key.initial(serverValues()) : serverValue);
   let { listen, get } = key;
   if (!mounted.current) {
     const placeholder = onServer();

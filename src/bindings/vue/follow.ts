@@ -1,48 +1,128 @@
 import {
-  getCurrentInstance,
+  type ComponentInternalInstance,
+  customRef,
   hasInjectionContext,
   inject,
   type MaybeRefOrGetter,
-  onMounted,
   type Ref,
-  shallowRef,
   ssrContextKey,
   toRaw,
   toValue,
   watch,
 } from "vue";
+import { afterHydration, hydratingComponent, injectMounts } from "./hydration.js";
+
+/** What a ref shows of one key. */
+export interface Display<V> {
+  get(): V;
+  set?(value: V): void;
+  /** Shows what the key holds, now and after each change. Returns what stops it. */
+  follow(): () => void;
+}
 
 /** One side of a key: its value, or its status. */
-interface Aspect<K, V> {
+export interface Aspect<K, V> {
   /** What a server renders, and hydration must repeat. */
   initial(key: K): V;
-  /** Calls `show` now and on each change. Returns what stops it. */
-  subscribe(key: K, show: (value: V) => void): () => void;
+  current(key: K): V;
+  /** `changed` is to be called whenever `get` has something new. */
+  display(key: K, first: V, changed: () => void): Display<V>;
+  /** For a write while nothing is followed. */
+  set?(key: K, value: V): void;
+}
+
+/** A display that shows each value as it is. */
+export const showing =
+  <K, V>(
+    current: (key: K) => V,
+    listen: (key: K, listener: () => void) => () => void,
+  ): Aspect<K, V>["display"] =>
+  (key, first, changed) => {
+    let shown = first;
+    const show = () => {
+      const previous = shown;
+      shown = current(key);
+      if (!Object.is(shown, previous)) changed();
+    };
+    return {
+      get: () => shown,
+      follow() {
+        const stop = listen(key, show);
+        show();
+        return stop;
+      },
+    };
+  };
+
+// A plugin runs before the server's renderer has provided its context.
+const isOnServer = () =>
+  hasInjectionContext() &&
+  (!!inject(ssrContextKey, null) || (typeof window === "undefined" && !!injectMounts()));
+
+/** Follows one key until `stop` is called. A component that is being hydrated gets what the server had. */
+function open<K, V>(key: K, aspect: Aspect<K, V>, changed: () => void) {
+  const stops: (() => void)[] = [];
+  let isOpen = true;
+  let placeholder: Display<V> | undefined;
+
+  const holdUntilMounted = (instance: ComponentInternalInstance) => {
+    const display = aspect.display(key, aspect.initial(key), changed);
+    placeholder = display;
+    afterHydration(instance, () => {
+      placeholder = undefined;
+      // It follows too, since the component may have kept parts of it.
+      if (isOpen) stops.push(display.follow());
+      if (display !== main) changed();
+    });
+    return display;
+  };
+
+  const creator = hydratingComponent();
+  const main = creator ? holdUntilMounted(creator) : aspect.display(key, aspect.current(key), changed);
+  if (!creator) stops.push(main.follow());
+
+  return {
+    get() {
+      const reader = hydratingComponent();
+      return (reader ? (placeholder ?? holdUntilMounted(reader)) : main).get();
+    },
+    set(value: V) {
+      if (main === placeholder || !isOpen) aspect.set?.(key, value);
+      else main.set?.(value);
+    },
+    stop() {
+      isOpen = false;
+      for (const stop of stops) stop();
+    },
+  };
 }
 
 /** A ref that follows the key until the current scope ends. */
-export function follow<K, V>(source: MaybeRefOrGetter<K>, { initial, subscribe }: Aspect<K, V>): Ref<V> {
+export function follow<K, V>(source: MaybeRefOrGetter<K>, aspect: Aspect<K, V>): Ref<V> {
   const currentKey = () => toRaw(toValue(source));
-  if (hasInjectionContext() && inject(ssrContextKey, null))
-    return shallowRef(initial(currentKey())) as Ref<V>;
-
-  const instance = getCurrentInstance();
-  // Only a component that is being hydrated has an element before it is mounted.
-  const isHydrating = shallowRef(!!instance?.vnode.el && !instance.isMounted);
-  if (isHydrating.value) {
-    onMounted(() => {
-      isHydrating.value = false;
-    });
+  if (isOnServer()) {
+    const shown = aspect.initial(currentKey());
+    return customRef(() => ({ get: () => shown, set: (value) => aspect.set?.(currentKey(), value) }));
   }
-
-  const shown = shallowRef() as Ref<V>;
-  const show = (value: V) => {
-    shown.value = value;
-  };
-  watch(
-    [currentKey, isHydrating],
-    ([key, hydrating], _, onCleanup) => (hydrating ? show(initial(key)) : onCleanup(subscribe(key, show))),
-    { immediate: true, flush: "sync" },
-  );
-  return shown;
+  const mounts = injectMounts();
+  return customRef((track, trigger) => {
+    let opened: ReturnType<typeof open<K, V>>;
+    watch(
+      currentKey,
+      (key, _, onCleanup) => {
+        opened = open(key, aspect, trigger);
+        onCleanup(opened.stop);
+        trigger();
+      },
+      { immediate: true, flush: "sync" },
+    );
+    return {
+      get() {
+        track();
+        void mounts?.value;
+        return opened.get();
+      },
+      set: (value) => opened.set(value),
+    };
+  });
 }

@@ -1,6 +1,7 @@
 import { type App, getCurrentInstance, hasInjectionContext, inject, provide } from "vue";
 import { demand } from "../../core/demand.js";
 import type { ServerValueMap } from "../../core/stored.js";
+import { announceMount } from "./hydration.js";
 
 const VALUES = /* @__PURE__ */ Symbol("holdfast");
 
@@ -18,7 +19,11 @@ export function injectServerValues(): ServerValueMap | undefined {
  * and those below, or to all of `app`. Nested ones add up.
  */
 export function provideServerValues(values: ServerValueMap, app?: App): void {
-  if (app) return void app.provide(VALUES, values);
+  if (app) {
+    app.provide(VALUES, values);
+    announceMount(app);
+    return;
+  }
   const instance = getCurrentInstance();
   demand(instance, "provideServerValues() to be called in setup(), or to be given the app");
   const all = { ...injectServerValues(), ...values };

@@ -1,63 +1,52 @@
-import {
-  computed,
-  type EffectScope,
-  effectScope,
-  isReactive,
-  type MaybeRefOrGetter,
-  reactive,
-  toRaw,
-  toValue,
-  type WritableComputedRef,
-  watch,
-} from "vue";
+import type { MaybeRefOrGetter, Ref, WritableComputedRef } from "vue";
 import type { Stored } from "../../core/stored.js";
+import { snapshot } from "../../features/objects/values.js";
 import { follow } from "./follow.js";
+import { reactiveDraft } from "./reactive-draft.js";
 import { injectServerValues } from "./server-values.js";
 
-/** A proxy of `value` whose changes in place are saved, for as long as `scope` lasts. */
-function saveChangesInPlace<T>(key: Stored<T>, value: T, scope: EffectScope): T {
-  const proxy = value && typeof value === "object" ? (reactive(value) as T & object) : value;
-  if (!isReactive(proxy)) return value;
-  const save = () => {
-    // A newer value has the last word.
-    if (toRaw(key.get()) !== toRaw(value)) return;
-    key.set(toRaw(value));
-    // Changes that cancel out leave this value on show.
-    if (scope.active) watchOnce();
-  };
-  const watchOnce = () => {
-    const onChange = () => {
-      stop?.();
-      // Later, because one call such as splice() is several changes.
-      queueMicrotask(save);
-    };
-    const stop = scope.run(() => watch(proxy as object, onChange, { deep: true, flush: "sync" }));
-  };
-  watchOnce();
-  return proxy;
-}
+/**
+ * Pinia writes a server's state into each ref of a setup store, unless the ref has the symbol of its `skipHydrate`.
+ * That symbol is private, so this answers for any.
+ */
+const skippingHydration = <T>(ref: Ref<T>): Ref<T> =>
+  new Proxy(ref, {
+    getOwnPropertyDescriptor: (target, name) =>
+      Reflect.getOwnPropertyDescriptor(target, name) ??
+      (typeof name === "symbol" ? { configurable: true } : undefined),
+  });
 
 /**
- * A key as a writable ref. Assigning to it, or changing its value in place, is `key.set`.
- * Given a ref or a getter, it follows whichever key that holds.
+ * A key as a writable ref. Assigning to it is `key.set`, and changing its value in place is an edit, which keeps
+ * other tabs' edits. Given a ref or a getter, it follows whichever key that holds.
  */
 export function useStored<T>(source: MaybeRefOrGetter<Stored<T>>): WritableComputedRef<T> {
   const values = injectServerValues();
-  const shown = follow<Stored<T>, T>(source, {
-    initial: (key) => key.initial(values),
-    subscribe(key, show) {
-      let scope: EffectScope | undefined;
-      const stop = key.subscribe((value) => {
-        scope?.stop();
-        // Detached, since the change may come from another component's setup.
-        scope = effectScope(true);
-        show(saveChangesInPlace(key, value, scope));
-      });
-      return () => {
-        stop();
-        scope?.stop();
-      };
+  let isWatchedWhole = false;
+  let shown: T | undefined;
+
+  const ref = follow<Stored<T>, T>(source, {
+    initial: (key) => {
+      shown = key.initial(values);
+      return snapshot(shown);
+    },
+    current: (key) => {
+      shown = key.get();
+      return shown;
+    },
+    set: (key, value) => key.set(snapshot(value)),
+    display: (key, first, changed) =>
+      reactiveDraft(key, first, (isReplaced) => (isReplaced || isWatchedWhole) && changed()),
+  });
+
+  // An object keeps its identity through changes, of which `watch(ref)` must hear all the same. Vue asks this when
+  // such a watcher is made, and then calls it whenever the ref is triggered.
+  Object.defineProperty(ref, "__v_isShallow", {
+    get() {
+      isWatchedWhole = !["string", "number", "boolean"].includes(typeof shown);
+      return isWatchedWhole;
     },
   });
-  return computed({ get: () => shown.value, set: (value) => toRaw(toValue(source)).set(toRaw(value)) });
+  // Pinia would take a real computed for a getter.
+  return skippingHydration(ref) as WritableComputedRef<T>;
 }

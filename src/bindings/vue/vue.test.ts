@@ -141,7 +141,6 @@ test.each(["setup", "app"])(
         template: '<p :class="theme"><Child /></p>',
         setup() {
           if (where === "setup") provideServerValues(values);
-          // biome-ignore lint/correctness/useHookAtTopLevel: this is Vue's setup, not React.
           return { theme: useStored(theme) };
         },
       });

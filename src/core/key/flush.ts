@@ -1,6 +1,7 @@
 import { soon } from "../steps.js";
 import { apply, type Cell, publish, watch } from "./cell.js";
 import { save } from "./delay.js";
+import { saveDrafts } from "./drafts.js";
 import { isSettled } from "./state.js";
 import { flushed, told } from "./transitions.js";
 
@@ -33,6 +34,7 @@ function throwIfDropped<T>(cell: Cell<T>, through: number) {
 
 /** Saves now, and waits for the operations that have been made so far. */
 export function flush<T>(cell: Cell<T>): Promise<void> {
+  saveDrafts();
   const { state } = cell;
   const { issued, failure: earlier } = state;
   const readsAgain = earlier && !state.queue;

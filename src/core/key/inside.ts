@@ -14,6 +14,7 @@ export { commitDirectly } from "./commit/direct.js";
 export { committerFor } from "./commit/index.js";
 export { LAG } from "./commit/patience.js";
 export { save } from "./delay.js";
+export { saveDraftSoon, saveDrafts } from "./drafts.js";
 export { setAlarm } from "./expiry.js";
 export { flush } from "./flush.js";
 export { discard, refresh } from "./job.js";

@@ -2,6 +2,7 @@
 import { callSafely } from "../errors.js";
 import type { Key } from "../stored.js";
 import { type Cell, watch } from "./cell.js";
+import { saveDrafts } from "./drafts.js";
 import { flush, until } from "./flush.js";
 import { currentStatus, currentValue, look, wake } from "./read.js";
 import { replace, update } from "./write.js";
@@ -22,6 +23,11 @@ function follow<T, V>(cell: Cell<T>, read: (cell: Cell<T>) => V, listener: (valu
   });
 }
 
+function replaceAfterDrafts<T>(cell: Cell<T>, value: T | undefined, removes: boolean) {
+  saveDrafts();
+  replace(cell, value, removes);
+}
+
 function createKey<T>(cell: Cell<T>): CellKey<T> {
   const { spec } = cell;
   let initial: [T] | undefined;
@@ -37,10 +43,10 @@ function createKey<T>(cell: Cell<T>): CellKey<T> {
     name: spec.name,
     storageKey: spec.storageKey,
     get,
-    set: (value) => replace(cell, value, value === undefined),
+    set: (value) => replaceAfterDrafts(cell, value, value === undefined),
     update: (updater) => update(cell, updater),
-    reset: () => replace(cell, spec.makeDefault(), false),
-    remove: () => replace(cell, undefined, true),
+    reset: () => replaceAfterDrafts(cell, spec.makeDefault(), false),
+    remove: () => replaceAfterDrafts(cell, undefined, true),
     listen: (listener) => follow(cell, currentValue, listener),
     subscribe(listener) {
       look(cell);

@@ -3,6 +3,7 @@ import type { Awaitable } from "../driver.js";
 import { isPromise, soon } from "../steps.js";
 import type { Status } from "../stored.js";
 import { apply, type Cell, isWatched, publish, report } from "./cell.js";
+import { saveDrafts } from "./drafts.js";
 import { expireIfDue } from "./expiry.js";
 import { goOn, read, start } from "./job.js";
 import { receive } from "./receive.js";
@@ -86,6 +87,7 @@ export function wake<T>(cell: Cell<T>): void {
 
 /** As `wake`, for a caller who goes on to use the value. */
 export function look<T>(cell: Cell<T>, holdsStill = isWatched(cell)): void {
+  saveDrafts();
   if (cell.spec.driver["~exposed"]) lookAgain(cell, holdsStill);
   wake(cell);
 }

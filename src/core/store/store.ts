@@ -12,6 +12,7 @@ import {
   keyOf,
   loseTrack,
   refresh,
+  saveDrafts,
   succeed,
   wake,
 } from "../key/inside.js";
@@ -144,9 +145,11 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
     names: () => toPromise(listUnder(driver, `${root}:`)),
     async clear(which) {
       demand(which === undefined || typeof which === "function" || Array.isArray(which), "a list of names");
+      saveDrafts();
       return toPromise(clear(hub, root, which));
     },
     async flush() {
+      saveDrafts();
       const flushes = [...hub.unsaved].map(flush);
       if (flushes.length > 1) await Promise.allSettled(flushes);
       for (const flushed of flushes) await flushed;

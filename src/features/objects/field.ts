@@ -8,6 +8,7 @@ import { atAnchors, type Change, keepingEdits, onlyOverwrites, placeName } from 
 import { groundOf } from "./ground.js";
 import { readPath, splitPath } from "./path.js";
 import type { DottedPath, PartAt, Segment, SegmentPath, Split } from "./path-types.js";
+import { createSteady } from "./steady.js";
 import { isEqual, snapshot } from "./values.js";
 
 /** Where a value lives: a key is its own root, with an empty path. */
@@ -61,8 +62,8 @@ const forgetting = (known: Map<string, WeakRef<object>>, id: string) => () => {
 };
 
 function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
-  /** `copy` is how `part` looked when it was first shown, which gives away a change made in place. */
-  let shown: { whole: unknown; part: unknown; copy: unknown } | undefined;
+  const steady = createSteady<unknown>();
+  let shown: { whole: unknown; part: unknown } | undefined;
 
   const get = () => {
     const whole = root.get();
@@ -70,8 +71,7 @@ function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
     const part = readPath(whole, path);
     // On a server each read makes a new default, and no visitor may be handed another's.
     if (!Object.is(root.get(), whole)) return part;
-    if (shown && isEqual(part, shown.copy, { ordered: true })) shown.whole = whole;
-    else shown = { whole, part: shown && shown.part === part ? snapshot(part) : part, copy: snapshot(part) };
+    shown = { whole, part: steady(part) };
     return shown.part;
   };
 

@@ -7,11 +7,18 @@ const isObject = (value: unknown): value is object => typeof value === "object" 
 /** "Date", "Map", "Uint8Array" and so on, whichever frame made the value. */
 const kindOf = (value: object) => Object.prototype.toString.call(value).slice(8, -1);
 
+/** Hears of each container that is made for a copy, and of each instance that the copy shares. */
+export interface CopyObserver {
+  made?(copy: object): void;
+  shared?(instance: object): void;
+}
+
 /** A deep copy, which later changes made in place cannot reach. */
-export function snapshot<T>(root: T): T {
+export function snapshot<T>(root: T, observer?: CopyObserver): T {
   const copies = new Map<object, unknown>();
-  const begin = <C>(original: object, copy: C) => {
+  const begin = <C extends object>(original: object, copy: C) => {
     copies.set(original, copy);
+    observer?.made?.(copy);
     return copy;
   };
 
@@ -40,13 +47,15 @@ export function snapshot<T>(root: T): T {
       for (const part of value as Set<unknown>) set.add(inner(part));
       return set;
     }
-    if (prototype === Date.prototype) return new Date(value as Date);
+    if (prototype === Date.prototype) return new Date((value as Date).getTime());
     if (prototype === URL.prototype) return new URL(value as URL);
     if (prototype === URLSearchParams.prototype) return new URLSearchParams(value as URLSearchParams);
     if (value instanceof DataView)
       return new DataView(value.buffer.slice(0), value.byteOffset, value.byteLength);
     const isBinary = kindOf(value) === "ArrayBuffer" || (ArrayBuffer.isView(value) && "slice" in value);
-    return isBinary ? (value as Uint8Array).slice(0) : value;
+    if (isBinary) return (value as Uint8Array).slice(0);
+    if (kindOf(value) !== "RegExp") observer?.shared?.(value);
+    return value;
   };
   return copy(root, 0) as T;
 }

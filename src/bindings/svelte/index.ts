@@ -1,0 +1,1 @@
+export { type StoredOptions, type StoredState, stored } from "./stored.js";

@@ -1,0 +1,145 @@
+// Deeply reactive objects, as $state makes them. That rune needs the compiler, and tells nobody of a change.
+import { untrack } from "svelte";
+import { createSubscriber } from "svelte/reactivity";
+import { isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
+
+/** Stands for the names of an object, and for all that is in a Map or Set. */
+const SHAPE = /* @__PURE__ */ Symbol();
+
+const MUTATOR = /^(set|add|delete|clear)$/;
+
+export interface Signal {
+  track(): void;
+  trigger(): void;
+}
+
+export function createSignal(): Signal {
+  let update: (() => void) | undefined;
+  const track = createSubscriber((given) => {
+    update = given;
+  });
+  // Untracked, since a draft may be brought up to date in the middle of a read.
+  return { track, trigger: () => untrack(() => update?.()) };
+}
+
+let isPeeking = false;
+
+/** Reads that make no signal, however many properties they visit. */
+export function peek<R>(read: () => R): R {
+  const wasPeeking = isPeeking;
+  isPeeking = true;
+  try {
+    return untrack(read);
+  } finally {
+    isPeeking = wasPeeking;
+  }
+}
+
+function createSignals(onRead: () => void) {
+  const signals = new Map<PropertyKey, Signal>();
+  return {
+    track(name: PropertyKey) {
+      if (isPeeking) return;
+      onRead();
+      if (!signals.has(name)) signals.set(name, createSignal());
+      signals.get(name)?.track();
+    },
+    trigger(...names: PropertyKey[]) {
+      for (const name of names) signals.get(name)?.trigger();
+    },
+    names: () => [...signals.keys()],
+  };
+}
+
+/** Returns what makes a reactive copy of a value. Its own proxies it leaves as they are. */
+export function createProxies(onRead: () => void, onChange: () => void): <T>(value: T) => T {
+  const proxies = new WeakSet<object>();
+
+  function propertyTraps(): ProxyHandler<Record<PropertyKey, unknown>> {
+    const { track, trigger, names } = createSignals(onRead);
+    return {
+      get(target, name) {
+        if (typeof name === "string") track(name);
+        return target[name];
+      },
+      has(target, name) {
+        track(name);
+        return name in target;
+      },
+      ownKeys(target) {
+        track(SHAPE);
+        return Reflect.ownKeys(target);
+      },
+      getOwnPropertyDescriptor(target, name) {
+        track(SHAPE);
+        return Reflect.getOwnPropertyDescriptor(target, name);
+      },
+      set(target, name, value) {
+        const isNew = !Object.hasOwn(target, name);
+        if (!isNew && Object.is(target[name], value)) return true;
+        target[name] = wrap(value);
+        const isCut = name === "length" && Array.isArray(target);
+        trigger(...(isCut ? names().filter((each) => !(each in target)) : []), name);
+        if (isNew || isCut) trigger(SHAPE, "length");
+        onChange();
+        return true;
+      },
+      deleteProperty(target, name) {
+        if (!Object.hasOwn(target, name)) return true;
+        delete target[name];
+        trigger(name, SHAPE);
+        onChange();
+        return true;
+      },
+    };
+  }
+
+  function methodTraps(): ProxyHandler<object> {
+    const { track, trigger } = createSignals(onRead);
+    return {
+      get(target, name, proxy) {
+        const member: unknown = Reflect.get(target, name);
+        const changes = typeof name === "string" && MUTATOR.test(name);
+        if (!changes) track(SHAPE);
+        if (typeof member !== "function" || name === "constructor") return member;
+        if (!changes) return member.bind(target);
+        return (...given: unknown[]) => {
+          // What goes in becomes reactive too, but for a Map's names, which are found by their identity.
+          const isValue = (index: number) => (name === "set" && index === 1) || name === "add";
+          const result: unknown = member.apply(
+            target,
+            given.map((each, index) => (isValue(index) ? wrap(each) : each)),
+          );
+          trigger(SHAPE);
+          onChange();
+          return result === target ? proxy : result;
+        };
+      },
+    };
+  }
+
+  function wrap<T>(value: T, made = new Map<object, object>()): T {
+    if (!isObject(value) || proxies.has(value)) return value;
+    if (made.has(value)) return made.get(value) as T;
+    const begin = <O extends object>(target: O, traps: ProxyHandler<object>) => {
+      const proxy = new Proxy(target, traps);
+      proxies.add(proxy);
+      made.set(value, proxy);
+      return target;
+    };
+    if (isPlainArray(value) || isPlainObject(value)) {
+      const copy = (Array.isArray(value) ? [...value] : { ...value }) as Record<string, unknown>;
+      const level = begin(copy, propertyTraps());
+      for (const name of Object.keys(level)) level[name] = wrap(level[name], made);
+    } else if (value.constructor === Map) {
+      const map = begin(new Map(), methodTraps());
+      for (const [name, part] of value as unknown as Map<unknown, unknown>) map.set(name, wrap(part, made));
+    } else if (value.constructor === Set) {
+      const set = begin(new Set(), methodTraps());
+      for (const part of value as unknown as Set<unknown>) set.add(wrap(part, made));
+    }
+    return (made.get(value) ?? value) as T;
+  }
+
+  return (value) => wrap(value);
+}

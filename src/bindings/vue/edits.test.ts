@@ -1,0 +1,246 @@
+// @vitest-environment jsdom
+// Vue's idioms, beside a real ref where there is one to compare with. Real tabs are in test/browser/edits.test.ts.
+import fc from "fast-check";
+import { createStore, memoryDriver } from "holdfast";
+import { rich } from "holdfast/codecs";
+import { field } from "holdfast/objects";
+import { createTabs } from "holdfast/testing";
+import { provideServerValues, useSelected, useStored } from "holdfast/vue";
+import { createPinia, defineStore } from "pinia";
+import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+import { computed, createSSRApp, effectScope, h, reactive, ref, toRefs, watch } from "vue";
+import { renderToString } from "vue/server-renderer";
+import { entry, nextTask, setUp } from "../../../test/support/store.js";
+
+let complaints = [];
+beforeEach(() => {
+  complaints = [];
+  for (const level of ["warn", "error"])
+    vi.spyOn(console, level).mockImplementation((text) => complaints.push(text));
+});
+afterEach(() => {
+  vi.restoreAllMocks();
+  expect(complaints).toEqual([]);
+});
+
+const FORM = {
+  name: "",
+  country: { code: "NO" },
+  rows: [
+    { id: 1, n: 0 },
+    { id: 2, n: 0 },
+  ],
+};
+
+function open(options = {}) {
+  const tools = setUp();
+  const key = tools.store.key("form", { default: FORM, ...options });
+  const scope = effectScope();
+  const theirs = (changes) =>
+    tools.base.set("app:form", entry({ ...structuredClone(key.get()), ...changes }));
+  const saved = () => tools.store.flush().then(() => tools.stored("form"));
+  return { ...tools, key, scope, form: scope.run(() => useStored(key)), theirs, saved };
+}
+
+test("any program of changes leaves the ref, a real ref and storage equal", () => {
+  const changes = [
+    (form, n) => Object.assign(form.value, { name: `${n}` }),
+    (form, n) => form.value.rows.push({ id: n, n }),
+    (form, n) => form.value.rows.unshift({ n }),
+    (form, n) => form.value.rows.splice(n % 3, 1),
+    (form) => form.value.rows.reverse(),
+    (form, n, held) => held.push(form.value.rows[n % 3]),
+    (_, n, held) => held[n % 2] && held[n % 2].n++,
+    (form, n) => Object.assign(form.value, { rows: form.value.rows.filter((row) => row.n !== n) }),
+    (form, n) => Object.assign(form, { value: { ...form.value, more: n } }),
+    (form) => delete form.value.more,
+  ];
+  const program = fc.array(fc.tuple(fc.nat(changes.length - 1), fc.nat(9), fc.boolean()), { maxLength: 25 });
+  const property = fc.asyncProperty(program, async (steps) => {
+    const { form, saved, key } = open();
+    const real = ref(structuredClone(FORM));
+    const held = [[], []];
+    for (const [change, n, waits] of steps) {
+      for (const [index, each] of [form, real].entries()) changes[change](each, n, held[index]);
+      if (waits) await saved();
+    }
+    const expected = JSON.stringify(real.value);
+    expect([(await saved()) ?? FORM, form.value, key.get()].map((each) => JSON.stringify(each))).toEqual(
+      Array(3).fill(expected),
+    );
+  });
+  return fc.assert(property, { seed: 12, numRuns: 300 });
+});
+
+test("parts that were kept stay live through other tabs' changes, and after the component has gone", async () => {
+  const { form, theirs, saved, scope } = open();
+  const { name } = toRefs(form.value);
+  form.value.rows = form.value.rows.filter(Boolean);
+  const [first] = form.value.rows;
+  await saved();
+  theirs({ name: "theirs", rows: [{ id: 3 }, { id: 1, n: 5 }] });
+  expect([name.value, first.n]).toEqual(["theirs", 5]);
+  scope.stop();
+  theirs({ late: true });
+  name.value = "mine";
+  first.n++;
+  expect(await saved()).toMatchObject({ name: "mine", late: true, rows: [{ id: 3 }, { id: 1, n: 6 }] });
+});
+
+test("what the app has put in is not changed by another tab, or by a reset", async () => {
+  const { form, theirs, saved, key } = open();
+  const [sweden, preset] = [{ code: "SE" }, { ...structuredClone(FORM), name: "preset" }];
+  form.value.country = sweden;
+  await saved();
+  theirs({ country: { code: "DK" } });
+  form.value = preset;
+  key.reset();
+  expect([sweden.code, preset.name, form.value]).toEqual(["SE", "preset", FORM]);
+});
+
+test("an edit comes before whatever is done to the key next", async () => {
+  const { form, key, store, stored } = open();
+  const other = effectScope().run(() => useStored(key));
+  form.value.rows[0].n++;
+  other.value.rows[0].n++;
+  expect(key.get().rows[0].n).toBe(2);
+  form.value.name = "reset away";
+  key.reset();
+  expect(form.value).toEqual(FORM);
+  form.value.name = "secret";
+  await store.clear();
+  await nextTask();
+  expect([form.value, stored("form")]).toEqual([FORM, undefined]);
+});
+
+test("a watcher of the ref hears every change, and one of a part only its own", async () => {
+  const { form, theirs } = open();
+  const heard = [];
+  watch(form, ({ name }) => heard.push(name));
+  watch(
+    () => form.value.country,
+    () => heard.push("country"),
+  );
+  theirs({ name: "theirs" });
+  await nextTask();
+  form.value.name = "mine";
+  await nextTask();
+  expect(heard).toEqual(["theirs", "mine"]);
+});
+
+test("a reactive object that is assigned stays the value", async () => {
+  const { form, saved } = open();
+  const mine = reactive({ name: "" });
+  form.value = mine;
+  mine.name = "typed";
+  expect(await saved()).toEqual({ name: "typed" });
+});
+
+test("two tabs' edits of a Map and a Set both stay, and a kept Map stays live", async () => {
+  const tabs = createTabs(2, { delivery: "manual" });
+  const keys = tabs.map((tab) =>
+    setUp(tab).store.key("k", { default: { map: new Map(), set: new Set() }, codec: rich }),
+  );
+  const held = keys.map((key) => ({ ...effectScope().run(() => useStored(key)).value }));
+  for (const round of [0, 10]) {
+    for (const [index, { map, set }] of held.entries()) {
+      map.set(round + index, { n: 1 });
+      set.add(round + index);
+    }
+    await Promise.all(keys.map((key) => key.flush()));
+    for (const tab of tabs) tab.deliver();
+  }
+  for (const { map, set } of [...held, keys[0].get()]) expect([map.size, set.size]).toEqual([4, 4]);
+});
+
+test("a change inside an instance of a class is saved", async () => {
+  class Counter {
+    constructor(public n = 0) {}
+  }
+  const codec = {
+    encode: ({ counter }) => `${counter.n}`,
+    decode: (text) => ({ counter: new Counter(+text) }),
+  };
+  const { form, saved } = open({ default: { counter: new Counter() }, codec });
+  for (const expected of ["1", "2"]) {
+    form.value.counter.n++;
+    expect(await saved()).toBe(expected);
+  }
+});
+
+test("useSelected changes only with its part, also one that was changed in place", async () => {
+  const { key, theirs } = open();
+  const least = ref(1);
+  const ids = useSelected(key, ({ rows }) => rows.map(({ id }) => id).filter((id) => id >= least.value));
+  const code = useSelected(field(key, "country.code"));
+  const heard = [];
+  watch(ids, (value) => heard.push(value.join()), { flush: "sync" });
+  theirs({ name: "theirs", country: { code: "SE" } });
+  key.update(({ rows }) => void rows.push({ id: 3 }));
+  least.value = 2;
+  expect([heard, code.value]).toEqual([["1,2,3", "2,3"], "SE"]);
+});
+
+describe("from a server render on", () => {
+  async function hydrate(makeApp) {
+    const root = document.createElement("div");
+    const onServer = makeApp(createStore("app", { driver: { ...memoryDriver(), inert: true } }));
+    root.innerHTML = await renderToString(onServer.app);
+    const html = root.innerHTML;
+    const tools = setUp();
+    tools.base.set("app:theme", entry("dark"));
+    const made = makeApp(tools.store, JSON.parse(JSON.stringify(onServer.pinia?.state.value ?? {})));
+    made.app.mount(root);
+    await nextTask();
+    return { ...tools, ...made, pages: [html, root.innerHTML], root };
+  }
+  const themeIn = (store) => store.key("theme", { default: "light" });
+  const PAGES = ['<p class="light"></p>', '<p class="dark"></p>'];
+
+  test.each([
+    ["in a plugin", (app, make) => app.runWithContext(make)],
+    ["at the top of a module", (_, make) => make()],
+    [
+      "in a plugin that reads a computed of it",
+      (app, make) => {
+        provideServerValues({}, app);
+        const theme = app.runWithContext(make);
+        const derived = computed(() => theme.value);
+        return derived.value && derived;
+      },
+    ],
+  ])("a ref made %s shows the server's value until mount", async (_, create) => {
+    const { pages } = await hydrate((store) => {
+      const app = createSSRApp({ render: () => h("p", { class: theme.value }) });
+      const theme = create(app, () => useStored(themeIn(store)));
+      return { app };
+    });
+    expect(pages).toEqual(PAGES);
+  });
+
+  test.each(["a component", "a plugin"])(
+    "a Pinia store made in %s keeps what is stored, and takes a $patch",
+    async (where) => {
+      const { pages, usePrefs, pinia, stored, writes, root } = await hydrate((store, state) => {
+        const usePrefs = defineStore("prefs", () => ({ theme: useStored(themeIn(store)) }));
+        const pinia = createPinia();
+        const app = createSSRApp({
+          setup() {
+            const prefs = usePrefs();
+            return () => h("p", { class: prefs.theme });
+          },
+        }).use(pinia);
+        if (state) pinia.state.value = state;
+        if (where === "a plugin") usePrefs(pinia);
+        return { app, pinia, usePrefs };
+      });
+      expect([pages, writes]).toEqual([PAGES, []]);
+      const prefs = usePrefs(pinia);
+      const heard = [];
+      prefs.$subscribe((_, { theme }) => heard.push(theme));
+      prefs.$patch({ theme: "blue" });
+      await nextTask();
+      expect([root.firstChild.className, stored("theme"), heard]).toEqual(["blue", "blue", ["blue"]]);
+    },
+  );
+});
