@@ -68,6 +68,18 @@ describe("the packed files", () => {
     ).toEqual([]);
   });
 
+  test("draw no warning from a user's esbuild", async () => {
+    const contents = specifiers.map((name, index) => `export * as entry${index} from "${name}";`).join("\n");
+    const { warnings } = await build({
+      stdin: { contents, resolveDir: consumer.folder },
+      external: ["react", "vue", "svelte"],
+      bundle: true,
+      write: false,
+      logLevel: "silent",
+    });
+    expect(warnings.map(({ text }) => text)).toEqual([]);
+  });
+
   test("leave NODE_ENV to the user's bundler", async () => {
     const size = async (mode: string) => {
       const { outputFiles } = await build({
