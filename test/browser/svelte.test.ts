@@ -14,6 +14,34 @@ const keysOf = (store) => ({
 describeBrowsers(
   "Svelte",
   (browser) => {
+    test("stored() does what $state does at each step, and storage holds what shows", async () => {
+      const page = write(
+        "idioms.js",
+        `import { createStore } from "holdfast";
+        import { stored } from "holdfast/svelte";
+        import { mount } from "svelte";
+        import Idioms from "${compiled("Idioms.svelte", "client")}";
+        const make = (value) => stored(createStore("app").key("form", { default: value }));
+        mount(Idioms, { target: document.body, props: { make: location.search ? make : undefined } });`,
+      );
+      const site = await browser.serve(page);
+      const play = async () => {
+        const seen = [];
+        for (const step of steps) {
+          step();
+          await new Promise((resolve) => setTimeout(resolve));
+          seen.push([document.querySelector("output").value, document.querySelector("select").selectedIndex]);
+        }
+        return seen;
+      };
+      const real = await (await site.open("/")).evaluate(play);
+      const tab = await site.open("/?stored");
+      expect(await tab.evaluate(play)).toEqual(real);
+      const stored = () => JSON.stringify(JSON.parse(localStorage.getItem("app:form")).value);
+      await expect.poll(() => tab.evaluate(stored)).toBe(real.at(-1)[0]);
+      expect([real.at(-1)[1], await tab.problems()]).toEqual([1, []]);
+    });
+
     test("$key and bind:value work with no adapter, from a server render on", async () => {
       const { default: Form } = await import(/* @vite-ignore */ compiled("Form.svelte", "server"));
       const { body } = render(Form, { props: keysOf(createStore("app")) });

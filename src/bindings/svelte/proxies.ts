@@ -1,70 +1,47 @@
 // Deeply reactive objects, as $state makes them. That rune needs the compiler, and tells nobody of a change.
-import { untrack } from "svelte";
-import { createSubscriber } from "svelte/reactivity";
+import { toStore } from "svelte/store";
 import { isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
+import { snapshot } from "../../features/objects/values.js";
+import { isState } from "./runtime.js";
+import { createSignals } from "./signals.js";
 
 /** Stands for the names of an object, and for all that is in a Map or Set. */
 const SHAPE = /* @__PURE__ */ Symbol();
 
 const MUTATOR = /^(set|add|delete|clear)$/;
 
-export interface Signal {
-  track(): void;
-  trigger(): void;
+const sources = /* @__PURE__ */ new WeakMap<object, object>();
+
+/** The object that a proxy is a copy of. */
+export const sourceOf = (part: object): object => sources.get(part) ?? part;
+
+/**
+ * Svelte asks an object for this private symbol. If it has it, `$state` takes it as it is, and `<select>` finds its
+ * option by the answer.
+ */
+const isStateSymbol = (name: PropertyKey) => typeof name === "symbol" && name.description === "$state";
+
+/** What Svelte compares a proxy by. */
+function identityOf(proxy: object, symbol: PropertyKey): unknown {
+  const source = sourceOf(proxy);
+  return Reflect.get(source, symbol) ?? source;
 }
 
-export function createSignal(): Signal {
-  let update: (() => void) | undefined;
-  const track = createSubscriber((given) => {
-    update = given;
-  });
-  // Untracked, since a draft may be brought up to date in the middle of a read.
-  return { track, trigger: () => untrack(() => update?.()) };
-}
-
-let isPeeking = false;
-
-/** Reads that make no signal, however many properties they visit. */
-export function peek<R>(read: () => R): R {
-  const wasPeeking = isPeeking;
-  isPeeking = true;
-  try {
-    return untrack(read);
-  } finally {
-    isPeeking = wasPeeking;
-  }
-}
-
-function createSignals(onRead: () => void) {
-  const signals = new Map<PropertyKey, Signal>();
-  return {
-    track(name: PropertyKey) {
-      if (isPeeking) return;
-      onRead();
-      if (!signals.has(name)) signals.set(name, createSignal());
-      signals.get(name)?.track();
-    },
-    trigger(...names: PropertyKey[]) {
-      for (const name of names) signals.get(name)?.trigger();
-    },
-    names: () => [...signals.keys()],
-  };
-}
-
-/** Returns what makes a reactive copy of a value. Its own proxies it leaves as they are. */
-export function createProxies(onRead: () => void, onChange: () => void): <T>(value: T) => T {
+/** Returns what makes a reactive copy of a value. Its own proxies, and those of `$state`, it leaves as they are. */
+export function createProxies(onChange: () => void): <T>(value: T) => T {
   const proxies = new WeakSet<object>();
 
   function propertyTraps(): ProxyHandler<Record<PropertyKey, unknown>> {
-    const { track, trigger, names } = createSignals(onRead);
+    const { track, trigger, names } = createSignals();
     return {
-      get(target, name) {
+      get(target, name, proxy) {
+        if (isStateSymbol(name)) return identityOf(proxy, name);
         if (typeof name === "string") track(name);
         return target[name];
       },
       has(target, name) {
-        track(name);
-        return name in target;
+        if (typeof name === "string") track(name);
+        return name in target || isStateSymbol(name);
       },
       ownKeys(target) {
         track(SHAPE);
@@ -95,7 +72,7 @@ export function createProxies(onRead: () => void, onChange: () => void): <T>(val
   }
 
   function methodTraps(): ProxyHandler<object> {
-    const { track, trigger } = createSignals(onRead);
+    const { track, trigger } = createSignals();
     return {
       get(target, name, proxy) {
         const member: unknown = Reflect.get(target, name);
@@ -121,9 +98,16 @@ export function createProxies(onRead: () => void, onChange: () => void): <T>(val
   function wrap<T>(value: T, made = new Map<object, object>()): T {
     if (!isObject(value) || proxies.has(value)) return value;
     if (made.has(value)) return made.get(value) as T;
+    if (!sources.has(value) && isState(value)) {
+      // The app goes on changing it through its own variable.
+      proxies.add(value);
+      toStore(() => snapshot(value)).subscribe(onChange);
+      return value;
+    }
     const begin = <O extends object>(target: O, traps: ProxyHandler<object>) => {
       const proxy = new Proxy(target, traps);
       proxies.add(proxy);
+      sources.set(proxy, value);
       made.set(value, proxy);
       return target;
     };

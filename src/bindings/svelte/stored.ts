@@ -2,10 +2,10 @@ import { untrack } from "svelte";
 import { createSubscriber } from "svelte/reactivity";
 import { demand } from "../../core/demand.js";
 import type { ServerValueMap, Status, Stored } from "../../core/stored.js";
-import { createDraft, type Draft } from "../../features/edits/draft.js";
 import { snapshot } from "../../features/objects/values.js";
-import { isHydratingMarkup } from "./hydration.js";
-import { createProxies, createSignal, peek } from "./proxies.js";
+import { liveDraft } from "./live-draft.js";
+import { isHydrating } from "./runtime.js";
+import { createSignal, isTracked } from "./signals.js";
 
 export interface StoredOptions {
   /** From `readCookies`: what a server render and its hydration show in place of the default. */
@@ -21,69 +21,23 @@ export interface StoredState<T> {
 
 const LOADING: Status = { state: "loading" };
 
-/** A reactive draft of the key. It listens for as long as an effect reads any part of it. */
-function liveDraft<T>(key: Stored<T>): Pick<Draft<T>, "get" | "set"> {
-  const root = createSignal();
-  /** What the key showed when the draft last agreed with it. Unset once the draft has been written. */
-  let shown: [T] | undefined = [key.get()];
-  let isListening = false;
-
-  const catchUp = () => {
-    const latest = key.get();
-    if (shown && Object.is(latest, shown[0])) return;
-    shown = [latest];
-    draft.show(latest);
-  };
-  const listen = createSubscriber(() => {
-    const stop = key.listen(catchUp);
-    isListening = true;
-    catchUp();
-    return () => {
-      isListening = false;
-      stop();
-    };
-  });
-
-  const wrap = createProxies(listen, () => {
-    if (!isListening) shown = undefined;
-    draft.touch();
-  });
-  const draft = createDraft(key, shown[0], {
-    copy: snapshot,
-    isForeign: () => false,
-    observe: wrap,
-    peek: (value, work) => peek(() => work(value)),
-    onShown: (isReplaced) => isReplaced && root.trigger(),
-  });
-
-  return {
-    get() {
-      if (!isListening && !draft.isTouched()) untrack(catchUp);
-      listen();
-      root.track();
-      return untrack(draft.get);
-    },
-    set(value) {
-      shown = undefined;
-      untrack(() => draft.set(value));
-    },
-  };
-}
-
 /** A key or field for runes: `current` can be read, assigned, bound and changed in place. */
 export function stored<T>(key: Stored<T>, { serverValues }: StoredOptions = {}): StoredState<T> {
   demand(typeof key?.listenStatus === "function", "a key or a field");
   const initial = () => snapshot(key.initial(serverValues));
   if (typeof window === "undefined") return { current: initial(), status: LOADING };
 
-  const draft = untrack(() => liveDraft(key));
+  const draft = liveDraft(key);
   const followStatus = createSubscriber((update) => key.listenStatus(() => untrack(update)));
   const hydration = createSignal();
   let placeholder: [T] | undefined;
 
-  /** What the server had, if that is what must be shown. The markup reads again a microtask later. */
+  /**
+   * Svelte keeps the server's `src` and `{@html}` unless their value changes after hydration. So markup gets what the
+   * server had, and reads again a microtask later. A script does not, since it may write back what it reads.
+   */
   const whileHydrating = () => {
-    if (!isHydratingMarkup()) return undefined;
+    if (!isHydrating() || !isTracked()) return undefined;
     hydration.track();
     if (!placeholder) {
       placeholder = [initial()];

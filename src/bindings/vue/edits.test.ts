@@ -128,6 +128,65 @@ test("a watcher of the ref hears every change, and one of a part only its own", 
   expect(heard).toEqual(["theirs", "mine"]);
 });
 
+test("a set in this tab replaces, so a kept value can be put back, and watchers get the old and the new", async () => {
+  const { form, key, saved } = open();
+  form.value.name = "typed";
+  const backup = form.value;
+  const heard = [];
+  watch(
+    () => form.value,
+    (now, before) => heard.push(`${before.name} > ${now.name}`),
+    { flush: "sync" },
+  );
+  key.reset();
+  await saved();
+  form.value = backup;
+  expect([(await saved()).name, heard]).toEqual(["typed", ["typed > ", " > typed"]]);
+});
+
+test("an object that the app has put in goes on saving after another tab has changed it", async () => {
+  const { form, theirs, saved } = open();
+  form.value.filters = { text: "", page: 1 };
+  form.value.rows = form.value.rows.filter(Boolean);
+  const { filters, rows } = form.value;
+  await saved();
+  theirs({ filters: { text: "", page: 2 }, rows: [{ id: 9 }] });
+  filters.text = "tea";
+  rows.push({ id: 10 });
+  expect(await saved()).toMatchObject({ filters: { text: "tea", page: 2 }, rows: [{ id: 9 }, { id: 10 }] });
+});
+
+test("an edit of a row without an id that has gone changes no other", async () => {
+  const { form, theirs, saved } = open({ default: { rows: [{ text: "a" }, { text: "b" }] } });
+  const [held] = form.value.rows;
+  theirs({ rows: [{ text: "b" }, { text: "c" }] });
+  held.text = "late";
+  expect((await saved()).rows).toEqual([{ text: "b" }, { text: "c" }]);
+});
+
+test("a part that is put from one ref into another is saved once, and is the other's own from then on", async () => {
+  const { key, form, theirs, saved } = open({ default: { products: [{ id: 1, tags: [] }], cart: [] } });
+  const [products, cart] = ["products", "cart"].map((name) => useStored(field(key, name)));
+  cart.value.push(products.value[0]);
+  form.value = { ...form.value, products: [...products.value] };
+  await saved();
+  products.value[0].tags.push("x");
+  await saved();
+  theirs({ cart: [{ id: 1, tags: ["theirs"] }] });
+  await nextTask();
+  expect(await saved()).toEqual({ products: [{ id: 1, tags: ["x"] }], cart: [{ id: 1, tags: ["theirs"] }] });
+});
+
+test("a loop of edits that reads another key, or another ref of this one, is one update", async () => {
+  const { form, key, store } = open();
+  const [same, other] = [useStored(key), useStored(store.key("other", { default: 1 }))];
+  const heard = vi.fn();
+  key.listen(heard);
+  for (let id = 10; id < 500; id++) form.value.rows.push({ id, n: other.value + same.value.rows.length });
+  await nextTask();
+  expect(heard).toHaveBeenCalledOnce();
+});
+
 test("a reactive object that is assigned stays the value", async () => {
   const { form, saved } = open();
   const mine = reactive({ name: "" });

@@ -26,8 +26,8 @@ export interface Aspect<K, V> {
   initial(key: K): V;
   current(key: K): V;
   /** `changed` is to be called whenever `get` has something new. */
-  display(key: K, first: V, changed: () => void): Display<V>;
-  /** For a write while nothing is followed. */
+  display(key: K, first: V, changed: () => void, isPlaceholder: boolean): Display<V>;
+  /** For a write on a server, or before hydration has ended. */
   set?(key: K, value: V): void;
 }
 
@@ -66,7 +66,7 @@ function open<K, V>(key: K, aspect: Aspect<K, V>, changed: () => void) {
   let placeholder: Display<V> | undefined;
 
   const holdUntilMounted = (instance: ComponentInternalInstance) => {
-    const display = aspect.display(key, aspect.initial(key), changed);
+    const display = aspect.display(key, aspect.initial(key), changed, true);
     placeholder = display;
     afterHydration(instance, () => {
       placeholder = undefined;
@@ -78,7 +78,7 @@ function open<K, V>(key: K, aspect: Aspect<K, V>, changed: () => void) {
   };
 
   const creator = hydratingComponent();
-  const main = creator ? holdUntilMounted(creator) : aspect.display(key, aspect.current(key), changed);
+  const main = creator ? holdUntilMounted(creator) : aspect.display(key, aspect.current(key), changed, false);
   if (!creator) stops.push(main.follow());
 
   return {
@@ -87,7 +87,7 @@ function open<K, V>(key: K, aspect: Aspect<K, V>, changed: () => void) {
       return (reader ? (placeholder ?? holdUntilMounted(reader)) : main).get();
     },
     set(value: V) {
-      if (main === placeholder || !isOpen) aspect.set?.(key, value);
+      if (main === placeholder) aspect.set?.(key, value);
       else main.set?.(value);
     },
     stop() {

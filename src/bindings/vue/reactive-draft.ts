@@ -1,31 +1,18 @@
 import { effectScope, isReactive, reactive, toRaw, watch } from "vue";
 import type { Stored } from "../../core/stored.js";
-import { isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
+import { isObject } from "../../core/values/contents.js";
 import { createDraft } from "../../features/edits/draft.js";
-import { snapshot } from "../../features/objects/values.js";
 import type { Display } from "./follow.js";
 
-/** The objects that were made for drafts. */
-const own = /* @__PURE__ */ new WeakSet<object>();
+type OnShown = (isReplaced: boolean) => void;
 
-const copy = <T>(value: T): T => snapshot(value, { made: (part) => own.add(part) });
+/** Detached and never stopped: a handler may change the value after its component has gone. */
+const detached = <R>(work: () => R) => effectScope(true).run(work);
 
-/** A plain object may be a constant of the app's, so other tabs' changes go to a copy. Its parts stay as they are. */
-function asRoot<T>(value: T): T {
-  if (isReactive(value) || !(isPlainArray(value) || isPlainObject(value))) return value;
-  const root = (Array.isArray(value) ? [...value] : { ...value }) as T & object;
-  own.add(root);
-  return root;
-}
-
-/** A key's value as a reactive object whose changes are saved. `onShown` hears of each change of the key. */
-export function reactiveDraft<T>(
-  key: Stored<T>,
-  first: T,
-  onShown: (isReplaced: boolean) => void,
-): Display<T> {
-  // Detached and never stopped: a handler may change the value after its component has gone.
-  const scope = effectScope(true);
+/** A key's value as a reactive object whose changes are saved. It follows the key while it has followers. */
+function openDraft<T>(key: Stored<T>, first: T) {
+  const followers = new Set<OnShown>();
+  let stopFollowing: (() => void) | undefined;
   let watched: { root: T; stop?(): void } | undefined;
 
   // A deep watcher walks the whole value at each change, so it is dropped at the first and made anew after the save.
@@ -36,22 +23,53 @@ export function reactiveDraft<T>(
   };
 
   const draft = createDraft(key, first, {
-    copy,
-    isForeign: (part) => !own.has(toRaw(part)),
-    observe: (root) => (isObject(root) ? (reactive(root) as T) : root),
+    observe: (value) => (isObject(value) ? (reactive(value) as typeof value) : value),
+    sourceOf: toRaw,
     peek: (root, work) => work(toRaw(root)),
     rearm(root) {
       if (watched && watched.root === root) return;
       watched?.stop?.();
       const start = () => watch(root as object, onChange, { deep: true, flush: "sync" });
-      watched = { root, stop: isReactive(root) ? scope.run(start) : undefined };
+      watched = { root, stop: isReactive(root) ? detached(start) : undefined };
     },
-    onShown,
+    goOnObserving(part) {
+      const shallow = () => (Array.isArray(part) ? [...part] : { ...part });
+      detached(() => watch(shallow, () => draft.touch(), { flush: "sync" }));
+    },
+    onShown(isReplaced) {
+      for (const follower of followers) follower(isReplaced);
+    },
   });
 
   return {
-    get: draft.get,
-    set: (value) => draft.set(asRoot(value)),
-    follow: () => key.subscribe(draft.show),
+    draft,
+    isFollowed: () => followers.size > 0,
+    follow(follower: OnShown) {
+      followers.add(follower);
+      if (stopFollowing) draft.show(key.get());
+      else stopFollowing = key.subscribe(draft.show);
+      return () => {
+        followers.delete(follower);
+        if (followers.size) return;
+        stopFollowing?.();
+        stopFollowing = undefined;
+      };
+    },
   };
+}
+
+/** The refs of one key show one object, as the users of one ref do. */
+const shared = /* @__PURE__ */ new WeakMap<object, unknown>();
+
+/** `onShown` hears of each change of the key. A placeholder shows `first` to its own ref alone. */
+export function reactiveDraft<T>(
+  key: Stored<T>,
+  first: T,
+  isPlaceholder: boolean,
+  onShown: OnShown,
+): Display<T> {
+  const found = shared.get(key) as ReturnType<typeof openDraft<T>> | undefined;
+  const opened = !isPlaceholder && found?.isFollowed() ? found : openDraft(key, first);
+  if (!isPlaceholder) shared.set(key, opened);
+  return { get: opened.draft.get, set: opened.draft.set, follow: () => opened.follow(onShown) };
 }

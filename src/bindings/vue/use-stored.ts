@@ -35,8 +35,8 @@ export function useStored<T>(source: MaybeRefOrGetter<Stored<T>>): WritableCompu
       return shown;
     },
     set: (key, value) => key.set(snapshot(value)),
-    display: (key, first, changed) =>
-      reactiveDraft(key, first, (isReplaced) => (isReplaced || isWatchedWhole) && changed()),
+    display: (key, first, changed, isPlaceholder) =>
+      reactiveDraft(key, first, isPlaceholder, (isReplaced) => (isReplaced || isWatchedWhole) && changed()),
   });
 
   // An object keeps its identity through changes, of which `watch(ref)` must hear all the same. Vue asks this when

@@ -99,7 +99,8 @@ test("the listeners end with the component, and with a scope", () => {
   const { app } = mount("{{ n }}", () => ({ n: useStored(spied), status: useStatus(spied) }));
   const scope = effectScope();
   const n = scope.run(() => useStored(spied));
-  expect(listening).toBe(3);
+  // The two refs of the value share one.
+  expect(listening).toBe(2);
   app.unmount();
   scope.stop();
   key.set(1);

@@ -1,21 +1,22 @@
 // A binding saves changes made in place a microtask later, since one call such as splice() is several changes.
-// Whatever reads, writes, flushes or clears in the meantime must come after them.
+// Whatever reads, writes, flushes or clears that key in the meantime must come after them.
 import { callSafely } from "../errors.js";
 import { soon } from "../steps.js";
 
-const unsaved = /* @__PURE__ */ new Set<() => void>();
-let isSaving = false;
+/** What saves each changed draft, with the cell that it is of. */
+const unsaved = /* @__PURE__ */ new Map<() => void, object | undefined>();
 
-/** Calls `save` in a microtask, or sooner if any key is used. */
-export function saveDraftSoon(save: () => void): void {
+/** Calls `save` in a microtask, or sooner if `cell` is used. */
+export function saveDraftSoon(save: () => void, cell: object | undefined): void {
   if (unsaved.has(save)) return;
-  unsaved.add(save);
-  soon(() => saveDrafts());
+  unsaved.set(save, cell);
+  soon(() => unsaved.delete(save) && callSafely(save));
 }
 
-export function saveDrafts(except?: () => void): void {
-  if (!unsaved.size || isSaving) return;
-  isSaving = true;
-  for (const save of [...unsaved]) if (save !== except && unsaved.delete(save)) callSafely(save);
-  isSaving = false;
+/** Saves the drafts of one cell, or of all. */
+export function saveDrafts(cell?: object, except?: () => void): void {
+  if (!unsaved.size) return;
+  for (const [save, owner] of [...unsaved]) {
+    if ((!cell || owner === cell) && save !== except && unsaved.delete(save)) callSafely(save);
+  }
 }

@@ -34,7 +34,7 @@ function throwIfDropped<T>(cell: Cell<T>, through: number) {
 
 /** Saves now, and waits for the operations that have been made so far. */
 export function flush<T>(cell: Cell<T>): Promise<void> {
-  saveDrafts();
+  saveDrafts(cell);
   const { state } = cell;
   const { issued, failure: earlier } = state;
   const readsAgain = earlier && !state.queue;

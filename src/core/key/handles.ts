@@ -42,6 +42,13 @@ export function pendingIn<T>({ state, view }: Cell<T>): Pending<T> | undefined {
   return { value: view.value, expires: expiryOf(state), isProvisional, hasFailed: !!state.failure };
 }
 
+/** The id of the latest operation, if it is a `set` or `remove` that is still queued, or with `ofParts` a field's. */
+export function lastOverwrite<T>({ state }: Cell<T>, ofParts: boolean): number | undefined {
+  const latest = state.queue?.updates?.update;
+  if (!latest) return state.queue?.replacement;
+  return ofParts && latest.part ? latest.id : undefined;
+}
+
 /** Whether a `flush()` would have anything to wait for or to tell. */
 export const needsFlush = <T>({ state }: Cell<T>): boolean => isUnsettled(state);
 

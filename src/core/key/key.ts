@@ -24,7 +24,7 @@ function follow<T, V>(cell: Cell<T>, read: (cell: Cell<T>) => V, listener: (valu
 }
 
 function replaceAfterDrafts<T>(cell: Cell<T>, value: T | undefined, removes: boolean) {
-  saveDrafts();
+  saveDrafts(cell);
   replace(cell, value, removes);
 }
 

@@ -87,7 +87,7 @@ export function wake<T>(cell: Cell<T>): void {
 
 /** As `wake`, for a caller who goes on to use the value. */
 export function look<T>(cell: Cell<T>, holdsStill = isWatched(cell)): void {
-  saveDrafts();
+  saveDrafts(cell);
   if (cell.spec.driver["~exposed"]) lookAgain(cell, holdsStill);
   wake(cell);
 }

@@ -1,15 +1,17 @@
 // Brings a draft in line with a value by changing it in place, so that the parts which a component holds stay live.
-import { isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
+import { contentsOf, isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
 import { idOf } from "../../core/values/share.js";
 import { isEqual, snapshot } from "../objects/values.js";
+import { fill, put } from "./fill.js";
 import { labelsOf } from "./rows.js";
 
 /** What a framework's drafts are made of. */
 export interface Material {
   /** A deep copy that may go into a draft. */
   copy<T>(value: T): T;
-  /** Whether the app put this object in. It may be a constant, such as an option of a `<select>`. */
-  isForeign(part: object): boolean;
+  ownerOf(part: object): "this draft" | "another draft" | "the app";
+  /** A copy has taken the place of an object of the app's. */
+  onSucceeded(part: object, successor: object): void;
 }
 
 type Level = Record<string, unknown>;
@@ -26,25 +28,38 @@ function alignProperties(draft: Level, value: Level, align: Align) {
     const part = align(isThere ? draft[name] : undefined, wanted);
     if (mustReorder) delete draft[name];
     else if (isThere && Object.is(draft[name], part)) continue;
-    // Once "__proto__" is an own property, assigning to it is safe.
-    if (name === "__proto__")
-      Object.defineProperty(draft, name, { writable: true, enumerable: true, configurable: true });
-    draft[name] = part;
+    put(draft, name, part);
   }
+}
+
+/** The elements that the other list lacks, by the label of the last element before them that it has. */
+function gapsOf(labels: string[], others: string[]): Map<string, number[]> {
+  const common = new Set(others);
+  const gaps = new Map<string, number[]>([["", []]]);
+  let gap = gaps.get("") as number[];
+  for (const [index, label] of labels.entries()) {
+    if (common.has(label)) {
+      gap = [];
+      gaps.set(label, gap);
+    } else gap.push(index);
+  }
+  return gaps;
 }
 
 function alignElements(draft: unknown[], value: unknown[], align: Align) {
   const parts = [...draft];
   const [labels = [], wantedLabels = []] = labelsOf(snapshot(parts), value);
   const byLabel = new Map(labels.map((label, index) => [label, parts[index]]));
-  const wanted = new Set(wantedLabels);
-  // Rows without an id that have changed are paired in their order.
-  const unmatched = parts
-    .filter((part, at) => !wanted.has(labels[at] as string) && idOf(part) === undefined)
-    .reverse();
+  // A row without an id has changed if another stands between the same neighbours. Otherwise it has gone.
+  const gone = gapsOf(labels, wantedLabels);
+  for (const [after, come] of gapsOf(wantedLabels, labels)) {
+    const gap = gone.get(after);
+    if (gap?.length !== come.length) continue;
+    for (const [place, index] of come.entries())
+      byLabel.set(wantedLabels[index] as string, parts[gap[place] as number]);
+  }
   for (const [index, label] of wantedLabels.entries()) {
-    const isNewRow = idOf(value[index]) !== undefined;
-    const part = align(byLabel.has(label) || isNewRow ? byLabel.get(label) : unmatched.pop(), value[index]);
+    const part = align(byLabel.get(label), value[index]);
     if (index >= parts.length || !Object.is(parts[index], part)) draft[index] = part;
   }
   if (draft.length > value.length) draft.length = value.length;
@@ -80,23 +95,46 @@ function alignInside(part: object, value: object, align: Align): boolean {
   return true;
 }
 
-/** Returns `draft`, made equal to `value`, or a copy of `value` to take its place. */
-export function alignDraft<T>(draft: T, value: T, { copy, isForeign }: Material): T {
+/**
+ * Returns `draft`, made equal to `value`, or a copy of `value` to take its place. If `value` `replaces` it, no object
+ * is changed, and the copy has those of its parts that are equal.
+ */
+export function alignDraft<T>(draft: T, value: T, material: Material, replaces = false): T {
+  const { copy, ownerOf } = material;
   /** An object that stands in two places is changed for the first alone. */
   const visited = new Set<object>();
   const align: Align = (part, wanted) => {
     if (!isObject(part) || !isObject(wanted)) return copy(wanted);
+    const owner = ownerOf(part);
+    // One change to it would be saved by both drafts.
+    if (owner === "another draft") return copy(wanted);
     const id = idOf(part);
     const isSameRow = id === idOf(wanted) && !visited.has(part);
-    const mayChange = !Object.isFrozen(part) && (id !== undefined || !isForeign(part));
     visited.add(part);
+    // Without an id, the app's object may be a constant that another has replaced, such as an option of a <select>.
+    const mayChange = !replaces && !Object.isFrozen(part) && (owner === "this draft" || id !== undefined);
     if (isSameRow && mayChange && alignInside(part, wanted, align)) return part;
-    if (isEqual(snapshot(part), wanted, { ordered: true })) return part;
-    // What filter() gave is the app's own array, but its rows are still ours.
-    if (isSameRow && !mayChange && (isPlainArray(part) || isPlainObject(part))) {
-      return align(Object.assign(copy(Array.isArray(part) ? [] : {}), part), wanted);
-    }
-    return copy(wanted);
+    const isEqualNow = isEqual(snapshot(part), wanted, { ordered: true });
+    if (isEqualNow && !holdsPartOfAnother(part, material)) return part;
+    const isSameKind = isPlainArray(part)
+      ? isPlainArray(wanted)
+      : isPlainObject(part) && isPlainObject(wanted);
+    if (!isSameRow || !isSameKind) return copy(wanted);
+    // What filter() gave is the app's own array, but its rows are still the draft's.
+    const successor = copy(Array.isArray(part) ? [] : {});
+    fill(successor, part);
+    alignInside(successor, wanted, align);
+    if (!replaces) material.onSucceeded(part, successor);
+    return successor;
   };
   return align(draft, value) as T;
+}
+
+function holdsPartOfAnother(root: object, { ownerOf }: Material): boolean {
+  const reached = new Set([root]);
+  for (const part of reached) {
+    if (ownerOf(part) === "another draft") return true;
+    for (const inner of contentsOf(part) ?? []) if (isObject(inner)) reached.add(inner);
+  }
+  return false;
 }

@@ -145,6 +145,12 @@ test("two tabs' edits of different properties of rows all stay, whatever is move
 });
 
 describe("aligning a draft", () => {
+  const materialWith = (foreign) => ({
+    copy: snapshot,
+    ownerOf: (part) => (foreign.has(part) ? "the app" : "this draft"),
+    onSucceeded() {},
+  });
+
   const objectsIn = (root) =>
     root && typeof root === "object" ? [root, ...Object.values(root).flatMap(objectsIn)] : [];
 
@@ -152,7 +158,7 @@ describe("aligning a draft", () => {
     check(json, json, fc.boolean(), (before, after, isForeign) => {
       const [draft, wanted] = [JSON.parse(before), JSON.parse(after)];
       const foreign = new Set(isForeign ? objectsIn(draft) : []);
-      const aligned = alignDraft(draft, wanted, { copy: snapshot, isForeign: (part) => foreign.has(part) });
+      const aligned = alignDraft(draft, wanted, materialWith(foreign));
       expect([JSON.stringify(aligned), JSON.stringify(wanted)]).toEqual([after, after]);
       expect(objectsIn(aligned).filter((part) => objectsIn(wanted).includes(part))).toEqual([]);
       if (isForeign && !before.includes("id")) expect(JSON.stringify(draft)).toBe(before);
@@ -162,7 +168,7 @@ describe("aligning a draft", () => {
     const [first, second, plain] = [row(1), row(2), { n: 1 }];
     const draft = { rows: [first, second], others: [{ n: 0 }, plain], chosen: plain };
     const wanted = { rows: [row(3), row(2, { x: 1 }), row(1)], others: [{ n: 1 }], chosen: { n: 7 } };
-    expect(alignDraft(draft, wanted, { copy: snapshot, isForeign: () => false })).toEqual(wanted);
+    expect(alignDraft(draft, wanted, materialWith(new Set()))).toEqual(wanted);
     expect([draft.rows.indexOf(first), draft.rows.indexOf(second), draft.others.indexOf(plain)]).toEqual([
       2, 1, 0,
     ]);
