@@ -21,11 +21,20 @@ export interface StoredState<T> {
 
 const LOADING: Status = { state: "loading" };
 
+/** One that is made at the top of a module serves all visitors, so it keeps nothing. */
+const onServer = <T>(initial: () => T): StoredState<T> => ({
+  get current() {
+    return initial();
+  },
+  set current(_) {},
+  status: LOADING,
+});
+
 /** A key or field for runes: `current` can be read, assigned, bound and changed in place. */
 export function stored<T>(key: Stored<T>, { serverValues }: StoredOptions = {}): StoredState<T> {
   demand(typeof key?.listenStatus === "function", "a key or a field");
   const initial = () => snapshot(key.initial(serverValues));
-  if (typeof window === "undefined") return { current: initial(), status: LOADING };
+  if (typeof window === "undefined") return onServer(initial);
 
   const draft = liveDraft(key);
   const followStatus = createSubscriber((update) => key.listenStatus(() => untrack(update)));

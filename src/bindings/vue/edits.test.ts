@@ -164,14 +164,14 @@ test("an edit of a row without an id that has gone changes no other", async () =
   expect((await saved()).rows).toEqual([{ text: "b" }, { text: "c" }]);
 });
 
-test("a part that is put from one ref into another is saved once, and is the other's own from then on", async () => {
+test("a part that is put from one ref into another is saved once in each, until another tab parts them", async () => {
   const { key, form, theirs, saved } = open({ default: { products: [{ id: 1, tags: [] }], cart: [] } });
   const [products, cart] = ["products", "cart"].map((name) => useStored(field(key, name)));
   cart.value.push(products.value[0]);
   form.value = { ...form.value, products: [...products.value] };
   await saved();
   products.value[0].tags.push("x");
-  await saved();
+  expect((await saved()).cart).toEqual([{ id: 1, tags: ["x"] }]);
   theirs({ cart: [{ id: 1, tags: ["theirs"] }] });
   await nextTask();
   expect(await saved()).toEqual({ products: [{ id: 1, tags: ["x"] }], cart: [{ id: 1, tags: ["theirs"] }] });

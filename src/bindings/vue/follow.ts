@@ -10,6 +10,7 @@ import {
   toValue,
   watch,
 } from "vue";
+import { isInert } from "../../features/objects/field.js";
 import { afterHydration, hydratingComponent, injectMounts } from "./hydration.js";
 
 /** What a ref shows of one key. */
@@ -54,10 +55,16 @@ export const showing =
     };
   };
 
-// A plugin runs before the server's renderer has provided its context.
-const isOnServer = () =>
-  hasInjectionContext() &&
-  (!!inject(ssrContextKey, null) || (typeof window === "undefined" && !!injectMounts()));
+const isRenderingOnServer = () => hasInjectionContext() && !!inject(ssrContextKey, null);
+
+/** Outside an app, as at the top of a module, all visitors share the ref. So each read gets a value of its own. */
+function onServer<K, V>(currentKey: () => K, aspect: Aspect<K, V>): Ref<V> {
+  const kept = hasInjectionContext() ? [aspect.initial(currentKey())] : undefined;
+  return customRef(() => ({
+    get: () => (kept ? (kept[0] as V) : aspect.initial(currentKey())),
+    set: (value) => aspect.set?.(currentKey(), value),
+  }));
+}
 
 /** Follows one key until `stop` is called. A component that is being hydrated gets what the server had. */
 function open<K, V>(key: K, aspect: Aspect<K, V>, changed: () => void) {
@@ -100,10 +107,7 @@ function open<K, V>(key: K, aspect: Aspect<K, V>, changed: () => void) {
 /** A ref that follows the key until the current scope ends. */
 export function follow<K, V>(source: MaybeRefOrGetter<K>, aspect: Aspect<K, V>): Ref<V> {
   const currentKey = () => toRaw(toValue(source));
-  if (isOnServer()) {
-    const shown = aspect.initial(currentKey());
-    return customRef(() => ({ get: () => shown, set: (value) => aspect.set?.(currentKey(), value) }));
-  }
+  if (isRenderingOnServer() || isInert(currentKey())) return onServer(currentKey, aspect);
   const mounts = injectMounts();
   return customRef((track, trigger) => {
     let opened: ReturnType<typeof open<K, V>>;

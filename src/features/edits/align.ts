@@ -5,11 +5,14 @@ import { isEqual, snapshot } from "../objects/values.js";
 import { fill, put } from "./fill.js";
 import { labelsOf } from "./rows.js";
 
+/** An `overlapping` draft is one of the same key, whose value holds this one's or is held by it. */
+export type Owner = "this draft" | "an overlapping draft" | "another draft" | "the app";
+
 /** What a framework's drafts are made of. */
 export interface Material {
   /** A deep copy that may go into a draft. */
   copy<T>(value: T): T;
-  ownerOf(part: object): "this draft" | "another draft" | "the app";
+  ownerOf(part: object): Owner;
   /** A copy has taken the place of an object of the app's. */
   onSucceeded(part: object, successor: object): void;
 }
@@ -106,16 +109,19 @@ export function alignDraft<T>(draft: T, value: T, material: Material, replaces =
   const align: Align = (part, wanted) => {
     if (!isObject(part) || !isObject(wanted)) return copy(wanted);
     const owner = ownerOf(part);
-    // One change to it would be saved by both drafts.
-    if (owner === "another draft") return copy(wanted);
+    // One change to it would be saved by both, in one place.
+    if (owner === "an overlapping draft") return copy(wanted);
     const id = idOf(part);
     const isSameRow = id === idOf(wanted) && !visited.has(part);
     visited.add(part);
     // Without an id, the app's object may be a constant that another has replaced, such as an option of a <select>.
-    const mayChange = !replaces && !Object.isFrozen(part) && (owner === "this draft" || id !== undefined);
+    const mayChange =
+      !replaces &&
+      !Object.isFrozen(part) &&
+      (owner === "this draft" || (owner === "the app" && id !== undefined));
     if (isSameRow && mayChange && alignInside(part, wanted, align)) return part;
     const isEqualNow = isEqual(snapshot(part), wanted, { ordered: true });
-    if (isEqualNow && !holdsPartOfAnother(part, material)) return part;
+    if (isEqualNow && !holdsOverlap(part, material)) return part;
     const isSameKind = isPlainArray(part)
       ? isPlainArray(wanted)
       : isPlainObject(part) && isPlainObject(wanted);
@@ -124,16 +130,16 @@ export function alignDraft<T>(draft: T, value: T, material: Material, replaces =
     const successor = copy(Array.isArray(part) ? [] : {});
     fill(successor, part);
     alignInside(successor, wanted, align);
-    if (!replaces) material.onSucceeded(part, successor);
+    if (!replaces && owner === "the app") material.onSucceeded(part, successor);
     return successor;
   };
   return align(draft, value) as T;
 }
 
-function holdsPartOfAnother(root: object, { ownerOf }: Material): boolean {
+function holdsOverlap(root: object, { ownerOf }: Material): boolean {
   const reached = new Set([root]);
   for (const part of reached) {
-    if (ownerOf(part) === "another draft") return true;
+    if (ownerOf(part) === "an overlapping draft") return true;
     for (const inner of contentsOf(part) ?? []) if (isObject(inner)) reached.add(inner);
   }
   return false;

@@ -3,9 +3,9 @@
 import { findCell, lastOverwrite, saveDraftSoon, saveDrafts } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
 import { share } from "../../core/values/share.js";
-import { placeOf } from "../objects/field.js";
+import { type Place, placeOf } from "../objects/field.js";
 import { isEqual, snapshot } from "../objects/values.js";
-import { alignDraft, type Material } from "./align.js";
+import { alignDraft, type Material, type Owner } from "./align.js";
 import { mergeEdit } from "./merge.js";
 import { createSuccessors } from "./successors.js";
 
@@ -39,20 +39,25 @@ export interface Draft<T> {
   show(value: T): void;
 }
 
-/** For each object that was made for a draft, which draft that was. */
-const makers = /* @__PURE__ */ new WeakMap<object, object>();
+/** For each object that was made for a draft, where that draft's value lives. Each draft has a `Place` of its own. */
+const makers = /* @__PURE__ */ new WeakMap<object, Place>();
+
+function ownerIn(place: Place, maker: Place | undefined): Owner {
+  if (!maker) return "the app";
+  if (maker === place) return "this draft";
+  const overlaps =
+    maker.root === place.root && maker.path.every((name, at) => name === (place.path[at] ?? name));
+  return overlaps ? "an overlapping draft" : "another draft";
+}
 
 export function createDraft<T>(stored: Stored<T>, first: T, observer: Observer<T>): Draft<T> {
-  const { root: key, path } = placeOf(stored as Stored<unknown>);
-  const cell = findCell(key);
-  const overwriteOf = () => cell && lastOverwrite(cell, path.length > 0);
+  const place = { ...placeOf(stored as Stored<unknown>) };
+  const cell = findCell(place.root);
+  const overwriteOf = () => cell && lastOverwrite(cell, place.path.length > 0);
   const successors = createSuccessors();
   const material: Material = {
-    copy: (value) => observer.observe(snapshot(value, { made: (part) => makers.set(part, draft) })),
-    ownerOf(part) {
-      const maker = makers.get(observer.sourceOf(part));
-      return maker ? (maker === draft ? "this draft" : "another draft") : "the app";
-    },
+    copy: (value) => observer.observe(snapshot(value, { made: (part) => makers.set(part, place) })),
+    ownerOf: (part) => ownerIn(place, makers.get(observer.sourceOf(part))),
     onSucceeded(part, successor) {
       successors.add(part, successor);
       observer.goOnObserving?.(part);
@@ -84,30 +89,27 @@ export function createDraft<T>(stored: Stored<T>, first: T, observer: Observer<T
     }
   }
 
-  /** Even where the key tells of no change, aligning takes out the parts that belong to another draft. */
-  function write(value: T, send: () => void) {
-    agreed = value;
-    send();
-    if (agreed === value) align(value, false);
+  /** Takes the root as it is now for what is agreed. Parts of an overlapping draft give way to copies. */
+  function takeStock(): { hasInstances: boolean } {
+    const found = { hasInstances: false, hasOverlap: false };
+    agreed = observer.peek(root, (plain) => {
+      successors.passOnEdits();
+      return snapshot(plain, {
+        made: (_, part) => (found.hasOverlap ||= material.ownerOf(part) === "an overlapping draft"),
+        shared: () => (found.hasInstances = true),
+      });
+    });
+    if (found.hasOverlap) align(agreed, false);
+    isTouched = false;
+    observer.rearm?.(root);
+    return found;
   }
 
   function save() {
-    let hasInstances = false;
-    const shared = () => {
-      hasInstances = true;
-    };
-    const before = agreed;
-    const after = observer.peek(root, (plain) => {
-      successors.passOnEdits();
-      return snapshot(plain, { shared });
-    });
-    const wasTouched = isTouched;
-    isTouched = false;
+    const [before, wasTouched] = [agreed, isTouched];
     // What has changed inside an instance of a class cannot be told, let alone merged.
-    if (hasInstances && wasTouched) write(after, () => overwriteWith(after));
-    else if (!isEqual(before, after, { ordered: true })) write(after, () => applyEdit(stored, before, after));
-    else if (wasTouched) align(after, false);
-    observer.rearm?.(root);
+    if (takeStock().hasInstances && wasTouched) overwriteWith(agreed);
+    else if (!isEqual(before, agreed, { ordered: true })) applyEdit(stored, before, agreed);
   }
 
   function overwriteWith(value: T) {
@@ -129,8 +131,8 @@ export function createDraft<T>(stored: Stored<T>, first: T, observer: Observer<T
     set(next) {
       saveDrafts(cell);
       take(observer.observe(next));
-      const value = observer.peek(root, snapshot);
-      write(value, () => overwriteWith(value));
+      takeStock();
+      overwriteWith(agreed);
     },
     touch() {
       isTouched ||= !isAligning;
@@ -144,7 +146,10 @@ export function createDraft<T>(stored: Stored<T>, first: T, observer: Observer<T
       const latest = overwriteOf();
       const replaces = !!latest && latest !== overwrite && !isOverwriting;
       overwrite = latest;
-      align(isAhead ? stored.get() : value, replaces);
+      const wanted = isAhead ? stored.get() : value;
+      // Mostly this is the echo of the draft's own change.
+      if (isEqual(wanted, agreed, { ordered: true })) observer.onShown(false);
+      else align(wanted, replaces);
     },
   };
   root = material.copy(first);

@@ -1,6 +1,6 @@
 import { demand } from "../../core/demand.js";
 import { callSafely } from "../../core/errors.js";
-import type { Updater } from "../../core/key/inside.js";
+import { findCell, type Updater } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
 import { MAX_DEPTH } from "../../core/values/contents.js";
 import { anchorsOf } from "./anchor.js";
@@ -23,6 +23,10 @@ const fields = /* @__PURE__ */ new WeakMap<object, Map<string, WeakRef<Stored<un
 let collected: FinalizationRegistry<() => void> | undefined;
 
 export const placeOf = (stored: Stored<unknown>): Place => places.get(stored) ?? { root: stored, path: [] };
+
+/** Whether it is a key on a browser's medium, or a field of one, and this is a server. */
+export const isInert = (stored: unknown): boolean =>
+  !!findCell(placeOf(stored as Stored<unknown>).root)?.spec.driver.inert;
 
 /**
  * A nested part of a key, as a `Stored` of its own. Its writes are updates of the key, so tabs that edit

@@ -9,7 +9,7 @@ const kindOf = (value: object) => Object.prototype.toString.call(value).slice(8,
 
 /** Hears of each container that is made for a copy, and of each instance that the copy shares. */
 export interface CopyObserver {
-  made?(copy: object): void;
+  made?(copy: object, original: object): void;
   shared?(instance: object): void;
 }
 
@@ -18,7 +18,7 @@ export function snapshot<T>(root: T, observer?: CopyObserver): T {
   const copies = new Map<object, unknown>();
   const begin = <C extends object>(original: object, copy: C) => {
     copies.set(original, copy);
-    observer?.made?.(copy);
+    observer?.made?.(copy, original);
     return copy;
   };
 
