@@ -1,20 +1,10 @@
 // Builds and drives examples/next, which uses the built package: run `npm run build` first.
-import { execFile, spawn } from "node:child_process";
-import { randomUUID } from "node:crypto";
-import { once } from "node:events";
-import { existsSync } from "node:fs";
-import { join } from "node:path";
-import { promisify } from "node:util";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { selectedEngines } from "../../scripts/browsers.js";
-import { root } from "../../scripts/entries.js";
+import { serveExample } from "../support/example-app.js";
 import { describeBrowsers } from "./harness/index.js";
-import { poll } from "./harness/poll.js";
 
-const cwd = join(root, "examples/next");
-const next = join(cwd, "node_modules/next/dist/bin/next");
-const options = { cwd, env: { ...process.env, NODE_ENV: "production", NEXT_TELEMETRY_DISABLED: "1" } };
-const run = (command, ...args) => promisify(execFile)(command, args, options);
+const next = "node_modules/next/dist/bin/next";
 
 /** Runs before the page's own scripts, and notes what each frame is about to paint. */
 function recordFrames() {
@@ -29,23 +19,12 @@ function recordFrames() {
 }
 
 describe.runIf(selectedEngines().includes("chromium"))("the Next.js example", () => {
-  let server;
-  let port;
-
-  beforeAll(async () => {
-    if (!existsSync(next)) await run("npm", "install", "--no-save", "--ignore-scripts");
-    await run(process.execPath, next, "build");
-    server = spawn(process.execPath, [next, "start", "--hostname", "127.0.0.1", "--port", "0"], options);
-    let output = "";
-    for (const stream of [server.stdout, server.stderr]) stream.on("data", (text) => (output += text));
-    port = await poll("Next.js to listen", () => output.match(/127\.0\.0\.1:(\d+)/)?.[1], 90_000);
-  }, 600_000);
-
-  afterAll(async () => {
-    if (server?.kill("SIGKILL")) await once(server, "exit");
+  const app = serveExample("next", {
+    build: [next, "build"],
+    serve: [next, "start", "--hostname", "127.0.0.1"],
+    env: { NEXT_TELEMETRY_DISABLED: "1" },
   });
 
-  const freshSite = () => `http://site-${randomUUID().slice(0, 8)}.localhost:${port}/`;
   const shown = () => ({
     theme: document.querySelector("main").dataset.theme,
     onServer: document.querySelector("#server-theme").textContent,
@@ -56,7 +35,7 @@ describe.runIf(selectedEngines().includes("chromium"))("the Next.js example", ()
     "in a browser",
     (browser) => {
       test("what the client stored is in the HTML, and hydrates with no warning and no flash", async () => {
-        const url = freshSite();
+        const url = app.freshSite();
         const tab = await browser.open(url);
         await tab.waitFor(() => document.querySelector("main").dataset.state === "empty");
         await tab.click("#theme");
@@ -82,7 +61,7 @@ describe.runIf(selectedEngines().includes("chromium"))("the Next.js example", ()
       test("with scripts off, a form sets the theme through the server", async () => {
         const { page } = await browser.open();
         await page.setJavaScriptEnabled(false);
-        await page.goto(freshSite());
+        await page.goto(app.freshSite());
         expect(await page.evaluate(shown)).toMatchObject({ theme: "light" });
         await Promise.all([page.waitForNavigation(), page.click("#post-dark")]);
         expect(await page.evaluate(shown)).toEqual({ theme: "dark", onServer: "dark", changed: "never" });
@@ -92,7 +71,7 @@ describe.runIf(selectedEngines().includes("chromium"))("the Next.js example", ()
   );
 
   test("requests at the same time each get their own theme, and no other cookie reaches the HTML", async () => {
-    const url = `http://127.0.0.1:${port}/`;
+    const url = app.url();
     const post = (theme) =>
       fetch(`${url}theme`, { method: "POST", body: new URLSearchParams({ theme }), redirect: "manual" });
     expect((await post("purple")).status).toBe(400);

@@ -1,0 +1,5 @@
+<script>
+import Card from "$lib/Card.svelte";
+</script>
+
+<Card />
