@@ -1,13 +1,14 @@
 import { execFile } from "node:child_process";
-import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import manifest from "../../package.json";
 import { root } from "../../scripts/entries.js";
 
 // A user's shell has neither the test runner's NODE_ENV nor the settings that `npm test` hands down.
 const env = Object.fromEntries(
   Object.entries(process.env).filter(
-    ([name]) => !/^(NODE_|npm_(?!config_)|npm_config_local_prefix)/.test(name),
+    ([name]) => !/^(NODE_|VITEST|npm_(?!config_)|npm_config_local_prefix)/.test(name),
   ),
 );
 
@@ -37,6 +38,13 @@ export function createConsumer() {
         mkdirSync(dirname(link), { recursive: true });
         symlinkSync(join(root, "node_modules", name), link, "dir");
       }
+    },
+    /** Gives it dist/ as it stands, with its dependencies, which is quicker than packing and installing. */
+    copyBuild() {
+      for (const name of ["dist", "package.json"]) {
+        cpSync(join(root, name), join(folder, "node_modules/holdfast", name), { recursive: true });
+      }
+      this.lend(...Object.keys(manifest.dependencies));
     },
     /** Runs the body of an async function, in which `load` is import() or require(), and gives its result. */
     async evaluate(format: "esm" | "cjs", body: string) {

@@ -10,7 +10,7 @@ import { fillDefaults, versions } from "holdfast/schema";
 import { readCookies, setCookieHeader } from "holdfast/server";
 import { Suspense, use } from "react";
 import { renderToReadableStream, renderToStaticMarkup } from "react-dom/server";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { z } from "zod";
 import { entry } from "../../../test/support/store.js";
 
@@ -70,6 +70,17 @@ describe("readCookies", () => {
       codec: { encode: String, decode: (text) => new URL(text) },
     });
     expect(readCookies([url], echo(url, new URL("https://example.com")))).toStrictEqual({});
+  });
+
+  test("does not take a missing global for a bad cookie, and says so once", () => {
+    const log = vi.spyOn(console, "error").mockImplementation(() => {});
+    onTestFinished(() => log.mockRestore());
+    const decode = (text) => (text === "bad" ? JSON.parse(text) : new AbsentDecoder().decode(text));
+    const key = store.key("needy", { default: "", codec: compressed({ encode: String, decode }) });
+    expect(readCookies([key], echo(key, "bad"))).toEqual({});
+    expect(log).not.toHaveBeenCalled();
+    for (const text of ["good", "again"]) expect(readCookies([key], echo(key, text))).toEqual({});
+    expect(log.mock.calls).toEqual([[expect.stringContaining('"needy"'), expect.any(ReferenceError)]]);
   });
 
   test("refuses a key that is not in a cookie, and a header that is not text", () => {

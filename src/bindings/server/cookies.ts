@@ -6,6 +6,8 @@ import { isPlainObject } from "../../core/values/contents.js";
 import { assertFits, attributesOf } from "../../drivers/cookie/attributes.js";
 import type { CookieDriver } from "../../drivers/cookie/cookie.js";
 import { parseCookies, serializeCookie, serializeRemoval } from "../../drivers/cookie/jar.js";
+import { classNameOf } from "../../features/codecs/class-name.js";
+import { snapshot } from "../../features/objects/values.js";
 
 export interface SetCookieOptions {
   /** The URL that the visitor asked for. On https the cookie is `Secure`, unless its driver says otherwise. */
@@ -26,11 +28,25 @@ function canCross(value: unknown, seen = new Set<unknown>()): boolean {
   if (!value || seen.has(value) || value instanceof ArrayBuffer || ArrayBuffer.isView(value)) return true;
   seen.add(value);
   if (isPlainObject(value)) return Object.values(value).every((part) => canCross(part, seen));
-  const kind = Object.getPrototypeOf(value).constructor?.name;
+  const kind = classNameOf(value) ?? "";
   if (["Array", "Map", "Set"].includes(kind))
     return [...(value as unknown[])].every((part) => canCross(part, seen));
   return kind === "Date";
 }
+
+/** Jest's jsdom has no `structuredClone`. Where there is one, it also makes a Buffer plain bytes, which can cross. */
+const copyOf = (value: unknown) =>
+  (typeof structuredClone === "function" ? structuredClone : snapshot)(value);
+
+/** The failure to find a global that lies behind `error`, however a codec or a migration has wrapped it. */
+function missingGlobal(error: unknown, depth = 0): unknown {
+  const { name, cause } = Object(error) as Partial<Error>;
+  if (name === "ReferenceError") return error;
+  return cause && depth < 8 ? missingGlobal(cause, depth + 1) : undefined;
+}
+
+/** The formats of the keys whose fault has been logged. */
+const logged = /* @__PURE__ */ new WeakSet<object>();
 
 /**
  * The values that a request's `Cookie` header holds for these keys, validated and migrated, for `<ServerValues>`
@@ -44,15 +60,20 @@ export function readCookies(
   demand(typeof (cookieHeader ?? "") === "string", "the text of the Cookie header");
   const cookies = parseCookies(cookieHeader ?? "");
   const values: Record<string, unknown> = {};
-  for (const { storageKey, format } of keys.map(cookieKey)) {
+  for (const { name, storageKey, format } of keys.map(cookieKey)) {
     const text = cookies.get(storageKey);
     if (text === undefined) continue;
     try {
       const { value } = format.read(text);
       // The copy shares nothing with what a migration keeps, and so nothing with another request.
-      if (value !== undefined && canCross(value)) values[storageKey] = structuredClone(value);
-    } catch {
-      // Anybody can send any cookie, so this is not for the server's log. The browser reports it and backs it up.
+      if (value !== undefined && canCross(value)) values[storageKey] = copyOf(value);
+    } catch (error) {
+      // Anybody can send any cookie, so a bad one is not for the server's log. The browser reports it and backs it up.
+      const fault = missingGlobal(error);
+      if (!fault || logged.has(format)) continue;
+      // Once, and not thrown: a cookie of the rich codec can itself name a global, such as Temporal.
+      logged.add(format);
+      console.error(`Holdfast cannot read the cookie of "${name}" in this environment`, fault);
     }
   }
   return values;

@@ -1,5 +1,6 @@
 import { StorageError } from "../../core/errors.js";
 import { isPlainObject, MAX_DEPTH } from "../../core/values/contents.js";
+import { classNameOf } from "./class-name.js";
 
 /** A few characters can describe billions of empty slots, and whatever loops over them would hang. */
 const MAX_HOLES = 1_000_000;
@@ -80,8 +81,7 @@ export function checkRich(root: unknown): void {
     seen.add(value);
 
     const tag = tagOf(value);
-    // Compared by name, since a value from another frame has other constructors.
-    const className: unknown = Object.getPrototypeOf(value)?.constructor?.name;
+    const className = classNameOf(value);
     const isPlain = tag === "Object" && isPlainObject(value);
     const isBuiltIn = (BUILT_IN.test(tag) || BINARY.test(tag)) && className === tag.replace("Temporal.", "");
     if (!isPlain && !isBuiltIn) refuse(`an instance of ${className || "a class"}`);

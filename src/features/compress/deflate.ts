@@ -1,4 +1,5 @@
 import { deflateSync, Inflate, inflateSync } from "fflate";
+import { utf8Decoder } from "../codecs/decoder.js";
 
 export const MAX_BYTES = 64 * 1024 * 1024;
 const MAX_EXPANSION = 1032;
@@ -10,9 +11,21 @@ function* piecesOf(bytes: Uint8Array) {
   for (let start = 0; start < bytes.length; start += PIECE) yield bytes.subarray(start, start + PIECE);
 }
 
+/** `TextEncoder`'s method, for where there is none, as in Jest's jsdom. */
+function encodeInto(text: string, bytes: Uint8Array) {
+  const escaped = encodeURIComponent(text);
+  let written = 0;
+  for (let at = 0; at < escaped.length; written++) {
+    const isEscape = escaped[at] === "%";
+    bytes[written] = isEscape ? Number.parseInt(escaped.slice(at + 1, at + 3), 16) : escaped.charCodeAt(at);
+    at += isEscape ? 3 : 1;
+  }
+  return { written };
+}
+
 /** The UTF-8 of well-formed text. */
 export function toUtf8(text: string): Uint8Array {
-  const encoder = new TextEncoder();
+  const encoder = typeof TextEncoder === "function" ? new TextEncoder() : { encodeInto };
   const bytes = new Uint8Array(text.length * 3);
   let length = 0;
   for (let start = 0, end = 0; start < text.length; start = end) {
@@ -40,7 +53,7 @@ export function deflate(bytes: Uint8Array): Uint8Array {
 
 /** Inflates to text of exactly `size` bytes, or throws. A stream that understates its size is stopped early. */
 export function inflate(deflated: Uint8Array, size: number): string {
-  const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+  const decoder = utf8Decoder();
   let text = "";
   let length = 0;
   function take(bytes: Uint8Array) {

@@ -1,6 +1,7 @@
 // The one reader of export files. It takes them as editors and operating systems save them.
 import { type ErrorCode, StorageError } from "../../core/errors.js";
 import { isPlainObject } from "../../core/values/contents.js";
+import { decodeFile, type Encoding } from "../../features/codecs/decoder.js";
 import { messageOf } from "./medium.js";
 import type { Incoming } from "./replace.js";
 
@@ -22,7 +23,7 @@ function checkSize(size: number) {
 }
 
 /** JSON starts with an ASCII character, so even without a byte-order mark a zero byte gives UTF-16 away. */
-function encodingOf([first, second]: Uint8Array): string {
+function encodingOf([first, second]: Uint8Array): Encoding {
   if (first === 0xff ? second === 0xfe : first && second === 0) return "utf-16le";
   return (first === 0xfe ? second === 0xff : first === 0 && second) ? "utf-16be" : "utf-8";
 }
@@ -30,12 +31,22 @@ function encodingOf([first, second]: Uint8Array): string {
 function decode(bytes: Uint8Array): string {
   checkSize(bytes.length);
   try {
-    // As a stream, so that a file that ends within a character is found to be cut short.
-    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes, { stream: true });
+    // A file that ends within a character passes here, and is then found to be cut short.
+    return decodeFile(bytes, encodingOf(bytes));
   } catch {
     return refuse("CORRUPT", "The file is not an export, or is neither UTF-8 nor UTF-16. Save it as UTF-8");
   }
 }
+
+/** In Jest's jsdom, only a FileReader can read a Blob. */
+const readBlob = (blob: Blob): Promise<ArrayBuffer> =>
+  blob.arrayBuffer?.() ??
+  new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result as ArrayBuffer);
+    reader.onerror = () => reject(reader.error);
+    reader.readAsArrayBuffer(blob);
+  });
 
 async function textOf(source: ExportSource): Promise<string> {
   if (typeof source === "string") {
@@ -44,11 +55,15 @@ async function textOf(source: ExportSource): Promise<string> {
   }
   if (ArrayBuffer.isView(source))
     return decode(new Uint8Array(source.buffer, source.byteOffset, source.byteLength));
-  if (typeof (source as Blob | undefined)?.arrayBuffer === "function") {
+  const tag = Object.prototype.toString.call(source);
+  if (
+    typeof (source as Blob | undefined)?.arrayBuffer === "function" ||
+    /^\[object (Blob|File)]$/.test(tag)
+  ) {
     checkSize((source as Blob).size);
-    return decode(new Uint8Array(await (source as Blob).arrayBuffer()));
+    return decode(new Uint8Array(await readBlob(source as Blob)));
   }
-  if (String(source) === "[object ArrayBuffer]") return decode(new Uint8Array(source as ArrayBuffer));
+  if (tag === "[object ArrayBuffer]") return decode(new Uint8Array(source as ArrayBuffer));
   throw new TypeError("Holdfast needs an export's text, or its file");
 }
 
