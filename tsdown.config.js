@@ -3,21 +3,10 @@ import { join } from "node:path";
 import { defineConfig } from "tsdown";
 import { entries } from "./scripts/entries.js";
 import { scriptTagBuilds } from "./scripts/script-tags.js";
+import { clientBanners, clientBoundaries } from "./scripts/use-client.js";
 
 // require() cannot load these before Node 20.19, or in Jest, so the CommonJS build carries a copy.
 const esmOnly = ["cookie-es", "devalue"];
-
-/** Directly, or through a react.ts that passes it on. */
-const importsReact = (source) => /from "(react|\.\/react\.js)"/.test(readFileSync(source, "utf8"));
-
-/** Marks the files that import React, and only those, so that server components can use all the others. */
-const useClient = {
-  name: "use-client",
-  banner: (chunk) =>
-    /\.c?js$/.test(chunk.fileName) && chunk.moduleIds.some((id) => /\.ts$/.test(id) && importsReact(id))
-      ? '"use client";'
-      : "",
-};
 
 /** require() gives a lone default export itself, so its CommonJS types must say `export =`. */
 function declareExportEquals({ options }) {
@@ -50,16 +39,16 @@ const library = {
   fixedExtension: false,
   report: false,
   checks: { pluginTimings: false },
-  plugins: [useClient],
   // An inlined constant leaves a bare import behind, of which esbuild warns every user.
   inputOptions: { optimization: { inlineConst: false } },
 };
 
 export default defineConfig([
-  { ...library, format: "esm" },
+  { ...library, format: "esm", plugins: [clientBoundaries] },
   {
     ...library,
     format: "cjs",
+    plugins: [clientBanners],
     hooks: { "build:done": declareExportEquals },
     deps: { alwaysBundle: esmOnly, onlyBundle: false },
     copy: esmOnly.map((name) => ({ from: `node_modules/${name}/LICENSE`, to: `dist/vendor/${name}` })),

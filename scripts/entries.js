@@ -37,7 +37,9 @@ const sources = [
 /** For src/bindings/react/index.ts: the name "react/index" under dist/, and the specifier "holdfast/react". */
 export const entries = sources.map((source) => {
   const name = source.replace(/^src\/((bindings|tools|features|drivers)\/)?|\.ts$/g, "");
-  return { source, name, specifier: `holdfast/${name}`.replace(/\/index$/, "") };
+  // React's hooks, which a server component must reach through "use client". See use-client.js.
+  const hasHooks = /^(react\/|compat\/react-mnemonic\/(?!bootstrap))/.test(name);
+  return { source, name, specifier: `holdfast/${name}`.replace(/\/index$/, ""), hasHooks };
 });
 
 /** Vite aliases that resolve "holdfast" and "holdfast/x" to the source. */
@@ -49,9 +51,13 @@ export const aliases = entries.map(({ specifier, source }) => ({
 /** What the `exports` field of package.json must be. */
 export const packageExports = {
   ...Object.fromEntries(
-    entries.map(({ specifier, name }) => [
+    entries.map(({ specifier, name, hasHooks }) => [
       specifier.replace("holdfast", "."),
-      { import: `./dist/${name}.js`, require: `./dist/${name}.cjs` },
+      {
+        ...(hasHooks && { "react-server": { import: `./dist/${name}.server.js` } }),
+        import: `./dist/${name}.js`,
+        require: `./dist/${name}.cjs`,
+      },
     ]),
   ),
   "./package.json": "./package.json",

@@ -56,13 +56,11 @@ describe("the packed files", () => {
     expect(sloppy).toEqual([]);
   });
 
-  test('say "use client" wherever React is imported, and not in the root entry', () => {
-    const scripts = shipped(/\.c?js$/);
+  test('say "use client" wherever CommonJS imports React, and not in the root entry', () => {
+    const scripts = shipped(/\.cjs$/);
     const client = scripts.filter((file) => /^("use strict";\s*)?"use client"/.test(read(file)));
-    const usingReact = scripts.filter((file) => /(from |require\()"(react|\.\/react\.js)"/.test(read(file)));
-    expect(client).toEqual(
-      expect.arrayContaining([...usingReact, "dist/react/index.js", "dist/react/index.cjs"]),
-    );
+    const usingReact = scripts.filter((file) => /require\("react"\)/.test(read(file)));
+    expect(client).toEqual(expect.arrayContaining([...usingReact, "dist/react/index.cjs"]));
     expect(
       client.filter((file) => !/^dist\/(react|bindings\/react|compat\/react-mnemonic)\//.test(file)),
     ).toEqual([]);
