@@ -1,6 +1,7 @@
 import { untrack } from "svelte";
 import { createSubscriber } from "svelte/reactivity";
 import { demand } from "../../core/demand.js";
+import { soon } from "../../core/steps.js";
 import type { ServerValueMap, Status, Stored } from "../../core/stored.js";
 import { snapshot } from "../../features/objects/values.js";
 import { liveDraft } from "./live-draft.js";
@@ -50,7 +51,7 @@ export function stored<T>(key: Stored<T>, { serverValues }: StoredOptions = {}):
     hydration.track();
     if (!placeholder) {
       placeholder = [initial()];
-      queueMicrotask(() => {
+      soon(() => {
         placeholder = undefined;
         hydration.trigger();
       });

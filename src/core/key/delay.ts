@@ -4,11 +4,15 @@ import { apply, type Cell, publish } from "./cell.js";
 import { advance } from "./job.js";
 import { becameDue } from "./transitions.js";
 
+function cancelPlan<T>(cell: Cell<T>) {
+  if (cell.planned && cell.planned !== true) clearTimeout(cell.planned);
+  cell.planned = false;
+}
+
 /** Ends any delay. A synchronous driver has a `set` or `remove` when this returns. */
 export function save<T>(cell: Cell<T>): void {
   const { job } = cell.state;
-  if (typeof cell.planned !== "boolean") clearTimeout(cell.planned);
-  cell.planned = false;
+  cancelPlan(cell);
   cell.view.catchUp();
   apply(cell, becameDue);
   advance(cell);
@@ -16,9 +20,10 @@ export function save<T>(cell: Cell<T>): void {
   if (cell.state.job === job || cell.state.io !== "idle") publish(cell);
 }
 
-/** Later writes do not postpone it. */
-export function planSave<T>(cell: Cell<T>): void {
-  if (cell.planned) return;
+/** Later writes do not postpone it. The first of a queue plans anew: a clear may have ended the queue before. */
+export function planSave<T>(cell: Cell<T>, isFirst: boolean): void {
+  if (cell.planned && !isFirst) return;
+  cancelPlan(cell);
   const { delay } = cell.spec.options;
   if (delay && !cell.host.closing) {
     cell.planned = setTimeout(save, delay, cell);

@@ -123,6 +123,27 @@ describe("reading and writing", () => {
     expect(stored("n")).toBe(2);
   });
 
+  test("a delay that a clear has ended does not stand for the next write's", async () => {
+    vi.useFakeTimers();
+    const { store, stored } = setUp();
+    const key = store.key("n", { default: 0, delay: 100 });
+    key.set(1);
+    await store.clear();
+    vi.clearAllTimers();
+    key.set(2);
+    vi.advanceTimersByTime(100);
+    expect(stored("n")).toBe(2);
+  });
+
+  test("an equal Date is no change under fake timers", () => {
+    const before = new Date(5);
+    vi.useFakeTimers();
+    const key = setUp().store.key("at", { default: null, delay: 100 });
+    key.set(before);
+    key.set(new Date(5));
+    expect(key.get()).toBe(before);
+  });
+
   test("sync: false follows nobody, but updaters start from storage", async () => {
     const { store, base } = setUp();
     const key = store.key("n", { default: 0, sync: false });

@@ -16,7 +16,7 @@ function termsOf<T>({ host, spec, state }: Cell<T>, mayHaveValue: boolean) {
 }
 
 function announce<T>(cell: Cell<T>, updater?: Updater<T>) {
-  planSave(cell);
+  planSave(cell, cell.state.issued === cell.state.settled + 1);
   cell.onEdit?.(updater, cell.view.value);
   publish(cell);
 }

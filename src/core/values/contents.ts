@@ -15,6 +15,12 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 export const isPlainArray = (value: unknown): value is unknown[] =>
   Array.isArray(value) && Array.isArray(Object.getPrototypeOf(value));
 
+/** "Date", "Map", "Uint8Array" and so on, whichever frame made the value. */
+export const kindOf = (value: object): string => Object.prototype.toString.call(value).slice(8, -1);
+
+/** Also under fake timers, which put another class in the place of Date. */
+export const isDate = (value: object): value is Date => kindOf(value) === "Date";
+
 /**
  * A list of an object's parts, with names and values in turn where it has names. There is none for an
  * instance of another class, whose inside only its codec knows.
@@ -29,7 +35,7 @@ export function contentsOf(value: object): unknown[] | undefined {
     }
     if (value.constructor === Map) return [...(value as Map<unknown, unknown>)].flat();
     if (value.constructor === Set) return [...(value as Set<unknown>)];
-    if (value.constructor === Date) return [Number(value)];
+    if (isDate(value)) return [Number(value)];
   } catch {
     // A getter threw. The codec will meet it too, and report it.
   }
@@ -49,7 +55,7 @@ export function refill(value: object, contents: unknown[]): void {
   if (Array.isArray(value)) {
     value.length = 0;
     for (const part of contents) value.push(part);
-  } else if (value instanceof Date) {
+  } else if (isDate(value)) {
     value.setTime(contents[0] as number);
   } else if (value instanceof Set) {
     value.clear();

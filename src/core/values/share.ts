@@ -1,6 +1,12 @@
-import { contentsOf, hasContents, isObject, isPlainArray, isPlainObject, MAX_DEPTH } from "./contents.js";
-
-const kindOf = (value: object) => Object.prototype.toString.call(value);
+import {
+  contentsOf,
+  hasContents,
+  isObject,
+  isPlainArray,
+  isPlainObject,
+  kindOf,
+  MAX_DEPTH,
+} from "./contents.js";
 
 /** Whether one value can stand for the other. Order counts, and an instance of a class is only itself. */
 export function isSame(a: unknown, b: unknown, depth = 0, partners?: Map<object, object>): boolean {

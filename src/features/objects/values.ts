@@ -1,11 +1,13 @@
 // Copies and compares whatever the JSON and rich codecs carry. Only its own codec knows what is inside
 // an instance of another class, so such an instance is shared, and equal to itself alone.
-import { isPlainObject, MAX_DEPTH } from "../../core/values/contents.js";
-
-const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
-
-/** "Date", "Map", "Uint8Array" and so on, whichever frame made the value. */
-const kindOf = (value: object) => Object.prototype.toString.call(value).slice(8, -1);
+import {
+  isDate,
+  isObject,
+  isPlainArray,
+  isPlainObject,
+  kindOf,
+  MAX_DEPTH,
+} from "../../core/values/contents.js";
 
 /** Hears of each container that is made for a copy, and of each instance that the copy shares. */
 export interface CopyObserver {
@@ -27,7 +29,7 @@ export function snapshot<T>(root: T, observer?: CopyObserver): T {
     if (!isObject(value) || depth > MAX_DEPTH) return value;
     if (copies.has(value)) return copies.get(value);
     const inner = (part: unknown) => copy(part, depth + 1);
-    if (isPlainObject(value) || (Array.isArray(value) && Array.isArray(Object.getPrototypeOf(value)))) {
+    if (isPlainObject(value) || isPlainArray(value)) {
       // Once `__proto__` is an own property, as spreading makes it, assigning to it is safe.
       const level = begin(value, Array.isArray(value) ? value.slice() : { ...value }) as Record<
         string,
@@ -47,11 +49,14 @@ export function snapshot<T>(root: T, observer?: CopyObserver): T {
       for (const part of value as Set<unknown>) set.add(inner(part));
       return set;
     }
-    if (prototype === Date.prototype) return new Date((value as Date).getTime());
+    // Of its own class, which under fake timers may be another than the global one.
+    if (isDate(value)) return new (value.constructor as DateConstructor)(value.getTime());
     if (prototype === URL.prototype) return new URL(value as URL);
     if (prototype === URLSearchParams.prototype) return new URLSearchParams(value as URLSearchParams);
     if (value instanceof DataView)
       return new DataView(value.buffer.slice(0), value.byteOffset, value.byteLength);
+    // A Buffer's own slice() would share its memory.
+    if (kindOf(value) === "Uint8Array") return Uint8Array.prototype.slice.call(value as Uint8Array);
     const isBinary = kindOf(value) === "ArrayBuffer" || (ArrayBuffer.isView(value) && "slice" in value);
     if (isBinary) return (value as Uint8Array).slice(0);
     if (kindOf(value) !== "RegExp") observer?.shared?.(value);
