@@ -3,12 +3,12 @@ import { execFile, spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll } from "vitest";
 import { root } from "../../scripts/entries.js";
 import { poll } from "../browser/harness/poll.js";
+import { freePort } from "../browser/harness/webdriver.js";
 
 interface Commands {
   /** Arguments for Node, in the app's folder. The app is installed if the first of them is not there. */
@@ -16,15 +16,6 @@ interface Commands {
   /** The server is given HOST and PORT in its environment, and must print that address. */
   serve: string[];
   env?: Record<string, string>;
-}
-
-// Nuxt takes port 0 for 3000.
-async function freePort() {
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), "close");
-  return port;
 }
 
 /** Builds examples/<name> for production, and serves it for the tests of the enclosing block. */
@@ -41,6 +32,7 @@ export function serveExample(name: string, { build, serve, env }: Commands) {
     if (!existsSync(join(cwd, build[0])))
       await run("npm", ["install", "--no-save", "--include=dev", "--ignore-scripts"]);
     await run(process.execPath, build);
+    // Nuxt takes port 0 for 3000.
     port = await freePort();
     server = spawn(process.execPath, serve, {
       cwd,

@@ -89,8 +89,8 @@ function missing(): never {
   throw new Error("There is no Web Storage here. A worker has indexedDbDriver()");
 }
 
-export const localArea = (): Storage => globalThis.window?.localStorage ?? missing();
-export const sessionArea = (): Storage => globalThis.window?.sessionStorage ?? missing();
+export const localArea = (): Storage => (globalThis.window ?? missing()).localStorage;
+export const sessionArea = (): Storage => (globalThis.window ?? missing()).sessionStorage;
 
 /** A worker has no Web Storage either, but is no server: its keys run from memory, and say so. */
 const areaDriver = (area: () => Storage): Driver => ({ ...webStorageDriver(area), inert: isServer() });
