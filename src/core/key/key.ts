@@ -4,7 +4,7 @@ import type { Key } from "../stored.js";
 import { type Cell, watch } from "./cell.js";
 import { saveDrafts } from "./drafts.js";
 import { flush, until } from "./flush.js";
-import { currentStatus, currentValue, look, wake } from "./read.js";
+import { currentStatus, currentValue, look } from "./read.js";
 import { replace, update } from "./write.js";
 
 export interface CellKey<T> extends Key<T> {
@@ -17,7 +17,6 @@ function follow<T, V>(cell: Cell<T>, read: (cell: Cell<T>) => V, listener: (valu
   let last = read(cell);
   return watch(cell, () => {
     const previous = last;
-    wake(cell);
     last = read(cell);
     if (!Object.is(last, previous)) listener(last, previous);
   });

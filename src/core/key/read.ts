@@ -60,8 +60,6 @@ function open<T>(cell: Cell<T>) {
 function lookAgain<T>(cell: Cell<T>, holdsStill: boolean) {
   const { host, spec, state } = cell;
   if (!state.base || state.io !== "idle" || state.isAsync || host.clearing) return;
-  // What a `set` shows does not depend on storage.
-  if (state.queue?.replacement) return;
   if (cell.lastLook === thisMoment() && holdsStill) return;
   cell.lastLook = moment;
   let text: string | null;
@@ -81,18 +79,23 @@ function lookAgain<T>(cell: Cell<T>, holdsStill: boolean) {
 
 /** Makes sure that the key has been read, and has not expired. */
 export function wake<T>(cell: Cell<T>): void {
-  if (!cell.state.job && !cell.spec.driver.inert) open(cell);
-  expireIfDue(cell);
+  const { state } = cell;
+  if (!state.job && !cell.spec.driver.inert) open(cell);
+  if (state.queue?.expires || state.base?.expires) expireIfDue(cell);
 }
 
 /** As `wake`, for a caller who goes on to use the value. */
-export function look<T>(cell: Cell<T>, holdsStill = isWatched(cell)): void {
+export function look<T>(cell: Cell<T>, holdsStill?: boolean): void {
   saveDrafts(cell);
-  if (cell.spec.driver["~exposed"]) lookAgain(cell, holdsStill);
+  // What a `set` shows does not depend on storage.
+  const mayDiffer = cell.spec.driver["~exposed"] && !cell.state.queue?.replacement;
+  if (mayDiffer) lookAgain(cell, holdsStill ?? isWatched(cell));
   wake(cell);
 }
 
 export function currentValue<T>(cell: Cell<T>): T {
+  const { value } = cell.view;
+  if (value !== undefined) return value;
   // On a server even the default is not kept, since one visitor's request could change it.
   return cell.spec.driver.inert ? cell.spec.makeDefault() : cell.view.get(readError(cell.state));
 }
