@@ -15,6 +15,8 @@ export interface Driver {
   remove(key: string): Awaitable<void>;
   /** Without it, `names()` and a bulk `clear()` reject with `UNSUPPORTED`. */
   keys?(): Awaitable<string[]>;
+  /** Every stored key that starts with `prefix`, with its text, in any order. A collection loads through it. */
+  entries?(prefix: string): Awaitable<[key: string, text: string][]>;
   /** Reports changes, its own too if it likes; `null` means that anything may have changed. */
   watch?(listener: (key: string | null, change?: TextChange) => void): () => void;
   /** Reads, calls `change` and stores its result (`null` removes), with no other write in between. */
