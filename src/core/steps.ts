@@ -42,9 +42,13 @@ export function run<T>(steps: Steps<T>, isWanted?: () => boolean, step = steps.n
 /** Like `queueMicrotask`, which in Chromium costs several times as much. */
 export const soon = (task: () => unknown): unknown => Promise.resolve().then(task);
 
-/** A timer that does not keep a Node process alive. */
-export function inBackground(task: () => void, delay: number): ReturnType<typeof setTimeout> {
-  const timer = setTimeout(task, delay);
-  (timer as unknown as { unref?(): void }).unref?.();
-  return timer;
+/** A timer that does not keep a Node process alive. There is none where the runtime refuses, as workerd does at startup. */
+export function inBackground(task: () => void, delay: number): ReturnType<typeof setTimeout> | undefined {
+  try {
+    const timer = setTimeout(task, delay);
+    (timer as unknown as { unref?(): void }).unref?.();
+    return timer;
+  } catch {
+    return undefined;
+  }
 }

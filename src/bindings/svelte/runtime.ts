@@ -11,6 +11,7 @@ let probe: HTMLElement | undefined;
 
 /** This function empties an element during hydration, and does nothing at other times. */
 export function isHydrating(): boolean {
+  if (!globalThis.document) return false;
   probe ??= document.createElement("p");
   if (!probe.firstChild) probe.textContent = "?";
   runtime.remove_textarea_child?.(probe);

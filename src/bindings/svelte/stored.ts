@@ -3,6 +3,7 @@ import { createSubscriber } from "svelte/reactivity";
 import { demand } from "../../core/demand.js";
 import { soon } from "../../core/steps.js";
 import type { ServerValueMap, Status, Stored } from "../../core/stored.js";
+import { isPage } from "../../drivers/shared/realm.js";
 import { snapshot } from "../../features/objects/values.js";
 import { liveDraft } from "./live-draft.js";
 import { isHydrating } from "./runtime.js";
@@ -35,7 +36,7 @@ const onServer = <T>(initial: () => T): StoredState<T> => ({
 export function stored<T>(key: Stored<T>, { serverValues }: StoredOptions = {}): StoredState<T> {
   demand(typeof key?.listenStatus === "function", "a key or a field");
   const initial = () => snapshot(key.initial(serverValues));
-  if (typeof window === "undefined") return onServer(initial);
+  if (!isPage()) return onServer(initial);
 
   const draft = liveDraft(key);
   const followStatus = createSubscriber((update) => key.listenStatus(() => untrack(update)));

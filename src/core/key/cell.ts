@@ -28,6 +28,8 @@ export interface Host {
   toError(cause: unknown, fallback: ErrorCode, name: string): StorageError;
   /** Default: the console, once per key and code. */
   onError?(error: StorageError): void;
+  /** Called before a cell's first read. Timers start here, since defining a key starts none. */
+  onOpen?(): void;
   /** Called after each write that changed storage. */
   onWrite?(storageKey: string, text: string | null): void;
   /** Called before a cell's listeners are, and when it gains or loses one. */

@@ -1,5 +1,5 @@
 // Writes that fail, or seem to, while other tabs go on.
-import { memoryDriver } from "holdfast";
+import { createStore, memoryDriver } from "holdfast";
 import { exportData } from "holdfast/devtools";
 import { field } from "holdfast/objects";
 import { s } from "holdfast/schema";
@@ -264,6 +264,18 @@ describe("an updater that throws on its replay", () => {
   });
 });
 
+test("the network's return tries an unsaved write again, and leaves a delay alone", async () => {
+  const { store, driver, stored } = setUp();
+  driver.fail({ error: new Error("offline"), times: 1 });
+  store.key("failed", { default: 0 }).update((n) => n + 1);
+  store.key("held", { default: 0, delay: 5000 }).set(1);
+  await pass();
+  expect(stored("failed")).toBe(undefined);
+  fire("online");
+  await pass();
+  expect([stored("failed"), stored("held")]).toEqual([1, undefined]);
+});
+
 describe("backups", () => {
   const backupsIn = (base) =>
     base
@@ -281,6 +293,33 @@ describe("backups", () => {
       await pass();
     }
     expect(backupsIn(base)).toEqual([1, 97, "98", 99].map((value, at) => [`app#backup-${at + 1}:k`, value]));
+  });
+
+  test.each([
+    ["the same page", () => "<html>Sign in</html>"],
+    ["a page that varies", () => `<html>Sign in ${Math.random()}</html>`],
+  ])("are not believed of a storage that answers every name with %s", async (_, page) => {
+    const medium = memoryDriver();
+    medium.set("app:k", entry(1));
+    let isSignedIn = false;
+    let requests = 0;
+    const ask = async (method, ...args) => {
+      requests++;
+      return isSignedIn ? medium[method](...args) : page();
+    };
+    const driver = Object.fromEntries(["get", "set", "remove"].map((name) => [name, ask.bind(null, name)]));
+    const store = createStore("app", { driver, onError() {} });
+    const key = store.key("k", { default: 0 });
+    key.update((n) => n + 1);
+    await expect(key.flush()).rejects.toMatchObject({ code: "UNAVAILABLE", message: /login page/ });
+    await expect(store.clear(["other"])).rejects.toMatchObject({ code: "UNAVAILABLE" });
+    await pass();
+    expect(key.status().state).toBe("unsaved");
+    expect(requests).toBeLessThan(15);
+
+    isSignedIn = true;
+    await key.flush();
+    expect(key.get()).toBe(2);
   });
 
   test("that an earlier release piled up are trimmed by the next, also on a full disk", async () => {

@@ -52,6 +52,8 @@ export function lastOverwrite<T>({ state }: Cell<T>, ofParts: boolean): number |
 /** Whether a `flush()` would have anything to wait for or to tell. */
 export const needsFlush = <T>({ state }: Cell<T>): boolean => isUnsettled(state);
 
+export const hasFailed = <T>({ state }: Cell<T>): boolean => !!state.failure;
+
 /** Changes to storage may have gone unheard. */
 export const loseTrack = <T>(cell: Cell<T>): void => apply(cell, lostTrack);
 

@@ -11,6 +11,7 @@ export { flush } from "./flush.js";
 export {
   cellOf,
   findCell,
+  hasFailed,
   lastOverwrite,
   loseTrack,
   needsFlush,

@@ -39,6 +39,7 @@ function open<T>(cell: Cell<T>) {
   const { driver, storageKey } = cell.spec;
   let answer: Awaitable<string | null>;
   const turn = host.clearing ?? cell.opensAfter;
+  host.onOpen?.();
   apply(cell, began);
   cell.lastLook = thisMoment();
   try {

@@ -1,5 +1,14 @@
 import type { Driver, TextChange } from "../driver.js";
-import { type Cell, type Host, isWatched, needsFlush, notify, save, setAlarm } from "../key/inside.js";
+import {
+  type Cell,
+  type Host,
+  hasFailed,
+  isWatched,
+  needsFlush,
+  notify,
+  save,
+  setAlarm,
+} from "../key/inside.js";
 import { inBackground } from "../steps.js";
 import { isHidden, isInLastEvent, watchPage } from "./page.js";
 
@@ -13,7 +22,7 @@ export interface Hub extends Host {
   /** With those that have given their name up to a later version, which come first. */
   all(): Cell<unknown>[];
   named(name: string): Cell<unknown>[];
-  /** From the next task on, the cell is held only weakly, unless it is listened to. */
+  /** From the task after any cell is opened, this one is held only weakly, unless it is listened to. */
   add(cell: Cell<unknown>): void;
   /** Keeps a cell that is about to lose its name up to date, for those who still hold it. */
   retire(cell: Cell<unknown>): void;
@@ -28,15 +37,17 @@ export interface Duties extends Omit<Host, "onChange" | "closing" | "clearing"> 
   onNews(storageKey: string | null, change?: TextChange, wasAway?: boolean): void;
 }
 
-export function createHub(driver: Driver, { onNews, ...duties }: Duties): Hub {
+export function createHub(driver: Driver, { onNews, onOpen, ...duties }: Duties): Hub {
   const cells = new Map<string, Cell<unknown> | WeakRef<Cell<unknown>>>();
   const recent: Cell<unknown>[] = [];
+  let isWeakeningDue = false;
   const retired: Cell<unknown>[] = [];
   const unsaved = new Set<Cell<unknown>>();
   const held = new Set<object>();
   let stops: ((() => void) | undefined)[] | undefined;
 
   const onPageEvent = ({ type, persisted }: Event & { persisted?: boolean }) => {
+    if (type === "online") return void [...unsaved].filter(hasFailed).forEach(save);
     if (type !== "visibilitychange") hub.closing = type === "pagehide";
     // A page misses events while it is in the back/forward cache.
     if (type === "pageshow" && persisted) onNews(null, undefined, true);
@@ -68,9 +79,15 @@ export function createHub(driver: Driver, { onNews, ...duties }: Duties): Hub {
 
   const weakenIfIdle = (cell: Cell<unknown>) => {
     const { name } = cell.spec;
-    if (isWatched(cell) || cells.get(name) !== cell) return;
+    // Older workerd and Hermes have no weak references, and keep their keys.
+    if (isWatched(cell) || cells.get(name) !== cell || !globalThis.WeakRef) return;
     cells.set(name, new WeakRef(cell));
     collected?.register(cell, name);
+  };
+
+  const weakenRecent = () => {
+    isWeakeningDue = false;
+    recent.splice(0).forEach(weakenIfIdle);
   };
 
   const notifyLater = (name: string, delay: number) =>
@@ -84,7 +101,7 @@ export function createHub(driver: Driver, { onNews, ...duties }: Duties): Hub {
     clearing: undefined,
     find(name) {
       const found = cells.get(name);
-      return found instanceof WeakRef ? found.deref() : found;
+      return found && "deref" in found ? found.deref() : found;
     },
     all: () => [...retired, ...[...cells.keys()].flatMap((name) => hub.find(name) ?? [])],
     named(name) {
@@ -94,9 +111,13 @@ export function createHub(driver: Driver, { onNews, ...duties }: Duties): Hub {
     },
     add(cell) {
       cells.set(cell.spec.name, cell);
-      // A weak reference is costly, and most keys get a listener at once and so need none.
-      if (recent.push(cell) === 1) inBackground(() => recent.splice(0).forEach(weakenIfIdle), 0);
+      recent.push(cell);
       listenIfNeeded();
+    },
+    onOpen() {
+      // A weak reference is costly, and most keys get a listener at once and so need none.
+      if (recent.length && !isWeakeningDue) isWeakeningDue = !!inBackground(weakenRecent, 0);
+      onOpen?.();
     },
     retire: (cell) => void retired.push(cell),
     hold(holder, needed) {

@@ -1,6 +1,6 @@
 // The life of the page around a store.
 
-const EVENTS = ["pagehide", "pageshow", "visibilitychange"];
+const EVENTS = ["pagehide", "pageshow", "visibilitychange", "online"];
 
 export const isHidden = (): boolean => globalThis.document?.visibilityState === "hidden";
 

@@ -233,7 +233,7 @@ describe("on a server", () => {
     },
   );
 
-  test("Node's own Storage is refused by fromStorage too", async () => {
+  test("Node's own localStorage is refused by fromStorage too", async () => {
     const setItem = vi.fn();
     class Storage {}
     vi.stubGlobal("Storage", Storage);

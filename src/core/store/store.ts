@@ -25,7 +25,7 @@ import { inDevelopment } from "./development.js";
 import { createHub, type Hub } from "./hub.js";
 import { nativeSpec } from "./native-spec.js";
 import type { KeyOptions, SchemaKeyOptions } from "./options.js";
-import { sweepSoon } from "./sweep.js";
+import { createSweeper } from "./sweep.js";
 
 export interface StoreOptions {
   /** Default: `localDriver()`. */
@@ -74,13 +74,13 @@ async function toPromise<T>(steps: Steps<T>): Promise<T> {
 }
 
 /** The hub of a namespace, with what tells of its changes. */
-function connect(driver: Driver, root: string, onError: StoreOptions["onError"]): [Hub, Changes] {
+function connect(driver: Driver, root: string, duties: Pick<Hub, "onError" | "onOpen">): [Hub, Changes] {
   const prefix = `${root}:`;
   const marker = markerKey(root);
   const hub: Hub = createHub(driver, {
+    ...duties,
     commit: committerFor(driver, root),
     toError: toStorageError,
-    onError,
     onWrite: (storageKey, text) => changes.check(storageKey, "local", text),
     backUp: (name, text) => backUp(driver, root, name, text),
     clearedAt: (name) => clearedAt(hub, marker, name),
@@ -102,15 +102,12 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
   demand(namespace && typeof namespace === "string", "a namespace");
   demand(!!driver.get && !!driver.set && !!driver.remove, "a driver. Wrap a Storage in fromStorage()");
   const root = escapeNamespace(namespace);
-  const [hub, changes] = connect(driver, root, onError);
+  const sweeper = createSweeper(driver, root, (name) =>
+    wake(hub.find(name) ?? cell<unknown>(name, { default: 0 })),
+  );
+  const [hub, changes] = connect(driver, root, { onError, onOpen: sweeper.startIfDue });
   const cell = <T>(name: string, options: KeyOptions<T>) =>
     createCell(hub, nativeSpec(driver, root, name, options));
-
-  const sweep = () =>
-    sweepSoon(driver, root, (name) => wake(hub.find(name) ?? cell<unknown>(name, { default: 0 })));
-  let hasTtl = false;
-  // Reading all of localStorage is cheap. Another medium is swept only once a key is known to expire.
-  if (driver.fence) sweep();
 
   function define<T>(name: string, options: KeyOptions<T>, earlier: Cell<T> | undefined): Key<T> {
     const made = cell(name, options);
@@ -121,8 +118,7 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
     // On a server, a definition may hold one visitor's data.
     if (!driver.inert) hub.add(made as Cell<unknown>);
     earlier?.standIn?.(keyOf(made));
-    if (options.ttl && !hasTtl) sweep();
-    hasTtl ||= !!options.ttl;
+    if (options.ttl) sweeper.expectExpiry();
     return keyOf(made);
   }
 

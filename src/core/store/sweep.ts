@@ -21,6 +21,23 @@ function* sweep(driver: Driver, root: string, open: (name: string) => void): Ste
   }
 }
 
-export function sweepSoon(driver: Driver, root: string, open: (name: string) => void): void {
-  if (!driver.inert) inBackground(() => run(sweep(driver, root, open)), SWEEP_DELAY);
+export interface Sweeper {
+  /** A key with a `ttl` has been defined. */
+  expectExpiry(): void;
+  startIfDue(): void;
+}
+
+export function createSweeper(driver: Driver, root: string, open: (name: string) => void): Sweeper {
+  // Reading all of localStorage is cheap. Another medium is swept only once a key is known to expire.
+  let isDue = !!driver.fence;
+  let expectsExpiry = false;
+  return {
+    expectExpiry() {
+      isDue ||= !expectsExpiry;
+      expectsExpiry = true;
+    },
+    startIfDue() {
+      if (isDue) isDue = !inBackground(() => run(sweep(driver, root, open)), SWEEP_DELAY);
+    },
+  };
 }

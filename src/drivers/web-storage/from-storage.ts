@@ -20,6 +20,10 @@ const convert = <A, B>(answer: Awaitable<A>, to: (answer: A) => B): Awaitable<B>
 const isWebStorage = (storage: unknown): storage is Storage =>
   typeof Storage !== "undefined" && storage instanceof Storage;
 
+/** A storage that a runtime with no window offers. Not Node's localStorage, which browser code reaches by accident. */
+const isRuntimeStorage = (storage: Storage) =>
+  !globalThis.window && ("Deno" in globalThis || storage === globalThis.sessionStorage);
+
 /** A driver on anything with `getItem`, `setItem` and `removeItem`, synchronous or not. */
 export function fromStorage(storage: StorageLike): Driver {
   try {
@@ -36,7 +40,10 @@ export function unfencedDriver(storage: StorageLike): Driver {
     if (typeof storage?.[method] !== "function")
       throw new TypeError(`Holdfast needs a storage with ${method}()`);
   }
-  if (isWebStorage(storage)) return webStorageDriver(() => storage);
+  if (isWebStorage(storage)) {
+    const driver = webStorageDriver(() => storage);
+    return isRuntimeStorage(storage) ? { ...driver, inert: false } : driver;
+  }
 
   const driver: Driver = {
     lossless: false,

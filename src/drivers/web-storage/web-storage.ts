@@ -1,7 +1,7 @@
 import type { Driver, TextChange } from "../../core/driver.js";
 import { callSafely } from "../../core/errors.js";
 import { fence } from "../shared/fence.js";
-import { isServer } from "../shared/realm.js";
+import { isPage, isServer } from "../shared/realm.js";
 
 type Watcher = [area: () => Storage, listener: (key: string | null, change?: TextChange) => void];
 
@@ -65,7 +65,7 @@ export function webStorageDriver(area: () => Storage): Driver & { area: () => St
     // Tells the pre-paint script where to look.
     area,
     // Node has a localStorage of its own, which all visitors would share.
-    inert: typeof window === "undefined",
+    inert: !isPage(),
     "~exposed": true,
     lossless: true,
     capacity: 5 * 2 ** 20,

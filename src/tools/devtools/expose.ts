@@ -1,5 +1,6 @@
 import { keyOf } from "../../core/key/inside.js";
 import type { StoreInside } from "../../core/store/store.js";
+import { isPage } from "../../drivers/shared/realm.js";
 import { definedKey } from "../../features/objects/stand-in.js";
 import { type Backup, backups } from "./backups.js";
 import { removeValue, setValue } from "./edit.js";
@@ -57,7 +58,7 @@ function toolsFor(store: StoreInside, changes: LoggedChange[]): StoreTools {
  */
 export function exposeDevtools(stores: Stores): () => void {
   const labelled = byLabel(stores);
-  if (typeof window === "undefined") return () => {};
+  if (!isPage()) return () => {};
   const page = window as unknown as { holdfast?: Record<string, StoreTools> };
   // An element with the id "holdfast" shows as an inherited property of the window.
   const all: Record<string, StoreTools> =
