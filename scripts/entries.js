@@ -19,6 +19,10 @@ const sources = [
   "src/features/objects/index.ts",
   "src/tools/devtools/index.ts",
   "src/tools/testing/index.ts",
+  "src/adapters/zustand/index.ts",
+  "src/adapters/redux/index.ts",
+  "src/adapters/pinia/index.ts",
+  "src/adapters/jotai/index.ts",
   "src/compat/locsync/index.ts",
   "src/compat/synced-web-settings/index.ts",
   "src/compat/storagesync/index.ts",
@@ -36,7 +40,7 @@ const sources = [
 
 /** For src/bindings/react/index.ts: the name "react/index" under dist/, and the specifier "holdfast/react". */
 export const entries = sources.map((source) => {
-  const name = source.replace(/^src\/((bindings|tools|features|drivers)\/)?|\.ts$/g, "");
+  const name = source.replace(/^src\/((bindings|tools|features|drivers|adapters)\/)?|\.ts$/g, "");
   // React's hooks, which a server component must reach through "use client". See use-client.js.
   const hasHooks = /^(react\/|compat\/react-mnemonic\/(?!bootstrap))/.test(name);
   return { source, name, specifier: `holdfast/${name}`.replace(/\/index$/, ""), hasHooks };

@@ -20,7 +20,7 @@ export {
   revisionOf,
   storedIn,
 } from "./handles.js";
-export { discard, refresh } from "./job.js";
+export { discard, refresh, reread } from "./job.js";
 export { keyOf } from "./key.js";
 export type { Part, Updater } from "./queue.js";
 export { currentStatus, currentValue, wake } from "./read.js";

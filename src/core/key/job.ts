@@ -68,6 +68,12 @@ export function refresh<T>(cell: Cell<T>, force?: boolean): void {
   advance(cell);
 }
 
+/** Reads again, whatever the key follows. Answers once the job that is under way has ended. */
+export function reread<T>(cell: Cell<T>): Awaitable<void> {
+  refresh(cell, true);
+  return cell.state.io === "idle" ? undefined : cell.underWay;
+}
+
 /** Drops the queued writes and shows the default. Answers once no write is under way. */
 export function discard<T>(cell: Cell<T>): Awaitable<void> {
   const underWay = cell.state.io === "idle" ? undefined : cell.underWay;

@@ -63,14 +63,15 @@ function lookAgain<T>(cell: Cell<T>, holdsStill: boolean) {
   if (!state.base || state.io !== "idle" || state.isAsync || host.clearing) return;
   if (cell.lastLook === thisMoment() && holdsStill) return;
   cell.lastLook = moment;
-  let text: string | null;
+  let text: Awaitable<string | null>;
   try {
-    text = (spec.driver.get(spec.storageKey) as string | null) ?? null;
+    text = spec.driver.get(spec.storageKey) ?? null;
   } catch {
     // What is known stays. The next write reports it.
     return;
   }
   if (text === state.base.text) return;
+  if (isPromise(text)) return start(cell, read(cell, text));
   // A key that follows nobody minds only a removal that no other tab is known to have made.
   if (spec.options.sync === false && (text !== null || state.missedNews)) return;
   apply(cell, began);

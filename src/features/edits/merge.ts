@@ -57,11 +57,7 @@ function mergeParts(before: unknown, after: unknown, current: unknown, merge: Me
     : mergeProperties(before as Level, after as Level, current as Level, merge);
 }
 
-/**
- * `current`, with the edit that turned `before` into `after`. It changes none of them, and may hold their parts.
- * The rules are in docs/edits.md.
- */
-export function mergeEdit<T>(before: T, after: T, current: T): T {
+function createMerge(): Merge {
   /** The parts of `after` that are being merged, so that a cycle ends. */
   const open = new Set<unknown>();
   const merge: Merge = (earlier, ours, theirs) => {
@@ -72,5 +68,20 @@ export function mergeEdit<T>(before: T, after: T, current: T): T {
     open.delete(ours);
     return merged;
   };
-  return merge(before, after, current) as T;
+  return merge;
+}
+
+/**
+ * `current`, with the edit that turned `before` into `after`. It changes none of them, and may hold their parts.
+ * The rules are in docs/edits.md.
+ */
+export const mergeEdit = <T>(before: T, after: T, current: T): T =>
+  createMerge()(before, after, current) as T;
+
+/** As `mergeEdit`, for the whole state of an app, which is no row even if it has an `id`. */
+export function mergeStates<T>(before: T, after: T, current: T): T {
+  const areObjects = isPlainObject(before) && isPlainObject(after) && isPlainObject(current);
+  return areObjects
+    ? (mergeProperties(before, after, current, createMerge()) as T)
+    : mergeEdit(before, after, current);
 }

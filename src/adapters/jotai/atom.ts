@@ -1,0 +1,101 @@
+import { type Atom, atom, type WritableAtom } from "jotai/vanilla";
+import { RESET } from "jotai/vanilla/utils";
+import { demand } from "../../core/demand.js";
+import { cellOf, reread } from "../../core/key/inside.js";
+import { isPromise } from "../../core/steps.js";
+import type { Key } from "../../core/stored.js";
+import { checkOptions, type HoldfastOptions } from "../shared/options.js";
+import { replaying } from "../shared/replay.js";
+import { whenSaved } from "../shared/saved.js";
+import { createHolder, type Holder } from "./holder.js";
+import { type AtomStorage, openAtomKey } from "./storage.js";
+
+type Update<Value> = Value | typeof RESET | ((previous: Value) => Value | typeof RESET);
+
+interface Options<Value> extends HoldfastOptions<Value> {
+  /** Reads storage for the first render, and not only once the atom has mounted. */
+  getOnInit?: boolean;
+}
+
+const UNSET = {};
+const keys = /* @__PURE__ */ new WeakMap<object, () => Key<unknown>>();
+
+/** The key behind an atom, for its status and `flush()`. It holds `undefined` while nothing is stored. */
+export function keyOf<Value>(stored: Atom<Value>): Key<Awaited<Value> | undefined> {
+  const key = keys.get(stored);
+  demand(key, "an atom made with atomWithStorage from holdfast/jotai");
+  return key?.() as Key<Awaited<Value> | undefined>;
+}
+
+/** In place of jotai's `atomWithStorage`. */
+export function atomWithStorage<Value>(
+  key: string,
+  initialValue: Value,
+  storage: AtomStorage<Value, PromiseLike<Value>>,
+  options?: Options<NoInfer<Value>>,
+): WritableAtom<Value | Promise<Value>, [Update<Value | Promise<Value>>], Promise<void>>;
+export function atomWithStorage<Value>(
+  key: string,
+  initialValue: Value,
+  storage?: AtomStorage<Value, Value>,
+  options?: Options<NoInfer<Value>>,
+): WritableAtom<Value, [Update<Value>], void>;
+export function atomWithStorage(
+  name: string,
+  initial: unknown,
+  storage?: AtomStorage<unknown>,
+  options: Options<unknown> = {},
+): WritableAtom<unknown, [unknown], unknown> {
+  checkOptions(options, ["getOnInit"]);
+  const opened = openAtomKey(name, initial, storage, options);
+  const isInert = cellOf(opened.key).spec.driver.inert;
+  let made: Holder | undefined;
+  /** As in the original, the value is a promise while a storage that answers later is read. */
+  let promised: PromiseLike<unknown> | undefined;
+
+  const holder = () => {
+    if (made) return made;
+    made = createHolder(opened, initial);
+    promised = storage && made.loading?.then(made.get);
+    return made;
+  };
+  const current = () => (holder().loading && promised) || holder().get();
+
+  const base = atom<unknown>(UNSET);
+  base.debugPrivate = true;
+  base.onMount = (setBase) => {
+    if (isInert) return undefined;
+    const show = (value: unknown) => setBase(() => value);
+    show(current());
+    const stops = [holder().listen(show), opened.subscribe(() => reread(cellOf(opened.key)))];
+    return () => {
+      for (const stop of stops) stop?.();
+    };
+  };
+
+  const stored: WritableAtom<unknown, [unknown], unknown> = atom(
+    (get) => {
+      const value = get(base);
+      if (value !== UNSET) return value;
+      return options.getOnInit && !isInert ? current() : initial;
+    },
+    (get, set, update) => {
+      if (replaying()) return undefined;
+      if (isInert) {
+        // On a server each jotai store is one visitor's, and keeps its own value.
+        const next = typeof update === "function" ? update(get(stored)) : update;
+        return set(base, () => (next === RESET ? initial : next));
+      }
+      const write = (change: unknown): unknown => {
+        holder().get();
+        const later = holder().write(change);
+        if (isPromise(later)) return later.then(write);
+        set(base, () => holder().get());
+        return promised && whenSaved(opened.key);
+      };
+      return holder().loading && promised ? promised.then(() => write(update)) : write(update);
+    },
+  );
+  keys.set(stored, () => opened.key);
+  return stored;
+}

@@ -1,0 +1,3 @@
+export { RESET } from "jotai/vanilla/utils";
+export { atomWithStorage, keyOf } from "./atom.js";
+export { createJSONStorage } from "./storage.js";

@@ -1,0 +1,59 @@
+// jotai's bytes, and its `storage` argument.
+import { createJSONStorage as original } from "jotai/vanilla/utils";
+import type { Awaitable, Driver } from "../../core/driver.js";
+import { wait } from "../../core/steps.js";
+import { openStore, type Store } from "../../core/store/store.js";
+import { isServer } from "../../drivers/shared/realm.js";
+import type { StorageLike } from "../../drivers/web-storage/from-storage.js";
+import { type JsonOptions, mediumBehind, noteStorage } from "../shared/json-storage.js";
+import { type Opened, openKey } from "../shared/open-key.js";
+import type { HoldfastOptions } from "../shared/options.js";
+import { type ValueStorage, valueMedium } from "../shared/value-storage.js";
+
+/** jotai's storage of values, which answers at once or later. */
+export interface AtomStorage<Value, Answer = Awaitable<Value>> {
+  getItem(key: string, initialValue: Value): Answer;
+  setItem(key: string, value: Value): unknown;
+  removeItem(key: string): unknown;
+  subscribe?(key: string, callback: (value: Value) => void, initialValue: Value): (() => void) | undefined;
+}
+
+export const createJSONStorage = ((getStorage?: () => StorageLike, options?: JsonOptions) =>
+  noteStorage(original(getStorage as never, options), getStorage, options)) as typeof original;
+
+const valuesIn = (storage: AtomStorage<unknown>, initial: unknown): ValueStorage => ({
+  *get(key) {
+    const value = yield* wait(storage.getItem(key, initial));
+    return value === initial || value === undefined ? undefined : [value, 1];
+  },
+  set: (key, value) => storage.setItem(key, value),
+  remove: (key) => storage.removeItem(key),
+});
+
+/** An app may have thousands of atoms, so those of one medium share a store. */
+const stores = /* @__PURE__ */ new WeakMap<object, Store>();
+const DEFAULT_MEDIUM = {};
+
+export function openAtomKey(
+  name: string,
+  initial: unknown,
+  storage: AtomStorage<unknown> | undefined,
+  options: HoldfastOptions<unknown>,
+): Opened & { subscribe(listener: () => void): (() => void) | undefined } {
+  const medium =
+    storage && (mediumBehind(storage) ?? valueMedium("jotai", valuesIn(storage, initial), options.codec));
+  const parse = (text: string) => {
+    // That is how the original stores undefined.
+    if (text === "undefined") return { state: undefined };
+    return { state: medium?.codec ? medium.codec.decode(text) : JSON.parse(text) };
+  };
+  const storeOn = (driver: Driver) => {
+    const place = options.driver ?? medium?.driver ?? DEFAULT_MEDIUM;
+    const store = stores.get(place) ?? openStore("jotai", driver);
+    if (!isServer()) stores.set(place, store);
+    return store;
+  };
+  const opened = openKey({ library: "jotai", name, oldKey: name, parse, medium, storeOn }, options);
+  const storedAs = medium?.holdsValues ? name : opened.key.storageKey;
+  return { ...opened, subscribe: (listener) => storage?.subscribe?.(storedAs, listener, initial) };
+}

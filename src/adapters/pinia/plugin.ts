@@ -1,0 +1,125 @@
+import type { PiniaPluginContext, StateTree, Store } from "pinia";
+import { effect, onScopeDispose } from "vue";
+import { demand } from "../../core/demand.js";
+import { callSafely } from "../../core/errors.js";
+import { cellOf } from "../../core/key/inside.js";
+import { isPromise } from "../../core/steps.js";
+import type { Key } from "../../core/stored.js";
+import { isPlainObject } from "../../core/values/contents.js";
+import { snapshot } from "../../features/objects/values.js";
+import { createLink } from "../shared/link.js";
+import { type Opened, openKey } from "../shared/open-key.js";
+import { checkOptions } from "../shared/options.js";
+import { driverOn } from "../shared/text-storage.js";
+import { loadInTurn } from "./hydration.js";
+import { patched, storedPart } from "./shape.js";
+import { createShow } from "./state.js";
+import type { PersistenceOptions, PluginOptions, StorageLike } from "./types.js";
+
+const COMMON = ["key", "storage", "serializer", "debug", "beforeHydrate", "afterHydrate"];
+
+const keys = /* @__PURE__ */ new WeakMap<object, Key<unknown>[]>();
+
+/** The key behind a store, for its status and `flush()`. Where `persist` is a list, `index` says which. */
+export function keyOf<S extends StateTree>(store: { $state: S }, index = 0): Key<Partial<S> | undefined> {
+  const key = keys.get(store)?.[index];
+  demand(key, "a store that holdfast/pinia persists");
+  return key as Key<Partial<S> | undefined>;
+}
+
+/** The original never removes, so its storages need not. */
+const removable = (storage: StorageLike) =>
+  storage.removeItem
+    ? (storage as Required<StorageLike>)
+    : {
+        getItem: (key: string) => storage.getItem(key) || null,
+        setItem: (key: string, text: string) => storage.setItem(key, text),
+        removeItem: (key: string) => storage.setItem(key, ""),
+      };
+
+function openPiniaKey(name: string, options: PersistenceOptions): Opened {
+  const { storage, serializer } = options;
+  const codec = serializer && {
+    id: "serializer",
+    encode: (state: unknown) => serializer.serialize(state as StateTree),
+    decode: (text: string) => serializer.deserialize(text),
+  };
+  const parse = (text: string) => {
+    const state = codec ? codec.decode(text) : JSON.parse(text);
+    if (!isPlainObject(state)) throw new Error("This is no state of a store");
+    return { state };
+  };
+  const medium = storage && { driver: driverOn(removable(storage)) };
+  return openKey(
+    { library: "pinia", name, oldKey: name, parse, medium },
+    { ...options, codec: options.codec ?? codec },
+  );
+}
+
+function connect(context: PiniaPluginContext, name: string, options: PersistenceOptions) {
+  const store: Store = context.store;
+  const { key, asJson } = openPiniaKey(name, options);
+  const select = (state: StateTree) => storedPart(state, options.pick, options.omit);
+  const initial = snapshot(store.$state);
+  const show = createShow(store);
+  let read: () => unknown = () => {};
+  const observed = effect(() => read(), { scheduler: () => link.touch() });
+  const link = createLink<StateTree>(key, asJson, {
+    initial,
+    select,
+    merge: (stored, state) => (isPlainObject(stored) ? patched(state, select(stored)) : state),
+    get: () => store.$state,
+    show,
+    observe<R>(reader: () => R) {
+      read = reader;
+      return observed() as R;
+    },
+  });
+  onScopeDispose(link.stop, true);
+
+  function hydrate(runHooks = true) {
+    if (cellOf(key).spec.driver.inert) return;
+    const after = () => callSafely(() => runHooks && options.afterHydrate?.(context));
+    callSafely(() => runHooks && options.beforeHydrate?.(context));
+    const loading = link.load();
+    if (isPromise(loading)) loading.then(after);
+    else after();
+  }
+  loadInTurn(context.app, hydrate, () => link.hold(patched(store.$state as StateTree, select(initial))));
+
+  function persist() {
+    // It also stores a state that nothing has changed.
+    if (key.status().state === "empty" && link.isLoaded()) link.overwrite();
+    key.flush().catch(() => {});
+  }
+  return { key, hydrate, persist };
+}
+
+/** In place of pinia-plugin-persistedstate's `createPersistedState`. */
+export function createPersistedState(given: PluginOptions = {}): (context: PiniaPluginContext) => void {
+  checkOptions(given, [...COMMON, "auto"]);
+  const { auto = false, key: rename = (name: string) => name, ...common } = given;
+  return (context) => {
+    const { pinia, store } = context;
+    const { persist = auto } = context.options;
+    // Hot reload makes a second store, only to copy it into the first.
+    if (!persist || !(store.$id in pinia.state.value)) return;
+    const connections = [persist === true ? {} : persist].flat().map((own: PersistenceOptions) => {
+      checkOptions(own, [...COMMON, "pick", "omit"]);
+      const { key = store.$id } = own;
+      const defined = Object.entries(own).filter(([, value]) => value !== undefined);
+      const name = rename(typeof key === "function" ? key(store.$id) : key);
+      return connect(context, name, { ...common, ...Object.fromEntries(defined) });
+    });
+    keys.set(
+      store,
+      connections.map(({ key }) => key),
+    );
+    store.$hydrate = ({ runHooks } = {}) => {
+      for (const { hydrate } of connections) hydrate(runHooks);
+    };
+    store.$persist = () => {
+      for (const connection of connections) connection.persist();
+    };
+  };
+}

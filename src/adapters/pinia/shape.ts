@@ -1,0 +1,38 @@
+// Which part of a Pinia state is stored, and how that comes back.
+import { isPlainObject } from "../../core/values/contents.js";
+
+type Level = Record<string, unknown>;
+type Paths = readonly string[];
+
+/** What the paths say of one property: all of it, or paths within it. */
+const within = (paths: Paths, name: string) =>
+  paths.includes(name) ||
+  paths.filter((path) => path.startsWith(`${name}.`)).map((path) => path.slice(name.length + 1));
+
+/** Reads only what it keeps, so that nothing else is watched. */
+function filter(state: Level, paths: Paths, keepsNamed: boolean): Level {
+  const entries = Object.keys(state).flatMap((name) => {
+    const inner = within(paths, name);
+    if (inner === true || !inner.length) return (inner === true) === keepsNamed ? [[name, state[name]]] : [];
+    const part = state[name];
+    if (isPlainObject(part)) return [[name, filter(part, inner, keepsNamed)]];
+    if (Array.isArray(part))
+      throw new TypeError(`Holdfast needs paths that do not lead into the array "${name}"`);
+    // A user that has become null must not come back.
+    return keepsNamed && part !== null ? [] : [[name, part]];
+  });
+  return Object.fromEntries(entries);
+}
+
+export function storedPart(state: Level, pick: Paths | undefined, omit: Paths = []): Level {
+  return filter(pick ? filter(state, pick, true) : state, omit, false);
+}
+
+/** What `$patch(stored)` would make of `state`. */
+export function patched(state: Level, stored: Level): Level {
+  const entries = Object.entries(stored).map(([name, part]) => {
+    const own = Object.hasOwn(state, name) ? state[name] : undefined;
+    return [name, isPlainObject(own) && isPlainObject(part) ? patched(own, part) : part];
+  });
+  return { ...state, ...Object.fromEntries(entries) };
+}

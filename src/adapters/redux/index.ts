@@ -1,0 +1,1 @@
+export { keyOf, type PersistConfig, persist } from "./persist.js";

@@ -1,0 +1,102 @@
+// The key holds copies of an app's state, since the app may change its own objects in place. An object that has not
+// changed keeps its copy, so a change costs little more than the objects that are new.
+import { isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
+import { isEqual, snapshot } from "../../features/objects/values.js";
+
+type Level = Record<string, unknown>;
+
+interface Known {
+  copy: unknown;
+  /** Unset for an array, and for what only a codec can look into. */
+  names: string[] | undefined;
+  /** The last round in which it was found unchanged. */
+  round: number;
+}
+
+export class Mirror {
+  /** It has met an instance of a class, whose changes only the key's codec can see. */
+  hasBlindSpots = false;
+  readonly #asJson: boolean;
+  readonly #known = new WeakMap<object, Known>();
+  readonly #open: object[] = [];
+  #round = 0;
+  #hasWarned = false;
+
+  /** No copy holds a function. With `asJson` it is all that `JSON.stringify` would keep, as the originals store. */
+  constructor(asJson: boolean) {
+    this.#asJson = asJson;
+  }
+
+  /** Any object may have been changed in place since it was last copied. */
+  doubt(): void {
+    this.#round++;
+  }
+
+  copy(value: unknown): unknown {
+    if (!isObject(value)) return this.#copyLeaf(value);
+    const known = this.#known.get(value);
+    if (known?.round === this.#round) return known.copy;
+    // A cycle is left for the codec to refuse.
+    if (this.#open.includes(value)) return value;
+    this.#open.push(value);
+    try {
+      const current = known && this.#isUnchanged(value, known) ? known : this.#learn(value);
+      current.round = this.#round;
+      return current.copy;
+    } finally {
+      this.#open.pop();
+    }
+  }
+
+  #copyLeaf(value: unknown) {
+    if (typeof value === "function" || typeof value === "symbol") return undefined;
+    return this.#asJson && typeof value === "number" && !Number.isFinite(value) ? null : value;
+  }
+
+  #copyElement(element: unknown) {
+    return this.copy(element) ?? (this.#asJson ? null : this.copy(element));
+  }
+
+  #isUnchanged(value: object, { copy, names }: Known): boolean {
+    if (isPlainArray(value)) {
+      const elements = copy as unknown[];
+      const isSame = (element: unknown, index: number) => Object.is(element, this.#copyElement(value[index]));
+      return value.length === elements.length && elements.every(isSame);
+    }
+    if (!names) return isEqual(copy, this.#copyInstance(value));
+    let count = 0;
+    for (const name in value) {
+      if (name !== names[count++] || !Object.is(this.copy((value as Level)[name]), (copy as Level)[name]))
+        return false;
+    }
+    return count === names.length;
+  }
+
+  #learn(value: object): Known {
+    const known: Known = { copy: undefined, names: undefined, round: 0 };
+    if (isPlainArray(value)) known.copy = Array.from(value, (element) => this.#copyElement(element));
+    else if (!isPlainObject(value) || (this.#asJson && "toJSON" in value))
+      known.copy = this.#copyInstance(value);
+    else [known.copy, known.names] = [this.#copyProperties(value), Object.keys(value)];
+    this.#known.set(value, known);
+    return known;
+  }
+
+  #copyProperties(value: object): Level {
+    const parts = Object.entries(value).map(([name, part]) => [name, this.copy(part)]);
+    return Object.fromEntries(parts.filter(([, part]) => part !== undefined));
+  }
+
+  #copyInstance(value: object): unknown {
+    if (!this.#asJson) return snapshot(value, { shared: () => (this.hasBlindSpots = true) });
+    const { toJSON, size } = value as { toJSON?: unknown; size?: number };
+    if (typeof toJSON === "function") return this.copy(toJSON.call(value));
+    if (size && !this.#hasWarned && !Object.hasOwn(value, "size")) {
+      this.#hasWarned = true;
+      console.warn(
+        `Holdfast: JSON stores a ${value.constructor.name} as {}. Give the option codec: rich to keep it`,
+      );
+    }
+    return this.#copyProperties(value);
+  }
+}

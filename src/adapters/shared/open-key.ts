@@ -1,0 +1,114 @@
+// The native key behind a library's store, which takes over what the library has stored.
+import { demand } from "../../core/demand.js";
+import type { Driver } from "../../core/driver.js";
+import { failingAs } from "../../core/errors.js";
+import type { Codec } from "../../core/format/codec.js";
+import { deepCopy } from "../../core/format/copy.js";
+import { encodeEntry } from "../../core/format/entry.js";
+import { jsonCodec } from "../../core/format/json.js";
+import { migrationsOf } from "../../core/format/schema.js";
+import { run, type Steps, wait } from "../../core/steps.js";
+import { insideOf } from "../../core/store/inside.js";
+import type { Adoption } from "../../core/store/options.js";
+import { openStore, type Store } from "../../core/store/store.js";
+import type { Key } from "../../core/stored.js";
+import { localDriver } from "../../drivers/web-storage/web-storage.js";
+import { takeOver } from "../../features/schema/take-over.js";
+import { Mirror } from "./mirror.js";
+import type { HoldfastOptions } from "./options.js";
+import { createUpgrader, type History } from "./versions.js";
+
+/** What the original's `storage` option comes to. */
+export interface Medium {
+  driver: Driver;
+  /** The storage's own way to turn a state into text. */
+  codec?: Codec;
+  /** It takes values, not text: see value-storage.ts. */
+  holdsValues?: boolean;
+}
+
+/** Where and how the original stores one state. */
+export interface Original {
+  library: string;
+  name: string;
+  oldKey: string;
+  parse(text: string): { state: unknown; version?: number };
+  medium: Medium | undefined;
+  history?: History;
+  /** Default: a store for each key, so that two definitions of one name are as two tabs. */
+  storeOn?(driver: Driver): Store;
+}
+
+export interface Opened {
+  key: Key<unknown>;
+  /** The state is stored as `JSON.stringify` would store it. */
+  asJson: boolean;
+}
+
+/** With no `storage` to say where the old entry is: in `driver`, or else in the originals' default. */
+function eitherPlace(driver: Driver): Driver {
+  const local = localDriver();
+  const inLocal = (key: string) => {
+    try {
+      return local.get(key);
+    } catch {
+      // There is none here, as in React Native.
+      return null;
+    }
+  };
+  function* get(key: string): Steps<string | null> {
+    return (yield* wait(driver.get(key))) ?? (local.inert ? null : yield* wait(inLocal(key)));
+  }
+  function* remove(key: string): Steps {
+    yield* wait(((yield* wait(driver.get(key))) === null ? local : driver).remove(key));
+  }
+  return {
+    "~exposed": driver["~exposed"],
+    get: (key) => run(get(key)),
+    remove: (key) => run(remove(key)),
+    set() {},
+  };
+}
+
+export function openKey(original: Original, options: HoldfastOptions<unknown>): Opened {
+  const { library, name, oldKey, parse, medium, history } = original;
+  const { ttl, delay, keepOld } = options;
+  demand(typeof name === "string", "a name for the state");
+  demand(!options.store || !options.driver, "a store or a driver, not both");
+  const chosen = options.store ? insideOf(options.store).hub.driver : options.driver;
+  const driver = chosen ?? medium?.driver ?? localDriver();
+  const staysInPlace = !chosen && medium?.holdsValues;
+  demand(!staysInPlace || !ttl, `createJSONStorage from holdfast/${library}, or a driver, for a ttl`);
+  const codec = options.codec ?? medium?.codec;
+  const asJson = !codec && !medium?.holdsValues;
+
+  const chain = migrationsOf(options.schema);
+  demand(!chain || history?.version === history?.first, "versions() in the schema or a version, not both");
+  const copy = (state: unknown) => deepCopy(new Mirror(asJson).copy(state), codec ?? jsonCodec);
+  const upgrader = history && !chain ? createUpgrader(history, copy, options.schema) : undefined;
+
+  const toEntry = (old: string) => {
+    if (medium?.holdsValues) return old;
+    const { state, version = history?.version ?? 0 } = failingAs("CORRUPT", () => parse(old));
+    if (state === undefined) return undefined;
+    const value = upgrader ? upgrader.upgrade(state, version) : state;
+    const ours = upgrader?.version ?? version - (history?.first ?? 0) + 1;
+    return failingAs("UNSERIALIZABLE", () => encodeEntry(value, codec ?? jsonCodec, ours, { revision: 0 }));
+  };
+  const adopt: Adoption = {
+    "~adopt"(spec, { markerKey }) {
+      const oldDriver = medium?.driver ?? (chosen && eitherPlace(chosen));
+      const taken = staysInPlace
+        ? spec
+        : takeOver(spec, { oldKey, oldDriver, keep: keepOld, markerKey, toEntry });
+      return upgrader ? upgrader.wrap(taken) : taken;
+    },
+  };
+
+  const store = options.store ?? original.storeOn?.(driver) ?? openStore(library, driver);
+  const schema = upgrader?.schema ?? options.schema;
+  return {
+    key: store.key<unknown>(name, { default: undefined, schema, codec, ttl, delay, adopt } as never),
+    asJson,
+  };
+}

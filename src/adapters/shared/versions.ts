@@ -1,0 +1,109 @@
+// A library's `version` and `migrate`, as the version of our entry. Unlike our own steps, theirs may answer later.
+import type { Awaitable, Driver } from "../../core/driver.js";
+import { StorageError } from "../../core/errors.js";
+import type { Schema } from "../../core/format/schema.js";
+import type { CellSpec } from "../../core/key/inside.js";
+import { isPromise, run, type Steps, wait } from "../../core/steps.js";
+
+export interface History {
+  /** The version of a state that names none. It is our version 1. */
+  first: number;
+  version: number;
+  migrate(state: unknown, from: number): Awaitable<unknown>;
+}
+
+type Outcome = { state?: unknown; cause?: unknown };
+type Medium<T> = Pick<CellSpec<T>, "driver" | "format">;
+
+export interface Upgrader {
+  /** Our number for the current version. */
+  readonly version: number;
+  /** `schema`, with that version. */
+  readonly schema: Schema<unknown>;
+  /** The state of the text that is being read, as of the current version. */
+  upgrade(state: unknown, from: number): unknown;
+  /** Has a read wait for the migration of the text that it found. */
+  wrap<T>(medium: Medium<T>): Medium<T>;
+}
+
+const ANYTHING: Schema<unknown> = {
+  "~standard": { version: 1, vendor: "holdfast", validate: (value) => ({ value }) },
+};
+
+/** `copy` gives a value that nobody else holds. */
+export function createUpgrader(
+  { first, version: current, migrate }: History,
+  copy: (value: unknown) => unknown,
+  schema = ANYTHING,
+): Upgrader {
+  const version = current - first + 1;
+  let reading: string | undefined;
+  /** A text is migrated once, however often it is read. */
+  let last: { text: string | undefined; outcome?: Outcome; done?: PromiseLike<unknown> } | undefined;
+
+  function start(state: unknown, from: number) {
+    const attempt: NonNullable<typeof last> = { text: reading };
+    const end = (outcome: Outcome) => Object.assign(attempt, { outcome });
+    try {
+      const answer = migrate(state, from);
+      if (!isPromise(answer)) return end({ state: answer });
+      attempt.done = answer.then(
+        (migrated) => end({ state: migrated }),
+        (cause) => end({ cause }),
+      );
+    } catch (cause) {
+      end({ cause });
+    }
+    return attempt;
+  }
+
+  function upgrade(state: unknown, from: number) {
+    if (from === current) return state;
+    if (from > current) throw new StorageError("NEWER", "A later release stored this. Reload to update");
+    if (!last || last.text !== reading) last = start(state, from);
+    const { state: migrated, cause = "It gave no state" } = last.outcome ?? {};
+    if (migrated !== undefined) return copy(migrated);
+    throw new StorageError("MIGRATION_FAILED", `From version ${from}: ${cause}`, { cause });
+  }
+
+  function wrap<T>({ driver, format }: Medium<T>): Medium<T> {
+    const read = (text: string) => {
+      reading = text;
+      return format.read(text);
+    };
+    /** Starts the migration that `text` needs. Gives what to wait for, if anything. */
+    const prepare = (text: string | null) => {
+      if (text === null || Number(text.match(/^{"holdfast":.*?"version":(\d+)/)?.[1]) >= version)
+        return undefined;
+      try {
+        read(text);
+      } catch {
+        // The key's own read reports it.
+      }
+      return last?.text === text && !last.outcome ? last.done : undefined;
+    };
+    function* get(key: string): Steps<string | null> {
+      const text = yield* wait(driver.get(key));
+      yield* wait(prepare(text));
+      return text;
+    }
+    // A transaction cannot wait. Left as it is, the key reads again first.
+    const transact: Driver["transact"] = (key, change) =>
+      driver.transact?.(key, (text) => (prepare(text) ? text : change(text)));
+    return {
+      format: { ...format, read },
+      driver: driver.inert
+        ? driver
+        : { ...driver, get: (key) => run(get(key)), transact: driver.transact && transact },
+    };
+  }
+
+  const up = (state: unknown, stored: number) => upgrade(state, stored + first - 1);
+  const migrations = { version, written: version, up, down: (state: unknown) => state };
+  return {
+    version,
+    schema: { "~standard": schema["~standard"], "~migrations": migrations } as Schema<unknown>,
+    upgrade,
+    wrap,
+  };
+}

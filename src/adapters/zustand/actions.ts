@@ -1,0 +1,39 @@
+// What a call of `set` does to a state, as a function that can run again.
+import { isObject } from "../../core/values/contents.js";
+import { mergeStates } from "../../features/edits/merge.js";
+import { snapshot } from "../../features/objects/values.js";
+import type { Action } from "../shared/replay.js";
+
+function applied<S>(state: S, given: unknown, replace: boolean | undefined): S {
+  return ((replace ?? !isObject(given)) ? given : { ...state, ...(given as object) }) as S;
+}
+
+/** The action of `set(fn)`, and the function to hand on in place of `fn`. */
+export function actionOf<S>(
+  fn: (state: S) => unknown,
+  replace: boolean | undefined,
+  before: S,
+): [Action<S>, (state: S) => unknown] {
+  // An immer middleware around ours gives it a draft to change.
+  let takesDraft = false;
+  const action = (state: S) => {
+    if (!takesDraft) return applied(state, fn(state), replace);
+    const draft = snapshot(state);
+    return applied(state, fn(draft) ?? draft, replace);
+  };
+  const noting = (state: S) => {
+    takesDraft = state !== before;
+    return fn(state);
+  };
+  return [action, noting];
+}
+
+/**
+ * `set(object)` before the state has loaded. A plain value that it names is meant, even if the initial state had it
+ * too. Not where it names everything, as `{ ...get(), a }` does.
+ */
+export function earlyEdit<S>(given: unknown, replace: boolean | undefined, before: S): Action<S> | undefined {
+  if (!isObject(given) || Object.keys(before as object).every((name) => name in given)) return undefined;
+  const named = Object.fromEntries(Object.entries(given).filter(([, part]) => !isObject(part)));
+  return (state) => ({ ...mergeStates(before, applied(before, given, replace), state), ...named });
+}

@@ -1,0 +1,154 @@
+import type { PersistOptions as OriginalOptions } from "zustand/middleware";
+import type { StateCreator, StoreApi, StoreMutatorIdentifier } from "zustand/vanilla";
+import { demand } from "../../core/demand.js";
+import type { Awaitable } from "../../core/driver.js";
+import { cellOf } from "../../core/key/inside.js";
+import { isPromise } from "../../core/steps.js";
+import type { Key } from "../../core/stored.js";
+import { createLink, type Link } from "../shared/link.js";
+import { checkOptions, type HoldfastOptions } from "../shared/options.js";
+import { type Action, replaying } from "../shared/replay.js";
+import { whenSaved } from "../shared/saved.js";
+import { actionOf, earlyEdit } from "./actions.js";
+import { openZustandKey } from "./storage.js";
+
+export interface PersistOptions<S, PersistedState = S, PersistReturn = unknown>
+  extends OriginalOptions<S, PersistedState, PersistReturn>,
+    // The stored part has no actions, so the state's type would not describe it.
+    HoldfastOptions<unknown> {}
+
+type Mutators = [StoreMutatorIdentifier, unknown][];
+
+type Persist = <S, Outer extends Mutators = [], Inner extends Mutators = [], Stored = S>(
+  initializer: StateCreator<S, [...Outer, ["zustand/persist", unknown]], Inner>,
+  options: PersistOptions<S, Stored>,
+) => StateCreator<S, Outer, [["zustand/persist", Stored], ...Inner]>;
+
+type Options = PersistOptions<unknown>;
+type SetState = (given: unknown, replace?: boolean, ...rest: unknown[]) => unknown;
+type Listener = (state: unknown) => void;
+
+/** The options that the key does not depend on. */
+const FREE = ["partialize", "merge", "onRehydrateStorage", "skipHydration"];
+const KEPT = [...FREE, "name", "storage", "version", "migrate"];
+
+const keys = /* @__PURE__ */ new WeakMap<object, () => Key<unknown>>();
+
+/** The key behind a store, for its status and `flush()`. It holds `undefined` while nothing is stored. */
+export function keyOf<Stored>(store: {
+  persist: { getOptions(): { partialize?: (state: never) => Stored } };
+}): Key<Stored | undefined> {
+  const key = keys.get(store?.persist);
+  demand(key, "a store made with persist from holdfast/zustand");
+  return key?.() as Key<Stored | undefined>;
+}
+
+const listenIn = (listeners: Set<Listener>) => (listener: Listener) => {
+  listeners.add(listener);
+  return () => void listeners.delete(listener);
+};
+
+function persistWith(initializer: StateCreator<unknown>, given: Options): StateCreator<unknown> {
+  return (set, get, api: StoreApi<unknown> & { persist?: object }) => {
+    checkOptions(given, KEPT);
+    let options = {
+      partialize: (state: unknown) => state,
+      merge: (stored: unknown, state: unknown) => ({ ...(state as object), ...(stored as object) }),
+      version: 0,
+      ...given,
+    };
+    let opened = openZustandKey(options);
+    let link: Link<unknown> | undefined;
+    /** The store has no state of its own until this function has returned. */
+    let latest: unknown;
+    let isAsync = false;
+    let hasHydrated = false;
+    let hydrations = 0;
+    const [onStart, onFinish] = [new Set<Listener>(), new Set<Listener>()];
+
+    const recording =
+      (pass: SetState): SetState =>
+      (change, replace, ...rest) => {
+        if (replaying()) return undefined;
+        const before = get();
+        let [action, passed]: [Action<unknown>?, unknown?] = [undefined, change];
+        if (typeof change === "function") [action, passed] = actionOf(change as Listener, replace, before);
+        else if (link && !link.isLoaded()) action = earlyEdit(change, replace, before);
+        link?.record(before, action);
+        pass(passed, replace, ...rest);
+        return isAsync ? whenSaved(opened.key) : undefined;
+      };
+
+    const connect = () =>
+      createLink(opened.key, opened.asJson, {
+        initial,
+        select: (state) => options.partialize({ ...(state as object) }),
+        merge: (stored, state) => options.merge(stored, state),
+        get: () => get() ?? latest,
+        show(state) {
+          latest = state;
+          set(state, true);
+        },
+      });
+
+    function hydrate(): Awaitable<void> {
+      if (cellOf(opened.key).spec.driver.inert) return;
+      const turn = ++hydrations;
+      hasHydrated = false;
+      for (const listener of onStart) listener(get() ?? initial);
+      const onEnd = options.onRehydrateStorage?.(get() ?? initial);
+      const fail = (error: unknown) => (onEnd ? onEnd(undefined, error) : console.error(error));
+      const finish = () => {
+        if (turn !== hydrations) return;
+        const { state, error } = opened.key.status();
+        onEnd?.(get(), state === "unreadable" || state === "newer" ? error : undefined);
+        // It may have changed the state in place.
+        link?.touch();
+        hasHydrated = true;
+        for (const listener of onFinish) listener(get());
+      };
+      try {
+        const loading = link?.load();
+        isAsync = isPromise(loading) && !!options.storage;
+        return isPromise(loading) ? loading.then(finish).then(undefined, fail) : finish();
+      } catch (error) {
+        return fail(error);
+      }
+    }
+
+    function setOptions(changes: Partial<Options>) {
+      checkOptions(changes, KEPT);
+      const isChanged = ([name, value]: [string, unknown]) => value !== options[name as keyof Options];
+      const needsKey = Object.entries(changes).some((entry) => !FREE.includes(entry[0]) && isChanged(entry));
+      const next = { ...options, ...changes };
+      const reopened = needsKey ? openZustandKey(next) : opened;
+      if (needsKey) link?.stop();
+      [options, opened] = [next, reopened];
+      if (needsKey) link = connect();
+      else link?.touch();
+    }
+
+    const getState = () => (replaying() && link ? replaying()?.[0] : get());
+    api.persist = {
+      setOptions,
+      getOptions: () => options,
+      clearStorage: () => (link ?? opened.key).remove(),
+      rehydrate: async () => hydrate(),
+      hasHydrated: () => hasHydrated,
+      onHydrate: listenIn(onStart),
+      onFinishHydration: listenIn(onFinish),
+    };
+    keys.set(api.persist, () => opened.key);
+    api.setState = recording(api.setState as SetState);
+    api.getState = getState;
+    const initial = initializer(recording(set as SetState), getState, api);
+    api.getInitialState = () => initial;
+    latest = initial;
+    link = connect();
+    if (!options.skipHydration) hydrate();
+    return latest === initial ? initial : get();
+  };
+}
+
+/** In place of zustand's `persist`. */
+export const persist = persistWith as unknown as Persist;

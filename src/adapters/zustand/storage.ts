@@ -1,0 +1,40 @@
+// zustand's bytes, and its `storage` option.
+import { createJSONStorage as original, type PersistOptions } from "zustand/middleware";
+import { demand } from "../../core/demand.js";
+import { wait } from "../../core/steps.js";
+import { mediumBehind, noteStorage } from "../shared/json-storage.js";
+import { type Opened, openKey } from "../shared/open-key.js";
+import type { HoldfastOptions } from "../shared/options.js";
+import { type ValueStorage, valueMedium } from "../shared/value-storage.js";
+
+type Options = PersistOptions<unknown> & HoldfastOptions<unknown>;
+
+export const createJSONStorage: typeof original = (getStorage, options) =>
+  noteStorage(original(getStorage, options), getStorage, options);
+
+const valuesIn = (storage: NonNullable<Options["storage"]>, current: number): ValueStorage => ({
+  *get(key) {
+    const stored = yield* wait(storage.getItem(key));
+    return stored ? [stored.state, Math.floor(stored.version ?? current) + 1] : undefined;
+  },
+  set: (key, state, version) => storage.setItem(key, { state, version: version - 1 }),
+  remove: (key) => storage.removeItem(key),
+});
+
+function noMigration(): never {
+  throw new Error("There is no migrate");
+}
+
+export function openZustandKey(options: Options): Opened {
+  const { name, storage, codec, version = 0, migrate = noMigration } = options;
+  demand(Number.isSafeInteger(version) && version >= 0, "a whole number as version. Round it up");
+  const medium =
+    storage && (mediumBehind(storage) ?? valueMedium("zustand", valuesIn(storage, version), codec));
+  const parse = (text: string) => {
+    const stored = medium?.codec ? medium.codec.decode(text) : JSON.parse(text);
+    if (!("state" in stored)) throw new Error("zustand did not store this");
+    return stored;
+  };
+  const history = { first: 0, version, migrate };
+  return openKey({ library: "zustand", name, oldKey: name, parse, medium, history }, options);
+}
