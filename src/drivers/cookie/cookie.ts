@@ -1,10 +1,12 @@
 import type { Driver } from "../../core/driver.js";
 import { StorageError } from "../../core/errors.js";
 import { fence } from "../shared/fence.js";
-import { createNews, onReturn } from "../shared/news.js";
+import { createNews } from "../shared/news.js";
 import { isServer } from "../shared/realm.js";
 import { assertFits, attributesOf, type CookieOptions, checkOptions } from "./attributes.js";
-import { getCookie, listCookies, removeCookie, setCookie } from "./jar.js";
+import { getCookie, removeCookie, setCookie } from "./jar.js";
+import { reader } from "./reading.js";
+import { watchJar } from "./watching.js";
 
 /** A driver that tells the server helpers how it writes. */
 export interface CookieDriver extends Driver {
@@ -36,11 +38,11 @@ export function cookieDriver(given: CookieOptions = {}): Driver {
 
   const write = (key: string, text: string | undefined, end?: number) => {
     if (text !== undefined) assertFits(key, text);
-    const before = getCookie(key);
+    const before = reader.read().cookies.get(key);
     if (before === undefined && (options.path ?? "/") !== "/") assertInPath();
     text === undefined ? removeCookie(key, attributes()) : setCookie(key, text, attributes(end));
     // Any third text is a later write by another tab or a response.
-    if (text !== before && getCookie(key) === before) throw refused();
+    if (text !== before && reader.read().cookies.get(key) === before) throw refused();
     // The news may outrun the cookie on its way to another tab's copy.
     news.tell(key, true);
   };
@@ -50,23 +52,18 @@ export function cookieDriver(given: CookieOptions = {}): Driver {
     inert: isServer(),
     "~exposed": true,
     lossless: true,
-    get: (key) => getCookie(key) ?? null,
+    get: (key) => reader.get(key) ?? null,
     set: write,
     remove: (key) => write(key, undefined),
-    keys: () => [...listCookies().keys()],
+    keys: () => [...reader.read().cookies.keys()],
     // Kept apart from the revisions of a localStorage key of the same name.
-    fence: (key, attempt) => fence(`#cookie:${key}`, attempt),
-    watch(listener) {
-      const onChange = () => listener(null);
-      // Where there is one, it also tells of the cookies that a response sets.
-      const changes = globalThis.cookieStore as EventTarget | undefined;
-      changes?.addEventListener("change", onChange);
-      const stops = [news.watch(listener), onReturn(onChange)];
-      return () => {
-        changes?.removeEventListener("change", onChange);
-        for (const stop of stops) stop();
-      };
-    },
+    fence: (key, attempt) =>
+      fence(`#cookie:${key}`, (committed, madeAt) => {
+        // Only a read made under the mutex shows what the last holder wrote.
+        reader.forget();
+        return attempt(committed, madeAt);
+      }),
+    watch: (listener) => watchJar(news, listener),
   };
   return driver;
 }
