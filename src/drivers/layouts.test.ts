@@ -4,6 +4,7 @@ import { IDBFactory, IDBKeyRange } from "fake-indexeddb";
 import { createStore, localDriver } from "holdfast";
 import { cookieDriver } from "holdfast/cookie";
 import { indexedDbDriver } from "holdfast/indexeddb";
+import { setCookieHeader } from "holdfast/server";
 import { unstorageDriver } from "holdfast/unstorage";
 import { createStorage } from "unstorage";
 import memory from "unstorage/drivers/memory";
@@ -129,6 +130,15 @@ describe("a cookie", () => {
 
   test("opens", async () => {
     jsdom.cookieJar.setCookieSync(COOKIE, location.href);
+    expect(await read(cookieDriver())).toBe(VALUE);
+  });
+
+  test("is written by a server with no percent sign in its entry, and opens", async () => {
+    const FROM_SERVER =
+      "app%3AfontSize%2F%C3%A9%20%281%29={%22holdfast%22:1%2C%22revision%22:1800000000000%2C%22version%22:1%2C" +
+      "%22codec%22:%22json%22%2C%22value%22:%22a%3B%20%C3%A9%20100%5Cu0025%22}";
+    expect(setCookieHeader(keyOn(cookieDriver()), VALUE).split(";")[0]).toBe(FROM_SERVER);
+    jsdom.cookieJar.setCookieSync(FROM_SERVER, location.href);
     expect(await read(cookieDriver())).toBe(VALUE);
   });
 

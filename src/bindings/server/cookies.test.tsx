@@ -112,6 +112,16 @@ describe("setCookieHeader", () => {
     );
   });
 
+  test("a value is whole after a second decoding, in every codec", () => {
+    const value = { "%": "50% off, a%26b, \\%, %25, \\u0025" };
+    for (const [id, codec] of Object.entries({ json: undefined, rich, compressed: compressed() })) {
+      const key = store.key(`twice-${id}`, { default: {}, codec });
+      const sent = echo(key, value).replace(/^.*?=/, "");
+      const twice = decodeURIComponent(decodeURIComponent(sent));
+      expect(key.initial(readCookies([key], cookie(key, twice)))).toEqual(value);
+    }
+  });
+
   test("is Secure for an https request", () => {
     expect(setCookieHeader(theme, "dark", { url: new URL("https://example.com") })).toContain("; Secure");
     expect(setCookieHeader(theme, "dark", { url: "http://example.com/" })).not.toContain("; Secure");

@@ -3,7 +3,7 @@ import { toStorageError } from "../../core/errors.js";
 import { cellOf } from "../../core/key/inside.js";
 import type { Key, ServerValueMap } from "../../core/stored.js";
 import { isPlainObject } from "../../core/values/contents.js";
-import { assertFits, attributesOf } from "../../drivers/cookie/attributes.js";
+import { assertFits, assertNotExpired, attributesOf } from "../../drivers/cookie/attributes.js";
 import type { CookieDriver } from "../../drivers/cookie/cookie.js";
 import { parseCookies, serializeCookie, serializeRemoval } from "../../drivers/cookie/jar.js";
 import { classNameOf } from "../../features/codecs/class-name.js";
@@ -80,8 +80,24 @@ export function readCookies(
 }
 
 /**
+ * Next decodes a response's cookies twice when it merges them. An entry is JSON, which can spell a percent sign
+ * without one, and then a second decoding finds nothing to change.
+ */
+const withoutPercent = (entry: string) => entry.replaceAll("%", "\\u0025");
+
+function isInNext(): boolean {
+  try {
+    return !!process.env.NEXT_RUNTIME;
+  } catch {
+    // Not every server has `process`.
+    return false;
+  }
+}
+
+/**
  * The `Set-Cookie` header that stores `value` as the key's driver would; `undefined` removes it.
- * Throws a `StorageError` if the value is invalid, cannot be encoded or is too large.
+ * Throws a `StorageError` if the value is invalid, cannot be encoded or is too large, or if the driver's
+ * `expires` has passed.
  */
 export function setCookieHeader<T>(
   key: Key<T>,
@@ -98,9 +114,13 @@ export function setCookieHeader<T>(
     if (value === undefined) return serializeRemoval(storageKey, attributesOf(cookie, protocol));
     const revision = Date.now();
     const expires = options.ttl && Math.ceil(revision + options.ttl);
-    const text = format.write(value, { revision, expires }, { text: null });
+    const text = withoutPercent(format.write(value, { revision, expires }, { text: null }));
+    const attributes = attributesOf(cookie, protocol, expires);
+    assertNotExpired(attributes);
     assertFits(storageKey, text);
-    return serializeCookie(storageKey, text, attributesOf(cookie, protocol, expires));
+    // Next then encodes it again, and escapes more than we do.
+    if (isInNext()) assertFits(storageKey, text, encodeURIComponent);
+    return serializeCookie(storageKey, text, attributes);
   } catch (cause) {
     throw toStorageError(cause, "UNSERIALIZABLE", name);
   }

@@ -21,6 +21,12 @@ test("the server helpers keep a key's type", () => {
   prepaintScript(form, { attribute: "class" });
 });
 
+test("the jar's limit is a number of bytes", () => {
+  expectTypeOf(cookieDriver).toBeCallableWith({ maxBytes: 12_000 });
+  // @ts-expect-error: not a number
+  cookieDriver({ maxBytes: "12kb" });
+});
+
 test("keys and drivers fit the types of Vue, Svelte and unstorage", () => {
   expectTypeOf(useStored(theme).value).toEqualTypeOf<"light" | "dark">();
   expectTypeOf(useStored(() => form).value).toEqualTypeOf<{ name: string }>();

@@ -15,10 +15,12 @@ export interface CookieOptions {
   sameSite?: "lax" | "strict" | "none";
   /** Default: on https, and with `sameSite: "none"`. */
   secure?: boolean;
+  /** A write that would take all the cookies that the page sees past this size gives `QUOTA`. Default: 8,000. */
+  maxBytes?: number;
 }
 
 const LONG_LIFE = 400 * 86_400;
-const MAX_BYTES = 4096;
+const MAX_COOKIE_BYTES = 4096;
 
 /** The attributes of a cookie that is written for a page of that protocol. `end` is the entry's own expiry. */
 export function attributesOf(options: CookieOptions, protocol?: string, end?: number): CookieAttributes {
@@ -40,7 +42,7 @@ export function checkOptions(options: CookieOptions): void {
   const demand = (holds: unknown, what: string) => {
     if (!holds) throw new TypeError(`Holdfast needs ${what}`);
   };
-  const { path = "/", maxAge, expires, sameSite, secure } = options;
+  const { path = "/", maxAge, expires, sameSite, secure, maxBytes } = options;
   demand(typeof path === "string" && path.startsWith("/"), 'a cookie path that starts with "/"');
   demand(
     maxAge === undefined || (Number.isInteger(maxAge) && maxAge > 0),
@@ -52,6 +54,7 @@ export function checkOptions(options: CookieOptions): void {
   );
   demand(!maxAge || !expires, "maxAge or expires, not both");
   demand(sameSite !== "none" || secure !== false, 'secure beside sameSite "none"');
+  demand(maxBytes === undefined || (typeof maxBytes === "number" && maxBytes > 0), "a maxBytes above 0");
   try {
     serializeCookie("name", "", attributesOf(options));
   } catch (error) {
@@ -59,10 +62,22 @@ export function checkOptions(options: CookieOptions): void {
   }
 }
 
+/** A cookie's date has whole seconds, and so may come before the `Date` that it is made from. */
+export const hasExpired = ({ expires }: CookieAttributes): boolean =>
+  expires instanceof Date && expires.getTime() - expires.getUTCMilliseconds() <= Date.now();
+
+/** A browser would take such a write for a removal. */
+export function assertNotExpired(attributes: CookieAttributes): void {
+  if (!hasExpired(attributes)) return;
+  const date = (attributes.expires as Date).toISOString();
+  const message = `The driver's expires, ${date}, has passed, so the write would delete the cookie. Give a later date, or maxAge`;
+  throw new StorageError("UNAVAILABLE", message);
+}
+
 /** A browser would drop a larger cookie without a word. */
-export function assertFits(name: string, text: string): void {
-  const bytes = `${encodeName(name)}=${encodeValue(text)}`.length;
-  if (bytes <= MAX_BYTES) return;
-  const message = `The cookie takes ${bytes} bytes once encoded, and ${MAX_BYTES} fit. Store less, or use another driver`;
+export function assertFits(name: string, text: string, encode = encodeValue): void {
+  const bytes = `${encodeName(name)}=${encode(text)}`.length;
+  if (bytes <= MAX_COOKIE_BYTES) return;
+  const message = `The cookie takes ${bytes} bytes once encoded, and ${MAX_COOKIE_BYTES} fit. Store less, or use another driver`;
   throw new StorageError("TOO_LARGE", message);
 }

@@ -72,6 +72,31 @@ test.each([
   expect([key.get(), key.status().state]).toEqual([1, "unsaved"]);
 });
 
+test("once expires has passed, a write is refused and the cookie stays, and a clear still works", async () => {
+  vi.useFakeTimers({ now: new Date("2999-01-01T00:00:00Z"), toFake: ["Date"] });
+  const { store, stored } = setUp(cookieDriver({ expires: new Date("2999-01-01T00:00:10.900Z") }));
+  const key = store.key("n", { default: 0 });
+  key.set(1);
+  await key.flush();
+  setCookie("app:n", entry(7), { path: "/" });
+
+  // The cookie's own date has no milliseconds.
+  vi.setSystemTime(new Date("2999-01-01T00:00:10.100Z"));
+  const refusal = { code: "UNAVAILABLE", key: "n", message: expect.stringContaining("10.900Z, has passed") };
+  key.set(2);
+  await expect(key.flush()).rejects.toMatchObject(refusal);
+  expect(() => setCookieHeader(key, 2)).toThrow(expect.objectContaining(refusal));
+  expect([stored("n"), key.status().state]).toEqual([7, "unsaved"]);
+
+  vi.setSystemTime(new Date("2999-01-02"));
+  const brief = store.key("brief", { default: 0, ttl: 60_000 });
+  brief.set(1);
+  await brief.flush();
+  expect(setCookieHeader(brief, 1)).toContain("Max-Age=60");
+  expect(setCookieHeader(key, undefined)).toContain("1970");
+  expect((await store.clear()).sort()).toEqual(["brief", "n"]);
+});
+
 test("a page outside the path does not overwrite the cookie that it cannot read", async () => {
   setCookie("app:n", entry(7), { path: "/admin" });
   const key = setUp(cookieDriver({ path: "/admin" })).store.key("n", { default: 0 });
@@ -111,6 +136,9 @@ test.each([
   { domain: "a.com\r\nX: 1" },
   { maxAge: 0 },
   { maxAge: 1.5 },
+  { maxBytes: 0 },
+  { maxBytes: "8000" },
+  { maxBytes: Number.NaN },
   { expires: 7 },
   { expires: new Date(Number.NaN) },
   { maxAge: 1, expires: "session" },
