@@ -26,8 +26,6 @@ function watch() {
   const driver = cookieDriver();
   const heard = [];
   onTestFinished(driver.watch((name) => heard.push(name)));
-  comeBack();
-  heard.length = 0;
   return { driver, heard };
 }
 

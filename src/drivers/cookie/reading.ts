@@ -1,5 +1,4 @@
 // How the driver reads the jar. A browser gives all cookies or none, so a read for each key costs their square.
-import { soon } from "../../core/steps.js";
 import { parseCookies } from "./jar.js";
 import { isRecord } from "./records.js";
 
@@ -66,7 +65,7 @@ function createReader(): Reader {
     if (!answered || answered.has(name) || !opened.has(name)) {
       read();
       answered = new Set();
-      soon(forget);
+      Promise.resolve().then(forget);
     }
     opened.add(name);
     answered.add(name);
