@@ -9,6 +9,7 @@ const local = createStore("example");
 
 export const theme = cookies.key("theme", { default: "light", schema: s.enum(["light", "dark"]) });
 export const changedAt = cookies.key("changedAt", { default: null, codec: rich });
+export const note = cookies.key("note", { default: "", schema: s.string() });
 
 // The server never sees localStorage, so the pre-paint script shows this one.
 export const density = local.key("density", { default: "roomy" });

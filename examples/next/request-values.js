@@ -1,7 +1,8 @@
 import { readCookies } from "holdfast/server";
-import { headers } from "next/headers";
-import { changedAt, theme } from "./keys.js";
+import { cookies } from "next/headers";
+import { changedAt, note, theme } from "./keys.js";
 
 export async function requestValues() {
-  return readCookies([theme, changedAt], (await headers()).get("cookie"));
+  // Unlike headers(), cookies() has what a Server Action has just set.
+  return readCookies([theme, changedAt, note], (await cookies()).toString());
 }

@@ -5,6 +5,7 @@ import { serveExample } from "../support/example-app.js";
 import { describeBrowsers } from "./harness/index.js";
 
 const next = "node_modules/next/dist/bin/next";
+const AWKWARD = '50% off; a%26b=c+d, "é" \\%25 🌱';
 
 /** Runs before the page's own scripts, and notes what each frame is about to paint. */
 function recordFrames() {
@@ -65,6 +66,37 @@ describe.runIf(selectedEngines().includes("chromium"))("the Next.js example", ()
         expect(await page.evaluate(shown)).toMatchObject({ theme: "light" });
         await Promise.all([page.waitForNavigation(), page.click("#post-dark")]);
         expect(await page.evaluate(shown)).toEqual({ theme: "dark", onServer: "dark", changed: "never" });
+      });
+
+      const notes = (tab) => () =>
+        tab.evaluate(() =>
+          ["#server-note", "#client-note"].map((id) => document.querySelector(id).textContent),
+        );
+
+      test("the render that follows a Server Action has the cookie that it set or removed", async () => {
+        const tab = await browser.open(app.freshSite());
+        await tab.waitFor(() => document.querySelector("main").dataset.state === "empty");
+        for (const text of ["first", AWKWARD, ""]) {
+          await tab.page.$eval("#note", (input, text) => input.setAttribute("value", text), text);
+          await tab.click("#save-note");
+          await expect.poll(notes(tab)).toEqual([text, text]);
+        }
+        expect(await tab.evaluate(() => document.cookie)).toBe("");
+        expect(await tab.problems()).toEqual([]);
+      });
+
+      test("a value arrives whole, or is refused, from a route that also calls cookies().set", async () => {
+        const tab = await browser.open(app.freshSite());
+        const put = (body) =>
+          tab.evaluate(async (body) => (await fetch("/note", { method: "PUT", body })).status, body);
+        for (const text of ["50% off", "a%26b", AWKWARD, ":".repeat(1300)]) {
+          expect(await put(text)).toBe(204);
+          await tab.reload();
+          await expect.poll(notes(tab)).toEqual([text, text]);
+        }
+        expect(await tab.evaluate(() => document.cookie)).toContain("noted=yes");
+        // It fits as we encode it, but not as Next does.
+        expect(await put(":".repeat(1400))).toBe(400);
       });
     },
     ["chromium"],

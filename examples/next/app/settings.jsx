@@ -1,12 +1,13 @@
 "use client";
 
 import { useStatus, useStored } from "holdfast/react";
-import { changedAt, density, theme } from "../keys.js";
+import { changedAt, density, note, theme } from "../keys.js";
 
 export function Settings({ children }) {
   const [currentTheme, setTheme] = useStored(theme);
   const [changed, setChanged] = useStored(changedAt);
   const [currentDensity, setDensity] = useStored(density);
+  const [currentNote] = useStored(note);
   const { state } = useStatus(theme);
 
   function toggleTheme() {
@@ -31,6 +32,9 @@ export function Settings({ children }) {
       </button>
       <p>
         Theme changed: <time>{changed?.toISOString() ?? "never"}</time>
+      </p>
+      <p>
+        Note: <q id="client-note">{currentNote}</q>
       </p>
       {children}
     </main>
