@@ -10,6 +10,7 @@ import {
   fault,
   logged,
   openRegistry,
+  original,
   ours,
   quotaError,
   sendEvent,
@@ -212,27 +213,54 @@ describe("versions", () => {
     expect([app.now.value, stored()]).toEqual([1, envelope(2, 1)]);
   });
 
-  fault("F7 data above the pin is newer data", ({ mountKey, withSchemas }) => {
-    store(envelope(2, 100));
-    const shown = ["default", "strict"].map((mode) => {
-      const props = withSchemas({ 1: NUMBER, 2: NUMBER }, [[1, 2, (n) => n * 100]], mode);
-      const app = mountKey({ defaultValue: showError, schema: { version: 1 } }, props);
-      app.set(5);
-      return app.renders[0].value;
+  describe.each(["default", "strict"])("F7 in %s mode, a hook pinned to 1", (mode) => {
+    const times100 = (n) => n * 100;
+    function open({ mountKey, withSchemas }, versions = [1, 2]) {
+      const schemas = Object.fromEntries(versions.map((version) => [version, NUMBER]));
+      const rules = versions.slice(1).map((version) => [version - 1, version, times100]);
+      return mountKey({ defaultValue: showError, schema: { version: 1 } }, withSchemas(schemas, rules, mode));
+    }
+
+    test("saves over what the original saved, and the original reads that", () => {
+      const before = open(original);
+      before.set(1);
+      before.unmount();
+      expect(stored()).toBe(envelope(2, 100));
+
+      const app = open(ours);
+      expect([app.now.value, app.now.status]).toEqual([100, { state: "saved" }]);
+      app.set((n) => n + 1);
+      expect([app.now.value, app.now.status, stored()]).toEqual([101, { state: "saved" }, envelope(1, 101)]);
+      app.unmount();
+      expect([open(original).now.value, logged()]).toEqual([10100, []]);
     });
-    expect([shown, stored()]).toEqual([[100, "SCHEMA_NOT_FOUND"], envelope(2, 100)]);
+
+    test("reads a version between the pin and the highest as the original does", () => {
+      for (const lib of [original, ours]) {
+        store(envelope(2, 7));
+        const app = open(lib, [1, 2, 3]);
+        expect([app.now.value, stored()]).toEqual([700, envelope(3, 700)]);
+        app.unmount();
+      }
+    });
+
+    test("still spares a version above the highest", () => {
+      store(envelope(3, 7));
+      const app = open(ours);
+      app.set(5);
+      expect([app.now.status.state, stored()]).toEqual(["newer", envelope(3, 7)]);
+    });
   });
 
-  fault(
-    "F7 a barred write does not reach storage through an unpinned hook",
-    ({ mount, useMnemonicKey, withSchemas }) => {
-      store(envelope(2, 7));
-      const useBoth = () => [useMnemonicKey("k", { schema: { version: 1 } }), useMnemonicKey("k", {})];
-      const app = mount(useBoth, withSchemas({ 1: NUMBER, 2: NUMBER }, [[1, 2, (n) => n * 100]]));
-      app.act(([pinned]) => pinned.set(1));
-      expect(stored()).toBe(envelope(2, 7));
-    },
-  );
+  test("F7 a pinned hook saves again after an unpinned one has migrated its write", () => {
+    const { mount, useMnemonicKey, withSchemas } = ours;
+    const useBoth = () => [useMnemonicKey("k", { schema: { version: 1 } }), useMnemonicKey("k", {})];
+    const app = mount(useBoth, withSchemas({ 1: NUMBER, 2: NUMBER }, [[1, 2, (n) => n * 100]]));
+    for (const n of [1, 2]) {
+      app.act(([pinned]) => pinned.set(n));
+      expect(stored()).toBe(envelope(2, n * 100));
+    }
+  });
 
   fault("F8 strict mode warns of a write that it cannot read", ({ mountKey, withSchemas }) => {
     vi.stubEnv("NODE_ENV", "development");

@@ -93,7 +93,7 @@ function createApi(store: Store): MnemonicDevToolsProviderApi {
     ...store,
     subscribeRaw: (key, listener) => slot(key).listen(listener),
     getRawSnapshot: textOf,
-    setRaw: (key, text) => slot(key).write(text, rules.ceiling?.({ key })),
+    setRaw: (key, text) => slot(key).write(text, rules.ceiling?.(key)),
     removeRaw: remove,
     dump,
     crossTabSyncMode: isWebStorage(storage)
@@ -116,8 +116,7 @@ function createApi(store: Store): MnemonicDevToolsProviderApi {
       const { value, error } = readText(text, contractOf(key), rules);
       return error ? text : value;
     },
-    set: (key, value) =>
-      slot(key).write(rules.write(value, contractOf(key)), rules.ceiling?.(contractOf(key))),
+    set: (key, value) => slot(key).write(rules.write(value, contractOf(key)), rules.ceiling?.(key)),
     remove,
     clear: () => keys().forEach(remove),
     keys,

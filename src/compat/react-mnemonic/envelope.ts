@@ -28,7 +28,7 @@ export interface Rules {
   read(envelope: Envelope, contract: Contract): Reading;
   write(value: unknown, contract: Contract): string;
   /** The highest version that a write may replace, if there is a limit. */
-  ceiling?(contract: Contract): number | undefined;
+  ceiling?(key: string): number | undefined;
 }
 
 export const isVersion = (version: unknown): boolean => Number.isInteger(version) && (version as number) >= 0;

@@ -59,14 +59,13 @@ export function schemaRules(
 
   const pinned = ({ key, schema }: Contract) =>
     schema?.version === undefined ? undefined : registry.getSchema(key, schema.version);
-  const targetOf = (contract: Contract) => pinned(contract) ?? registry.getLatestSchema(contract.key);
 
   function write(value: unknown, contract: Contract): string {
     const { key, schema } = contract;
     if (strict && schema?.version !== undefined && !pinned(contract)) {
       throw new SchemaError("WRITE_SCHEMA_REQUIRED", `Key "${key}" has no schema v${schema.version}`);
     }
-    const target = targetOf(contract);
+    const target = pinned(contract) ?? registry.getLatestSchema(key);
     if (!target) {
       if (strict) warnOfUnreadableWrite(registry, key);
       return plainRules.write(value, contract);
@@ -86,11 +85,13 @@ export function schemaRules(
   function upgrade({ version, payload }: Envelope, contract: Contract): Reading {
     const { key } = contract;
     const own = registry.getSchema(key, version);
-    const target = targetOf(contract);
+    const pin = pinned(contract);
+    // The original migrated past a pin. What it left there is read as it read it, up to the highest version.
+    const target = pin && pin.version >= version ? pin : registry.getLatestSchema(key);
     const goal = target?.version ?? version;
     const path = goal > version ? registry.getMigrationPath(key, version, goal) : null;
     let value: unknown;
-    if (own && !(strict && version > goal)) {
+    if (own) {
       value = version ? validate(payload, own) : firstValue(payload, contract, own, !goal);
     } else if (!version && goal && (path ?? registry.getMigrationPath(key, 0, 1))?.length) {
       value = decodePayload(payload, contract);
@@ -127,7 +128,7 @@ export function schemaRules(
 
   return {
     write,
-    ceiling: (contract) => targetOf(contract)?.version ?? (infers ? INFERRED_VERSION : undefined),
+    ceiling: (key) => registry.getLatestSchema(key)?.version ?? (infers ? INFERRED_VERSION : undefined),
     read(envelope, contract) {
       const latest = registry.getLatestSchema(contract.key);
       const versions = {

@@ -88,7 +88,7 @@ export interface UseMnemonicKeyOptions<T> {
   /** Follows other tabs. */
   listenCrossTab?: boolean;
   ssr?: MnemonicKeySSRConfig<T>;
-  /** Pins the version that is shown and written. */
+  /** Pins the version that is written, and that older data is migrated to. */
   schema?: { version?: number };
 }
 

@@ -31,15 +31,14 @@ export function createView(store: Store, key: string, options: Options, optional
   let lastOptions = options;
   let fallback: { value: unknown; source: unknown; error?: ReadError } | undefined;
 
-  const ceilingOf = (options: Options) => rules.ceiling?.({ ...options, key });
+  const ceiling = () => rules.ceiling?.(key);
 
   function decode(text: string, options: Options): Shown {
     // By source, since an inline function is a new one in each render and each component.
     const reconcile = slot.reconciledBy?.includes(`${options.reconcile}`) ? undefined : options.reconcile;
     const reading = readText(text, { ...options, key, reconcile }, rules);
     const { error } = reading;
-    const problem =
-      newerError(text, key, ceilingOf(options)) ?? (error && storageError(error, "CORRUPT", key));
+    const problem = newerError(text, key, ceiling()) ?? (error && storageError(error, "CORRUPT", key));
     // A rewrite tidies the bytes. To the app, the value is the one that it had.
     const isSame = slot.reconciledBy && alike(reading.value, last?.value);
     return { ...reading, text, problem, value: isSame ? last?.value : reading.value };
@@ -58,7 +57,7 @@ export function createView(store: Store, key: string, options: Options, optional
       else if (!isReset) console.error(`[Mnemonic] Failed to persist key "${key}":`, error);
       return slot.refuse(storageError(error, "UNSERIALIZABLE", key));
     }
-    slot.write(text, ceilingOf(view.options));
+    slot.write(text, ceiling());
   }
 
   function current() {
@@ -109,10 +108,7 @@ export function createView(store: Store, key: string, options: Options, optional
       // What was received is never written back, and a rewrite replaces only the text that it was made from.
       else if (!slot.received && !slot.refresh() && slot.snapshot().text === text) {
         register?.();
-        slot.write(rewrite, ceilingOf(view.options), [
-          ...(slot.reconciledBy ?? []),
-          `${view.options.reconcile}`,
-        ]);
+        slot.write(rewrite, ceiling(), [...(slot.reconciledBy ?? []), `${view.options.reconcile}`]);
       }
     },
     set: (next) => write(typeof next === "function" ? next(current()) : next),
