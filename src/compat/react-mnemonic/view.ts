@@ -4,6 +4,7 @@ import { type Reading, readText } from "./envelope.js";
 import { CodecError, type ReadError, SchemaError } from "./errors.js";
 import { resolve } from "./resolve.js";
 import { type Hook, newerError, type Snapshot, storageError } from "./slot.js";
+import { nextStandIn, type StandIn } from "./stand-in.js";
 import type { Store } from "./store.js";
 import type { MnemonicKeyState, UseMnemonicKeyOptions } from "./types.js";
 
@@ -29,7 +30,7 @@ export function createView(store: Store, key: string, options: Options, optional
   const slot = store.slot(key);
   let last: Shown | undefined;
   let lastOptions = options;
-  let fallback: { value: unknown; source: unknown; error?: ReadError } | undefined;
+  let fallback: StandIn | undefined;
 
   const ceiling = () => rules.ceiling?.(key);
 
@@ -64,7 +65,7 @@ export function createView(store: Store, key: string, options: Options, optional
     slot.refresh();
     const { options } = view;
     const { text } = slot.snapshot();
-    if (text === null) return resolve(options.defaultValue);
+    if (text === null) return resolve(options.defaultValue, undefined);
     // A copy that the updater may change in place, unless that would run `reconcile` a second time.
     const { value, error } = options.reconcile
       ? view.read(text, options)
@@ -90,11 +91,7 @@ export function createView(store: Store, key: string, options: Options, optional
       return last;
     },
     standIn(source, error) {
-      const make = (source: unknown) => resolve(source, error);
-      if (!fallback || fallback.error !== error || givesNewResult(fallback.source, source, make)) {
-        fallback = { value: make(source), source, error };
-      }
-      fallback.source = source;
+      fallback = nextStandIn(fallback, source, error);
       return fallback.value;
     },
     settle({ text, problem, rewrite, register }, snapshot) {
@@ -112,7 +109,7 @@ export function createView(store: Store, key: string, options: Options, optional
       }
     },
     set: (next) => write(typeof next === "function" ? next(current()) : next),
-    reset: () => write(resolve(view.options.defaultValue), true),
+    reset: () => write(resolve(view.options.defaultValue, undefined), true),
     remove: () => slot.write(null),
   };
   return view;
