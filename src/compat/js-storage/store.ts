@@ -1,5 +1,6 @@
 import { readPath, removePath, splitPath, writePath } from "../../features/objects/path.js";
 import { toJson, type Untyped } from "../shared/values.js";
+import { emptySkippedSlots } from "./gaps.js";
 import type { Medium } from "./media.js";
 import { globalRoot, namespaceRoot, type Root } from "./roots.js";
 import type { NamespaceStore } from "./types.js";
@@ -34,8 +35,10 @@ function write(root: Root, [first, ...rest]: Path, value: unknown): unknown {
   if (value === undefined) return remove(root, [first, ...rest]);
   // Inside a document, JSON would drop these without a word, and the stored value with them.
   if (typeof value === "function" || typeof value === "symbol") toJson(value);
-  const whole = rest.length ? writePath(root.read(first), rest, value, { createArrays: true }) : value;
+  const before = rest.length ? root.read(first) : undefined;
+  const whole = writePath(before, rest, value, { createArrays: true });
   root.write(first, whole);
+  emptySkippedSlots(whole, before, rest);
   return whole;
 }
 
