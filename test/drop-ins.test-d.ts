@@ -30,6 +30,7 @@ test("locsync", () => {
   expectTypeOf(locsync({ a: "1" })).toBeVoid();
   expectTypeOf(locsync({}, { report: "keys", store: sessionStorage })).toEqualTypeOf<string[]>();
   expectTypeOf(locsync({}, { report: "diff", store: locsync.memoryStore() })).toEqualTypeOf<Change[]>();
+  [{ a: "1" }].forEach(locsync);
   // @ts-expect-error
   locsync({ a: 1 });
 });
@@ -78,6 +79,23 @@ test("synced-web-settings types a callback that has no annotation", () => {
     settings: { size: { type: StoredNumber, defaultValue: 7, callbacks: [(size) => size.toFixed()] } },
   });
   expectTypeOf(settings.size).toBeNumber();
+});
+
+test("synced-web-settings takes a readonly list of callbacks", () => {
+  const callbacks: readonly OnChangeCallback<number>[] = [];
+  class StoredCount extends StoredNumber {
+    constructor(initial: number, mutable?: OnChangeCallback<number>[]) {
+      super(Math.round(initial), mutable);
+    }
+  }
+  const { settings } = new SettingsRespository({
+    storage: localStorage,
+    settings: {
+      size: { type: StoredNumber, defaultValue: 7, callbacks },
+      count: { type: StoredCount, defaultValue: 0, callbacks: [(count: number) => count] as const },
+    },
+  });
+  expectTypeOf(settings).toEqualTypeOf<{ size: number; count: number }>();
 });
 
 test("synced-web-settings takes one type argument", () => {
@@ -155,6 +173,56 @@ test("persistme takes types from the defaults", () => {
   storage.set("size", "1");
   expectTypeOf(createSetting({ storage, defaults: { grid: true } }).grid).toBeBoolean();
   expectTypeOf(LZString.decompress(null)).toEqualTypeOf<string | null>();
+});
+
+test("persistme's update adds fields that the default lacks", () => {
+  const storage = createStorage("app", { box: { a: 1 }, named: {} as DOMPointInit, size: 1, tags: ["a"] });
+  storage.update("box", { b: 2 });
+  storage.update("named", { label: "" });
+  storage.set("box", { a: 1, b: 2 });
+  expectTypeOf(storage.get("box").a).toBeNumber();
+  expectTypeOf(storage.get("box").b).toBeAny();
+  // @ts-expect-error
+  storage.update("box", { a: "1" });
+  // @ts-expect-error
+  storage.update("size", "1");
+  // @ts-expect-error
+  storage.update("tags", [1]);
+});
+
+test("persistme takes null, undefined, [] and {} for a value that comes later", () => {
+  const defaults = { list: [], user: null, token: undefined, map: {}, cart: { items: [], coupon: null } };
+  const storage = createStorage("app", defaults);
+  storage.set("list", [1]);
+  storage.update("list", ["a"]);
+  storage.set("user", { name: "" });
+  storage.update("user", { age: 1 });
+  storage.set("token", "text");
+  storage.update("map", { a: 1 });
+  storage.update("cart", { items: [1], coupon: "" });
+  expectTypeOf(storage.get("list")).toEqualTypeOf<any[]>();
+  expectTypeOf(storage.get("user")).toBeAny();
+  expectTypeOf(storage.get("map").a).toBeAny();
+  expectTypeOf(storage.get("cart").items).toEqualTypeOf<any[]>();
+  expectTypeOf(createStorage("app", { list: [] }).get("list")).toEqualTypeOf<any[]>();
+
+  const settings = createSetting({ storage, defaults });
+  settings.user = { name: "" };
+  settings.cart = { items: [1], coupon: "" };
+  expectTypeOf(settings.list).toEqualTypeOf<any[]>();
+});
+
+test("persistme keeps a type that is stated, or generic", () => {
+  const storage = createStorage("app", { name: null as string | null, list: [] as number[] });
+  expectTypeOf(storage.get("name")).toEqualTypeOf<string | null>();
+  expectTypeOf(storage.get("list")).toEqualTypeOf<number[]>();
+  function roundTrip<T extends object, Item>(whole: T, item: Item): [T, Item, Item] {
+    const own = createStorage("app", { item, box: { item } });
+    own.set("item", item);
+    own.update("box", { item });
+    return [createSetting({ storage: own, defaults: whole }), own.get("item"), own.get("box").item];
+  }
+  expectTypeOf(roundTrip({ a: 1 }, "")[1]).toBeString();
 });
 
 test("js-storage", () => {

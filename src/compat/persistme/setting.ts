@@ -2,6 +2,7 @@ import { readPath } from "../../features/objects/path.js";
 import { snapshot } from "../../features/objects/values.js";
 import type { Untyped } from "../shared/values.js";
 import { bareView } from "../shared/view.js";
+import type { Opened, UnlessGeneric } from "./placeholders.js";
 
 export interface SettingOptions<Defaults> {
   storage: {
@@ -17,8 +18,12 @@ export interface SettingOptions<Defaults> {
 
 /** An object whose properties are read from `storage` and written to it. */
 export function createSetting<Defaults extends object = Record<string, Untyped>>(
+  options: SettingOptions<Defaults> & UnlessGeneric<Defaults>,
+): Opened<Defaults> & Record<string, Untyped>;
+export function createSetting<Defaults extends object = Record<string, Untyped>>(
   options: SettingOptions<Defaults>,
-): Defaults & Record<string, Untyped> {
+): Defaults & Record<string, Untyped>;
+export function createSetting(options: SettingOptions<object>): object {
   const { storage, defaults, configs } = options ?? {};
   if (typeof storage?.get !== "function" || typeof storage.set !== "function") {
     throw new TypeError("createSetting() needs a storage with get() and set()");

@@ -3,22 +3,34 @@ import { snapshot } from "../../features/objects/values.js";
 import { localTexts } from "../shared/texts.js";
 import type { Untyped } from "../shared/values.js";
 import { decode, encode } from "./bytes.js";
+import type { Opened, UnlessGeneric } from "./placeholders.js";
 
 /** A key with a default has that type. Any other key may be used too. */
 type ValueAt<Defaults, Key> = Key extends keyof Defaults ? Defaults[Key] : Untyped;
 type KeyOf<Defaults> = (keyof Defaults & string) | (string & {});
 type Part<Value> = Value extends readonly unknown[] ? Value : Partial<Value>;
+/** What `update` merges into an object may have fields that the default lacks. */
+type Addition<Value> = Value extends readonly unknown[]
+  ? never
+  : Value extends object
+    ? Partial<Value> & Record<string, Untyped>
+    : never;
+type Given<Value> = Value | Opened<Value> | null | undefined;
+type Change<Value> = Part<Value> | Part<Opened<Value>> | Addition<Value> | null | undefined;
 
 /** One app's compressed values in `localStorage`. No method throws: failures warn on the console. */
 export interface AppStorage<Defaults extends object = Record<string, Untyped>> {
   /** `<appName>.<key>` */
   getKey(key: string): string;
   /** The stored value, else a copy of the default. */
+  get<Key extends KeyOf<Defaults>>(
+    key: Key & UnlessGeneric<ValueAt<Defaults, Key>>,
+  ): Opened<ValueAt<Defaults, Key>>;
   get<Key extends KeyOf<Defaults>>(key: Key): ValueAt<Defaults, Key>;
   /** Ignores `undefined`. */
-  set<Key extends KeyOf<Defaults>>(key: Key, value: ValueAt<Defaults, Key> | null | undefined): void;
+  set<Key extends KeyOf<Defaults>>(key: Key, value: Given<ValueAt<Defaults, Key>>): void;
   /** Appends an array to an array, merges an object into an object, and otherwise sets. */
-  update<Key extends KeyOf<Defaults>>(key: Key, value: Part<ValueAt<Defaults, Key>> | null | undefined): void;
+  update<Key extends KeyOf<Defaults>>(key: Key, value: Change<ValueAt<Defaults, Key>>): void;
   remove(keys: string | readonly string[]): void;
 }
 
@@ -64,7 +76,7 @@ export function createStorage<Defaults extends object = Record<string, Untyped>>
 
   return {
     getKey,
-    get: (key) => toValue(key, read(key)),
+    get: (key: string) => toValue(key, read(key)),
     set,
     update(key, value) {
       const stored = read(key);

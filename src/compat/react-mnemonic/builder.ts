@@ -21,6 +21,7 @@ import type { InferJsonSchemaValue as Infer, JsonSchema, TypedJsonSchema as Type
 
 type Optional<T> = Typed<T> & { readonly "~optional": true };
 type Literal = string | number | boolean | null;
+type Constant = Literal | readonly Constant[] | { readonly [name: string]: Constant };
 
 type ShapeOf<Shape> = Flat<
   { [K in keyof Shape as Shape[K] extends Optional<unknown> ? never : K]: Infer<Shape[K]> } & {
@@ -34,7 +35,7 @@ interface Builder {
   integer(bounds?: Bounds): Typed<number>;
   boolean(): Typed<boolean>;
   nullValue(): Typed<null>;
-  literal<const T extends Literal>(value: T): Typed<T>;
+  literal<const T extends Constant>(value: T): Typed<T>;
   enum<const T extends readonly Literal[]>(values: T): Typed<T[number]>;
   /** Must be the outer wrapper. */
   optional<T>(schema: Typed<T>): Optional<T>;

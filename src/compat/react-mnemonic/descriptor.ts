@@ -4,11 +4,18 @@ import type { MnemonicKeyDescriptor, UseMnemonicKeyOptions } from "./types.js";
 /** The options of a descriptor whose version comes from its schema. */
 export type SchemaBoundKeyOptions<T> = Omit<UseMnemonicKeyOptions<T>, "schema">;
 
+type ValueOf<Schema> = Schema extends KeySchema<infer T> ? T : never;
+
 /** Names a key and its options once, for any number of hooks. */
 export function defineMnemonicKey<const K extends string, T>(
   keySchema: KeySchema<T, K>,
   options: SchemaBoundKeyOptions<T>,
 ): MnemonicKeyDescriptor<T, K>;
+/** The second type argument may also be the schema's own type. */
+export function defineMnemonicKey<const K extends string, Schema extends KeySchema<unknown, K>>(
+  keySchema: Schema,
+  options: SchemaBoundKeyOptions<ValueOf<Schema>>,
+): MnemonicKeyDescriptor<ValueOf<Schema>, K>;
 export function defineMnemonicKey<const K extends string, T>(
   key: K,
   options: UseMnemonicKeyOptions<T>,

@@ -5,11 +5,13 @@ import type { Codec } from "./codec.js";
 import type { CodecError, SchemaError } from "./errors.js";
 import type { SchemaMode, SchemaRegistry } from "./schema-types.js";
 
+// What is a `type` in the original is one here too: an interface does not fit `Record<string, unknown>`.
+
 export type Listener = () => void;
 export type Unsubscribe = () => void;
 
 /** A synchronous storage. Listing its keys needs both `length` and `key`. */
-export interface StorageLike {
+export type StorageLike = {
   getItem(key: string): string | null;
   setItem(key: string, value: string): void;
   removeItem(key: string): void;
@@ -17,7 +19,7 @@ export interface StorageLike {
   key?(index: number): string | null;
   /** Calls back with the prefixed keys that changed, or with nothing if any may have. */
   onExternalChange?: (callback: (changedKeys?: string[]) => void) => () => void;
-}
+};
 
 /** `"client-only"` shows what a server would until the component has mounted. */
 export type MnemonicHydrationMode = "immediate" | "client-only";
@@ -32,11 +34,11 @@ export interface MnemonicKeySSRConfig<T> extends MnemonicProviderSSRConfig {
 }
 
 /** What `recallMnemonic` found, by key. */
-export interface MnemonicBootstrapSnapshot<Values extends Record<string, unknown> = Record<string, unknown>> {
+export type MnemonicBootstrapSnapshot<Values extends Record<string, unknown> = Record<string, unknown>> = {
   values: Values;
   /** The stored text: `null` if absent, and left out if storage could not be read. */
   raw: Record<string, string | null>;
-}
+};
 
 export type MnemonicBootstrapSeed<Values extends Record<string, unknown> = Record<string, unknown>> = Partial<
   MnemonicBootstrapSnapshot<Values>
@@ -68,15 +70,15 @@ export interface MnemonicProviderProps extends Readonly<MnemonicProviderOptions>
   readonly children: ReactNode;
 }
 
-export interface ReconcileContext {
+export type ReconcileContext = {
   key: string;
   /** The version before any migration. */
   persistedVersion: number;
   /** Missing when the key has no schema. */
   latestVersion?: number;
-}
+};
 
-export interface UseMnemonicKeyOptions<T> {
+export type UseMnemonicKeyOptions<T> = {
   /** Shown while nothing readable is stored. A factory is told why a read failed. */
   defaultValue: T | ((error?: CodecError | SchemaError) => T);
   /** For a key without a schema. Default: `JSONCodec`. */
@@ -90,7 +92,7 @@ export interface UseMnemonicKeyOptions<T> {
   ssr?: MnemonicKeySSRConfig<T>;
   /** Pins the version that is written, and that older data is migrated to. */
   schema?: { version?: number };
-}
+};
 
 export interface MnemonicKeyDescriptor<T, K extends string = string> {
   readonly key: K;
@@ -113,7 +115,7 @@ export interface MnemonicKeyResult<T> extends MnemonicKeyState<T> {
 }
 
 /** A provider's texts, by unprefixed key. */
-export interface Mnemonic {
+export type Mnemonic = {
   prefix: string;
   canEnumerateKeys: boolean;
   subscribeRaw: (key: string, listener: Listener) => Unsubscribe;
@@ -126,4 +128,4 @@ export interface Mnemonic {
   ssrHydration: MnemonicHydrationMode;
   schemaRegistry?: SchemaRegistry;
   crossTabSyncMode?: "browser-storage-event" | "custom-external-change" | "none";
-}
+};

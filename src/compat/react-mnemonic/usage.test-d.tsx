@@ -1,4 +1,4 @@
-// Typical typed usage. test/react-mnemonic.test.ts compiles this same text against the real package.
+// Typical typed usage. test/drop-ins-types.test.ts compiles this same text against the real package.
 
 import {
   CodecError,
@@ -257,4 +257,23 @@ test("/bootstrap", () => {
       text
     </MnemonicProvider>,
   ).toBeObject();
+});
+
+test("a literal may be an array or an object", () => {
+  const origin = s.literal({ at: [0, 0] });
+  expectTypeOf<Schema.InferJsonSchemaValue<typeof origin>["at"]>().toEqualTypeOf<readonly [0, 0]>();
+});
+
+test("a descriptor takes its schema's type as an argument", () => {
+  const key = defineMnemonicKey<"user", typeof v1>(v1, { defaultValue: { name: "" } });
+  expectTypeOf(key.options.onMount).parameter(0).toExtend<{ name: string }>();
+});
+
+test("plain data fits a record, as a logger would take it", () => {
+  type Fields = Record<string, unknown>;
+  expectTypeOf<Core.ReconcileContext>().toExtend<Fields>();
+  expectTypeOf<Core.MnemonicBootstrapSnapshot>().toExtend<Fields>();
+  expectTypeOf<Core.UseMnemonicKeyOptions<number>>().toExtend<Fields>();
+  expectTypeOf<optional.OptionalMnemonicKeyOptions<number>>().toExtend<Fields>();
+  expectTypeOf<Schema.JsonSchemaValidationError>().toExtend<Fields>();
 });

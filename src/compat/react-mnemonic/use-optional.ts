@@ -11,14 +11,14 @@ export interface OptionalMnemonicKeySSRConfig<T> {
   serverValue?: T | (() => T);
 }
 
-export interface OptionalMnemonicKeyOptions<T> {
+export type OptionalMnemonicKeyOptions<T> = {
   defaultValue: T | (() => T);
   codec?: Codec<T>;
   onMount?: (value: T) => void;
   onChange?: (value: T, prev: T) => void;
   ssr?: OptionalMnemonicKeySSRConfig<T>;
   schema?: { version?: number };
-}
+};
 
 export interface OptionalMnemonicKeyDescriptor<T, K extends string = string> {
   readonly key: K;

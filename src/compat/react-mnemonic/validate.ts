@@ -2,12 +2,12 @@ import { commonKeywords, jsonKind } from "../../features/schema/keywords.js";
 import { findProblems, type Problem } from "../../features/schema/walk.js";
 import type { JsonSchema } from "./schema-types.js";
 
-export interface JsonSchemaValidationError {
+export type JsonSchemaValidationError = {
   /** `""` for the root; each child adds `/name`. */
   path: string;
   message: string;
   keyword: string;
-}
+};
 
 export type CompiledValidator = (value: unknown, path?: string) => JsonSchemaValidationError[];
 

@@ -8,7 +8,7 @@ export interface SettingDefinition<T> {
   type: new (defaultValue: T, callbacks?: OnChangeCallback<T>[]) => StoredSetting<T>;
   defaultValue: T;
   /** Called on each assignment and `delete`, before the subscribers. */
-  callbacks?: OnChangeCallback<T>[];
+  callbacks?: readonly OnChangeCallback<T>[];
 }
 
 export interface RepositoryOptions<Values> {
@@ -32,7 +32,9 @@ export class SettingsRespository<Values extends object = Record<string, Untyped>
       if (typeof definition?.type !== "function") {
         throw new TypeError(`The setting "${name}" needs a type, such as StoredString`);
       }
-      known.set(name, new definition.type(definition.defaultValue, definition.callbacks));
+      // A type of the app's own may declare the list as mutable.
+      const callbacks = definition.callbacks as OnChangeCallback<unknown>[] | undefined;
+      known.set(name, new definition.type(definition.defaultValue, callbacks));
     }
 
     const announce = (name: string, value: Untyped) => {

@@ -240,3 +240,24 @@ describe("by default", () => {
     expect(storage.get("k")).toBe(1);
   });
 });
+
+test("flush works detached, and a subclass's own is the one that runs", () => {
+  const flushed = vi.fn();
+  class Counted extends CachedStorage {
+    flush() {
+      super.flush();
+      flushed(dump());
+    }
+  }
+  const tabStatusWatcher = new TestTabStatusWatcher();
+  const options = { storage: new LocalStorage(), flushDelay: 100, cachedKeys: ["k"], timer: new TestTimer() };
+  const cached = new Counted({ ...options, tabStatusWatcher });
+  cached.start();
+  tabStatusWatcher.setActive(true);
+  cached.set("k", 1);
+  const { flush } = cached;
+  flush();
+  cached.set("k", 2);
+  tabStatusWatcher.setActive(false);
+  expect(flushed.mock.calls).toEqual([[{ k: "1" }], [{ k: "2" }]]);
+});

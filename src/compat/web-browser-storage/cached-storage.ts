@@ -5,7 +5,7 @@ import type { ExternalChange, Log, Storage, TabStatusWatcher, Timer } from "./ty
 
 export interface CachedStorageOptions<Value = Untyped> {
   // Inferring from all its methods would make the Value of a bare `new LocalStorage()` null.
-  storage: Storage & Pick<Storage<Value>, "set">;
+  storage: Storage | (Storage & Pick<Storage<Value>, "set">);
   /** Milliseconds from the first held write to the flush. */
   flushDelay: number;
   tabStatusWatcher?: TabStatusWatcher;
@@ -40,6 +40,8 @@ export class CachedStorage<Value = Untyped> implements Storage<Value> {
     if (typeof options.flushDelay !== "number" || !(options.flushDelay >= 0)) {
       throw new TypeError(`CachedStorage needs a flushDelay in milliseconds, not ${options.flushDelay}`);
     }
+    // A method, so that a subclass can override it, which also works as a listener.
+    this.flush = this.flush.bind(this);
     this.storage = options.storage;
     this.watcher = options.tabStatusWatcher ?? watchTabStatus();
     this.timer = options.timer ?? realTimer;
@@ -81,7 +83,7 @@ export class CachedStorage<Value = Untyped> implements Storage<Value> {
   }
 
   /** Writes all that is held, then throws the first failure. A value that failed stays held for the next flush. */
-  readonly flush = (): void => {
+  flush(): void {
     if (this.scheduled) this.timer.cancel(this.scheduled.id);
     this.scheduled = undefined;
     const errors: unknown[] = [];
@@ -96,7 +98,7 @@ export class CachedStorage<Value = Untyped> implements Storage<Value> {
       }
     }
     if (errors.length) throw errors[0];
-  };
+  }
 
   get(key: string): Value | null {
     if (!this.held.has(key)) return this.storage.get(key);
@@ -104,7 +106,7 @@ export class CachedStorage<Value = Untyped> implements Storage<Value> {
     return this.held.get(key);
   }
 
-  set(key: string, value: Value | undefined): void {
+  set(key: string, value?: Value | undefined): void {
     if (value === undefined) this.delete(key);
     else if (this.shouldHold(key)) this.hold(key, value);
     else this.writeThrough(key, value);

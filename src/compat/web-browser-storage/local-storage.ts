@@ -2,28 +2,38 @@ import { isQuotaError, isUsable } from "../shared/availability.js";
 import { localTexts } from "../shared/texts.js";
 import { parseOr, toJson, type Untyped } from "../shared/values.js";
 import { recordSize } from "./records.js";
-import type { ExternalChange, Log, Storage } from "./types.js";
+import type { ExternalChange, Storage } from "./types.js";
 
 export interface LocalStorageOptions {
   /** Hears of a write that found storage full, which then does not throw. */
   onFull?(details: { error: DOMException }): void;
-  log?: Log;
+  log?(event: string, details: { key: string; value?: unknown }): void;
+}
+
+/** A class's private members would keep a `MemoryStorage` from standing in for it. */
+export interface LocalStorage<Value = Untyped> extends Storage<Value> {}
+
+interface LocalStorageClass {
+  new <Value = Untyped>(options?: LocalStorageOptions): LocalStorage<Value>;
+  readonly prototype: LocalStorage;
+  /** Whether `localStorage` exists and may be written. */
+  isAvailable(): boolean;
 }
 
 /** JSON values in `localStorage`. On a server it holds nothing. */
-export class LocalStorage<Value = Untyped> implements Storage<Value> {
-  /** Whether `localStorage` exists and may be written. */
+export const LocalStorage: LocalStorageClass = class LocalStorage<Value> implements Storage<Value> {
   static isAvailable(): boolean {
     return isUsable(localTexts());
   }
 
-  private readonly texts = localTexts();
+  // The types hide these two, so their names must stay clear of a subclass's.
+  private readonly _localTexts = localTexts();
 
-  constructor(private readonly options: LocalStorageOptions = {}) {}
+  constructor(private readonly _localOptions: LocalStorageOptions = {}) {}
 
   get(key: string): Value | null {
-    this.options.log?.("read", { key });
-    const text = this.texts.get(key);
+    this._localOptions.log?.("read", { key });
+    const text = this._localTexts.get(key);
     try {
       return text === null ? null : JSON.parse(text);
     } catch (error) {
@@ -32,44 +42,44 @@ export class LocalStorage<Value = Untyped> implements Storage<Value> {
     }
   }
 
-  set(key: string, value: Value | undefined): void {
+  set(key: string, value?: Value | undefined): void {
     if (value === undefined) {
       this.delete(key);
       return;
     }
-    this.options.log?.("write", { key, value });
+    this._localOptions.log?.("write", { key, value });
     const text = toJson(value);
     try {
-      this.texts.set(key, text);
+      this._localTexts.set(key, text);
     } catch (error) {
-      if (!this.options.onFull || !isQuotaError(error)) throw error;
-      this.options.onFull({ error: error as DOMException });
+      if (!this._localOptions.onFull || !isQuotaError(error)) throw error;
+      this._localOptions.onFull({ error: error as DOMException });
     }
   }
 
   has(key: string): boolean {
-    return this.texts.get(key) !== null;
+    return this._localTexts.get(key) !== null;
   }
 
   delete(key: string): void {
-    this.options.log?.("delete", { key });
-    this.texts.remove(key);
+    this._localOptions.log?.("delete", { key });
+    this._localTexts.remove(key);
   }
 
   keys(): string[] {
-    return this.texts.keys();
+    return this._localTexts.keys();
   }
 
   getRecordSize(key: string): number {
-    const text = this.texts.get(key);
+    const text = this._localTexts.get(key);
     return text === null ? 0 : recordSize(String(key), text);
   }
 
   onExternalChange(listener: (change: ExternalChange<Value>) => void): () => void {
     const parse = (text: string | null) => (text === null ? null : (parseOr(text, undefined) as Value));
-    const stop = this.texts.watch?.((key, change) => {
+    const stop = this._localTexts.watch?.((key, change) => {
       if (change) listener({ key, value: parse(change.newValue), prevValue: parse(change.oldValue) });
     });
     return stop ?? (() => {});
   }
-}
+};

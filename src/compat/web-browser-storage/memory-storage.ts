@@ -57,7 +57,7 @@ export class MemoryStorage<Value = Untyped> implements Storage<Value> {
     return this.shared.records.get(key);
   }
 
-  set(key: string, value: Value | undefined): void {
+  set(key: string, value?: Value | undefined): void {
     const { records, listeners } = this.shared;
     if (this.id === undefined) {
       records.set(key, value);

@@ -1,25 +1,35 @@
 import type { Untyped } from "../shared/values.js";
 
 /** A change made elsewhere. A value is null if absent and undefined if unparsable; a clear has all three null. */
-export interface ExternalChange<Value> {
+export type ExternalChange<Value> = {
   key: string | null;
   value: Value | null | undefined;
   prevValue: Value | null | undefined;
-}
+};
+
+/** Hears an `ExternalChange`. A storage of the app's own may leave the values out. */
+export type OnChangeListener<Value> = (change: {
+  key: string | null;
+  value?: Value | null | undefined;
+  prevValue?: Value | null | undefined;
+}) => void;
+
+/** With `& object`, TypeScript lets an implementation declare it as an `OnChangeListener` too. */
+type Listener<Value> = ((change: ExternalChange<Value>) => void) & object;
 
 /** What the three classes have in common. */
 export interface Storage<Value = Untyped> {
   /** Null if absent. */
   get(key: string): Value | null;
   /** `undefined` deletes. */
-  set(key: string, value: Value | undefined): void;
+  set(key: string, value?: Value | undefined): void;
   has(key: string): boolean;
   delete(key: string): void;
   keys(): string[];
   /** The bytes that the key and its JSON take; 0 if absent. */
   getRecordSize(key: string): number;
   /** Own writes never call `listener`. Returns a function that stops it. */
-  onExternalChange(listener: (change: ExternalChange<Value>) => void): () => void;
+  onExternalChange(listener: Listener<Value>): () => void;
 }
 
 /** Tells whether the user is at this tab. */
