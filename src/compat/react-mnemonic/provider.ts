@@ -1,4 +1,4 @@
-import { MnemonicContext } from "./context.js";
+import { sharedContext } from "./context.js";
 import { exposeStore } from "./devtools.js";
 import { plainRules, type Rules } from "./envelope.js";
 import {
@@ -39,9 +39,9 @@ function useProvider(props: MnemonicProviderProps, makeRules: () => Rules): Reac
   }, [store]);
   useEffect(() => store.storage?.onExternalChange?.(store.receive), [store]);
   useEffect(() => (enableDevTools ? exposeStore(store) : undefined), [store, enableDevTools]);
-  warnOfNesting(store, useContext(MnemonicContext)?.store);
+  warnOfNesting(store, useContext(sharedContext())?.store);
 
-  return createElement(MnemonicContext.Provider, { value: provided }, props.children);
+  return createElement(sharedContext().Provider, { value: provided }, props.children);
 }
 
 /** Gives the hooks below it a namespace, a storage and any schemas. */

@@ -1,5 +1,5 @@
 import type { Status } from "../../core/stored.js";
-import { useStore } from "./context.js";
+import { useProvided } from "./context.js";
 import { toDescriptor } from "./descriptor.js";
 import { useEffect, useInsertionEffect, useMemo, useRef, useSyncExternalStore } from "./react.js";
 import { followTabs, type Store } from "./store.js";
@@ -74,6 +74,12 @@ export function useKey(
   );
 }
 
+/** The provider's own `useKey`, since it may come from another copy of this package. */
+function useProvidedKey(key: string, options: Options) {
+  const provided = useProvided();
+  return provided.useKey(provided.store, key, options);
+}
+
 /** Like `useState`, for a key of the nearest `MnemonicProvider`. */
 export function useMnemonicKey<T, K extends string = string>(
   descriptor: MnemonicKeyDescriptor<T, K>,
@@ -81,14 +87,14 @@ export function useMnemonicKey<T, K extends string = string>(
 export function useMnemonicKey<T>(key: string, options: UseMnemonicKeyOptions<T>): MnemonicKeyResult<T>;
 export function useMnemonicKey(target: string | MnemonicKeyDescriptor<unknown>, given?: Options) {
   const { key, options } = toDescriptor("useMnemonicKey", target, given);
-  return useKey(useStore(), key, options);
+  return useProvidedKey(key, options);
 }
 
 /** Like `useState`, for a key without a schema. */
 export const useCoreKey = ((target: string | MnemonicKeyDescriptor<unknown>, given?: Options) => {
   const { key, options } = toDescriptor("useMnemonicKey", target, given);
   if (options.schema?.version !== undefined) throw needsSchemaEntry(`schema.version of key "${key}"`);
-  return useKey(useStore(), key, options);
+  return useProvidedKey(key, options);
 }) as typeof useMnemonicKey;
 
 export const needsSchemaEntry = (feature: string): Error =>

@@ -1,6 +1,6 @@
 import type { Status } from "../../core/stored.js";
 import type { Codec } from "./codec.js";
-import { MnemonicContext } from "./context.js";
+import { sharedContext } from "./context.js";
 import { toDescriptor } from "./descriptor.js";
 import { useContext, useMemo, useState } from "./react.js";
 import { resolve } from "./resolve.js";
@@ -59,7 +59,7 @@ export function useMnemonicKeyOptional(
   given?: Options,
 ) {
   const { key, options } = toDescriptor("useMnemonicKeyOptional", target, given);
-  const provided = useContext(MnemonicContext);
+  const provided = useContext(sharedContext());
   // biome-ignore lint/correctness/useHookAtTopLevel: a component has a provider, or none, for all its life
   if (!provided) return useMemory(options);
   const narrowed = {
@@ -75,7 +75,7 @@ export function useMnemonicKeyOptional(
 
 /** What the nearest provider offers, or `null` without one. */
 export function useMnemonicOptional(): MnemonicOptionalBridge | null {
-  const store = useContext(MnemonicContext)?.store;
+  const store = useContext(sharedContext())?.store;
   return useMemo(
     () =>
       store

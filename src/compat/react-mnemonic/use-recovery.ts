@@ -1,5 +1,5 @@
 import { useMemo } from "react";
-import { useStore } from "./context.js";
+import { useProvided } from "./context.js";
 import { warnOfBulkClear } from "./warnings.js";
 
 export type MnemonicRecoveryAction = "clear-all" | "clear-keys" | "clear-matching";
@@ -28,7 +28,7 @@ export interface MnemonicRecoveryHook {
 
 /** Lists and deletes the keys of the nearest provider. */
 export function useMnemonicRecovery({ onRecover }: UseMnemonicRecoveryOptions = {}): MnemonicRecoveryHook {
-  const store = useStore();
+  const store = useProvided().store;
   return useMemo(() => {
     const { namespace, canEnumerateKeys } = store;
 
