@@ -1,7 +1,7 @@
 import { LocalStorage as FantaptikStorage } from "holdfast/compat/fantaptik";
 import Storages from "holdfast/compat/js-storage";
 import locsync, { type Change, type Schema } from "holdfast/compat/locsync";
-import { createSetting, createStorage, LZString } from "holdfast/compat/persistme";
+import { type AppStorage, createSetting, createStorage, LZString } from "holdfast/compat/persistme";
 import { StorageSync, SyncMap } from "holdfast/compat/storagesync";
 import {
   type OnChangeCallback,
@@ -223,6 +223,16 @@ test("persistme keeps a type that is stated, or generic", () => {
     return [createSetting({ storage: own, defaults: whole }), own.get("item"), own.get("box").item];
   }
   expectTypeOf(roundTrip({ a: 1 }, "")[1]).toBeString();
+});
+
+test("persistme's AppStorage can be widened, faked and passed on", () => {
+  const wide: AppStorage = createStorage("app", { size: 1 });
+  const fake: AppStorage<{ size: number }> = { ...wide, get: (key: string) => wide.get(key) };
+  const open = <Defaults extends object>(defaults: Defaults): AppStorage<Defaults> =>
+    createStorage("app", defaults);
+  const read = <Key extends "size" | "name">(key: Key): { size: number; name: string }[Key] =>
+    open({ size: 1, name: "" }).get(key);
+  expectTypeOf([fake.get("size"), read("size")]).items.toBeNumber();
 });
 
 test("js-storage", () => {
