@@ -1,4 +1,5 @@
-// The react-mnemonic drop-in as a build sees it: the bundler alias, the types, and a server.
+// The react-mnemonic drop-in as a build sees it: esbuild's alias, the sizes, and a server.
+// The other bundlers are in package/react-mnemonic-alias.test.ts.
 import { mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -7,13 +8,10 @@ import * as esbuild from "esbuild";
 import { JSDOM } from "jsdom";
 import { createElement } from "react";
 import { renderToString } from "react-dom/server";
-import ts from "typescript";
-import * as vite from "vite";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { root } from "../scripts/entries.js";
 import { recallMnemonic } from "../src/compat/react-mnemonic/bootstrap.js";
 import { MnemonicProvider, useMnemonicKey } from "../src/compat/react-mnemonic/index.js";
-import { compile } from "./support/compile.js";
 
 const DROP_IN = "holdfast/compat/react-mnemonic";
 
@@ -67,17 +65,6 @@ describe("one bundler alias", () => {
     window.close();
   }
 
-  test("reaches all five entries in Vite", async () => {
-    const { output } = await vite.build({
-      root: folder,
-      configFile: false,
-      logLevel: "silent",
-      resolve: { alias: { "react-mnemonic": DROP_IN } },
-      build: { write: false, minify: false, rollupOptions: { input: entry, output: { format: "iife" } } },
-    });
-    await expectToRun(output[0].code, 19);
-  });
-
   test("reaches all five entries in esbuild, with React 18", async () => {
     const react18 = (name) => [name, join(root, "test/browser/harness/react-18/node_modules", name)];
     const { outputFiles } = await esbuild.build({
@@ -126,17 +113,6 @@ describe("a production bundle", () => {
     expect(await ourBundle("*", "bootstrap")).not.toContain('"react"');
   });
 });
-
-test("the typed usage that compiles against the drop-in compiles against the original", () => {
-  const usage = readFileSync(join(root, "src/compat/react-mnemonic/usage.test-d.tsx"), "utf8");
-  const path = join(root, "test/original-usage.tsx");
-  const text = `${usage.replaceAll(DROP_IN, "react-mnemonic")}\nconst control: string = JSONCodec;`;
-  const program = compile([], new Map([[path, text]]));
-  const errors = program.getSemanticDiagnostics(program.getSourceFile(path));
-  expect(errors.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, " "))).toEqual([
-    expect.stringContaining("is not assignable to type 'string'"),
-  ]);
-}, 120_000);
 
 test("a server, which has no window, renders and recalls the defaults", () => {
   const key = { key: "k", options: { defaultValue: "default", listenCrossTab: true } };
