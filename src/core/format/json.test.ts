@@ -1,5 +1,6 @@
 import { runInNewContext } from "node:vm";
 import fc from "fast-check";
+import { rich } from "holdfast/codecs";
 import { expect, test } from "vitest";
 import { setUp } from "../../../test/support/store.js";
 
@@ -53,16 +54,43 @@ test.each([
   [{ n: 1n }, "value.n (BigInt)"],
   [[1, undefined], "value[1] (undefined)"],
   [new Array(1), "value[0] (undefined)"],
-  [{ p: new Point() }, "value.p (Point)"],
-  [{ l: new List() }, "value.l (List)"],
-  [{ toJSON: () => 1 }, "value.toJSON (Function)"],
-  [{ s: Symbol("s") }, "value.s (Symbol)"],
+  [{ n: -Infinity }, "value.n (Number)"],
+  [new Set(), "value (Set)"],
+  [/a/, "value (RegExp)"],
+  [new URL("https://example.com"), "value (URL)"],
+  [new Uint8Array(1), "value (Uint8Array)"],
+  [new ArrayBuffer(1), "value (ArrayBuffer)"],
   [cycle, "value.list[0] (a cycle)"],
 ])("what JSON would alter is refused with its path (%#)", async (value, where) => {
   await expect(throughStorage(value)).rejects.toMatchObject({
     code: "UNSERIALIZABLE",
     message: `UNSERIALIZABLE at "k": JSON would alter ${where}. Use the rich codec`,
   });
+  expect(rich.decode(rich.encode(value))).toEqual(value);
+});
+
+test.each([
+  [{ f: new File([], "a.png") }, "value.f (File)"],
+  [{ b: new Blob([]) }, "value.b (Blob)"],
+  [{ b: Buffer.alloc(1) }, "value.b (Buffer)"],
+  [{ e: new Error() }, "value.e (Error)"],
+  [{ p: new Point() }, "value.p (Point)"],
+  [{ l: new List() }, "value.l (List)"],
+  [{ toJSON: () => 1 }, "value.toJSON (Function)"],
+  [{ s: Symbol("s") }, "value.s (Symbol)"],
+])("the rich codec is not advised for what it refuses too (%#)", async (value, where) => {
+  await expect(throughStorage(value)).rejects.toMatchObject({
+    code: "UNSERIALIZABLE",
+    message: `UNSERIALIZABLE at "k": JSON would alter ${where}. Store plain data, or write a codec`,
+  });
+  expect(() => rich.encode(value)).toThrow("cannot store");
+});
+
+test("the rich codec advises a file's bytes, and stores those", async () => {
+  const file = new File(["ab"], "a.txt");
+  expect(() => rich.encode({ file })).toThrow("File at value.file. Store its bytes, from arrayBuffer()");
+  const bytes = await file.arrayBuffer();
+  expect(rich.decode(rich.encode(bytes))).toEqual(bytes);
 });
 
 test("a Date put deep into a saved value, in place, is still found", async () => {

@@ -5,6 +5,9 @@ import type { Codec } from "./codec.js";
 /** The way to a part that JSON would alter: each step's name, and what it leads to. */
 type Trail = [name: string | number, part: unknown][];
 
+/** The common kinds that the rich codec stores. It refuses a File, a function or a class of the app's. */
+const RICH_KINDS = /^(a cycle|Number|BigInt|Date|Map|Set|RegExp|URL|\w+\dArray|ArrayBuffer)$/;
+
 let sawNegativeZero = false;
 
 // Runs over the whole value on every save, so it allocates nothing until it has found a flaw. Parts that passed
@@ -49,7 +52,9 @@ export function assertJson(value: unknown): void {
   if (parents.size >= MAX_DEPTH)
     throw new StorageError("TOO_LARGE", `Nested over ${MAX_DEPTH} deep. Flatten it`);
   const kind = parents.has(part) ? "a cycle" : part ? part.constructor?.name : String(part);
-  throw new StorageError("UNSERIALIZABLE", `JSON would alter ${path} (${kind}). Use the rich codec`);
+  const cure =
+    !part || RICH_KINDS.test(`${kind}`) ? "Use the rich codec" : "Store plain data, or write a codec";
+  throw new StorageError("UNSERIALIZABLE", `JSON would alter ${path} (${kind}). ${cure}`);
 }
 
 export const jsonCodec: Codec = {

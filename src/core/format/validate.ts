@@ -8,7 +8,8 @@ export function validate<T>(schema: Schema<T> | undefined, value: unknown): T {
   const result = failingAs("INVALID", () => schema["~standard"].validate(value));
   if (isPromise(result)) {
     result.then(undefined, () => {});
-    throw new StorageError("UNSUPPORTED", "The schema is async. Use a synchronous one");
+    // zod also answers with a promise when a refinement throws.
+    throw new StorageError("UNSUPPORTED", "The schema is async, or a check in it threw. It must do neither");
   }
   if (!result.issues) return result.value;
   const [issue] = result.issues;

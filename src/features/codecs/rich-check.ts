@@ -84,6 +84,8 @@ export function checkRich(root: unknown): void {
     const className = classNameOf(value);
     const isPlain = tag === "Object" && isPlainObject(value);
     const isBuiltIn = (BUILT_IN.test(tag) || BINARY.test(tag)) && className === tag.replace("Temporal.", "");
+    if (tag === "File" || tag === "Blob")
+      refuse(`an instance of ${tag}`, "Store its bytes, from arrayBuffer()");
     if (!isPlain && !isBuiltIn) refuse(`an instance of ${className || "a class"}`);
 
     const isContainer = isPlain || tag === "Array" || tag === "Map" || tag === "Set";

@@ -89,6 +89,17 @@ test.each([
   expect(base.keys()).toEqual(["app:old"]);
 });
 
+test("a zod refinement that throws is named as a cause, and the next valid value is saved", async () => {
+  const { store, stored } = setUp();
+  const schema = z.string().refine((text) => new URL(text).protocol === "https:");
+  const key = store.key("link", { schema, default: "https://example.com" });
+  key.set("no link");
+  await expect(key.flush()).rejects.toThrow("The schema is async, or a check in it threw");
+  key.set("https://example.org");
+  await key.flush();
+  expect(stored("link")).toBe("https://example.org");
+});
+
 test("a schema checks the decoded value", async () => {
   const base = memoryDriver();
   const options = { schema: z.object({ at: z.date() }), codec: rich, default: { at: new Date(0) } };
