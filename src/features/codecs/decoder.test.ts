@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { expect, test, vi } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { compressed } from "../compress/index.js";
 import { decodeFile } from "./decoder.js";
 import { text } from "./index.js";
@@ -25,6 +25,20 @@ test("compressed() writes and reads the same payloads without TextEncoder and Te
     }),
     { seed: 1 },
   );
+});
+
+test("compressed() works beside polyfills that lack encodeInto() and refuse `fatal`", () => {
+  const codec = compressed(text);
+  const value = "é日🌱".repeat(500);
+  const payload = codec.encode(value);
+  class LenientDecoder {
+    constructor(_encoding: string, options?: TextDecoderOptions) {
+      if (options?.fatal) throw new Error("No fatal mode");
+    }
+  }
+  vi.stubGlobal("TextEncoder", class {}).stubGlobal("TextDecoder", LenientDecoder);
+  onTestFinished(() => void vi.unstubAllGlobals());
+  expect([codec.encode(value), codec.decode(payload)]).toEqual([payload, value]);
 });
 
 test.each(["utf-8", "utf-16le", "utf-16be"] as const)(

@@ -1,4 +1,4 @@
-// Jest's jsdom has no TextDecoder, so this stands in for as much of a strict one as is needed.
+// Jest's jsdom and older Hermes have no TextDecoder, so this stands in for as much of a strict one as is needed.
 
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be";
 export type Decoder = { decode(bytes?: Uint8Array, options?: { stream: boolean }): string };
@@ -6,9 +6,19 @@ export type Decoder = { decode(bytes?: Uint8Array, options?: { stream: boolean }
 /** The start of a character that later bytes complete. */
 const UNFINISHED = /(%[c-f].|%[ef].%[89ab].|%f.%[89ab].%[89ab].)$/;
 
+function builtInDecoder(encoding: Encoding): Decoder | undefined {
+  try {
+    return new TextDecoder(encoding, { fatal: true, ignoreBOM: true });
+  } catch {
+    // There is none, or it is a polyfill that refuses `fatal` or this encoding.
+    return undefined;
+  }
+}
+
 /** Throws on bytes that are not UTF-8, and keeps a byte-order mark. */
 export function utf8Decoder(): Decoder {
-  if (typeof TextDecoder === "function") return new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+  const builtIn = builtInDecoder("utf-8");
+  if (builtIn) return builtIn;
   let held = "";
   return {
     decode(bytes, options) {
@@ -23,8 +33,8 @@ export function utf8Decoder(): Decoder {
 /** The text of a file, less a character that it ends within. Throws on bytes that are not in that encoding. */
 export function decodeFile(bytes: Uint8Array, encoding: Encoding): string {
   if (encoding === "utf-8") return utf8Decoder().decode(bytes, { stream: true });
-  if (typeof TextDecoder === "function")
-    return new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes, { stream: true });
+  const builtIn = builtInDecoder(encoding);
+  if (builtIn) return builtIn.decode(bytes, { stream: true });
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   let text = "";
   for (let at = 0; at + 1 < bytes.length; at += 2) {

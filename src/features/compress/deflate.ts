@@ -11,7 +11,7 @@ function* piecesOf(bytes: Uint8Array) {
   for (let start = 0; start < bytes.length; start += PIECE) yield bytes.subarray(start, start + PIECE);
 }
 
-/** `TextEncoder`'s method, for where there is none, as in Jest's jsdom. */
+/** `TextEncoder`'s method, which Jest's jsdom and some polyfills lack. */
 function encodeInto(text: string, bytes: Uint8Array) {
   const escaped = encodeURIComponent(text);
   let written = 0;
@@ -25,7 +25,8 @@ function encodeInto(text: string, bytes: Uint8Array) {
 
 /** The UTF-8 of well-formed text. */
 export function toUtf8(text: string): Uint8Array {
-  const encoder = typeof TextEncoder === "function" ? new TextEncoder() : { encodeInto };
+  const builtIn = typeof TextEncoder === "function" ? new TextEncoder() : undefined;
+  const encoder = builtIn?.encodeInto ? builtIn : { encodeInto };
   const bytes = new Uint8Array(text.length * 3);
   let length = 0;
   for (let start = 0, end = 0; start < text.length; start = end) {
