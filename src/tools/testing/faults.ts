@@ -1,5 +1,6 @@
 import type { Driver } from "../../core/driver.js";
 import { StorageError } from "../../core/errors.js";
+import { isPromise } from "../../core/steps.js";
 
 export interface Fault {
   /** Default: `"write"`, which leaves `remove` working, as a full disk does. */
@@ -44,7 +45,7 @@ export function withFaults(driver: Driver): FaultyDriver {
     throw fault.error ?? new StorageError(code, `An injected ${operation} fault`);
   };
 
-  const { keys, transact, swap } = driver;
+  const { keys, entries, transact, swap } = driver;
   return {
     ...passedOn(driver),
     get(key) {
@@ -64,6 +65,17 @@ export function withFaults(driver: Driver): FaultyDriver {
       (() => {
         strike("read", "");
         return keys.call(driver);
+      }),
+    entries:
+      entries &&
+      ((prefix) => {
+        strike("read", "");
+        const strikeEach = (found: [string, string][]) => {
+          for (const [key] of found) strike("read", key);
+          return found;
+        };
+        const answer = entries.call(driver, prefix);
+        return isPromise(answer) ? answer.then(strikeEach) : strikeEach(answer);
       }),
     transact:
       transact &&
@@ -94,7 +106,7 @@ export function withFaults(driver: Driver): FaultyDriver {
 export function withLatency(driver: Driver, latency: number | (() => number)): Driver {
   const pause = () =>
     new Promise((resolve) => setTimeout(resolve, typeof latency === "function" ? latency() : latency));
-  const { keys, transact, swap } = driver;
+  const { keys, entries, transact, swap } = driver;
   return {
     ...passedOn(driver),
     lossless: !!transact && driver.lossless,
@@ -103,6 +115,7 @@ export function withLatency(driver: Driver, latency: number | (() => number)): D
     set: (key, text, expires) => pause().then(() => driver.set(key, text, expires)),
     remove: (key) => pause().then(() => driver.remove(key)),
     keys: keys && (() => pause().then(() => keys.call(driver))),
+    entries: entries && ((prefix) => pause().then(() => entries.call(driver, prefix))),
     transact: transact && ((key, change) => pause().then(() => transact.call(driver, key, change))),
     // A closing page runs no more timers, so only the answer is late.
     swap: swap && (async (...call) => void (await Promise.all([swap.apply(driver, call), pause()]))),

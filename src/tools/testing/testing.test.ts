@@ -21,12 +21,19 @@ const asyncStorage = (map = new Map()) => ({
   getAllKeys: async () => [...map.keys()],
 });
 
+const entriesOf = (driver, matches) =>
+  driver
+    .keys()
+    .filter(matches)
+    .map((key) => [key, driver.get(key)]);
+
 function transactingDriver() {
   const driver = memoryDriver();
   driver.transact = (key, change) => {
     const next = change(driver.get(key));
     next === null ? driver.remove(key) : driver.set(key, next);
   };
+  driver.entries = (prefix) => entriesOf(driver, (key) => key.startsWith(prefix));
   driver.swap = (key, expected, text) => driver.transact(key, (now) => (expected.includes(now) ? text : now));
   return driver;
 }
@@ -51,8 +58,8 @@ describe.each([
 });
 
 describe("the driver suite finds", () => {
-  const failures = async (spoil) => {
-    const cases = driverSuite(() => spoil(memoryDriver()), { peer: same });
+  const failures = async (spoil, options?) => {
+    const cases = driverSuite(() => spoil(memoryDriver()), { peer: same, ...options });
     const results = await Promise.allSettled(cases.map(({ run }) => run()));
     return cases.filter((_, index) => results[index].status === "rejected").map(({ name }) => name);
   };
@@ -74,6 +81,61 @@ describe("the driver suite finds", () => {
       remove: (key) => remove(key.toLowerCase()),
     });
     expect(await failures(merging)).toEqual(["keys stay apart, whatever characters they hold"]);
+  });
+
+  test("a driver that cuts long names short, but not one that refuses them", async () => {
+    const naming =
+      (nameOf) =>
+      ({ get, set, remove }) => ({
+        get: (key) => get(nameOf(key)),
+        set: (key, text) => set(nameOf(key), text),
+        remove: (key) => remove(nameOf(key)),
+      });
+    const refusing = (key) => {
+      if (key.length > 255) throw new Error("Too long");
+      return key;
+    };
+    expect(await failures(naming((key) => key.slice(0, 255)))).toEqual([
+      "a long name is stored whole, or refused",
+    ]);
+    expect(await failures(naming(refusing))).toEqual([]);
+  });
+
+  test("a driver that lists nothing", async () => {
+    const found = await failures((driver) => ({ ...driver, keys: () => [] }));
+    expect(found).toContain("a store lists and clears its own names, and no others");
+  });
+
+  test.each([
+    ["ignores case", (key, prefix) => key.toLowerCase().startsWith(prefix.toLowerCase())],
+    ["knows wildcards", (key, prefix) => new RegExp(`^${prefix.replace("_", ".")}`).test(key)],
+    ["ends its range too early", (key, prefix) => key >= prefix && key <= `${prefix}\uffff`],
+  ])("an entries() that %s", async (_, matches) => {
+    const spoil = (driver) => ({
+      ...driver,
+      entries: (prefix) => entriesOf(driver, (key) => matches(key, prefix)),
+    });
+    expect(await failures(spoil)).toEqual(["entries() takes its prefix literally"]);
+  });
+
+  test("a stranger who shares the medium", async () => {
+    expect(await failures(same, { stranger: same })).toEqual([
+      "a stranger's write is neither read, listed nor reported",
+    ]);
+  });
+
+  test.each([
+    [{ get: () => "<h1>Sign in</h1>" }, "in an outage, a read fails or tells the truth"],
+    [{ keys: () => [] }, "in an outage, a read fails or tells the truth"],
+    [{ set() {} }, "in an outage, a write or removal fails or takes effect"],
+    [{ remove() {} }, "in an outage, a write or removal fails or takes effect"],
+  ])("a driver that pretends in an outage (%#)", async (pretence, name) => {
+    const disrupt = (driver) => {
+      const working = { ...driver };
+      Object.assign(driver, pretence);
+      return () => Object.assign(driver, working);
+    };
+    expect(await failures(same, { disrupt })).toEqual([name]);
   });
 });
 
@@ -148,6 +210,15 @@ describe.each([
     const key = createStore("t", { driver }).key("n", { default: 0 });
     expect(setCookieHeader(key, 1)).toContain("Path=/shop");
   });
+});
+
+test("a read fault strikes entries() if it concerns one of them, and latency delays it", async () => {
+  const driver = withFaults(transactingDriver());
+  driver.set("a", "1");
+  driver.set("b", "2");
+  driver.fail({ on: "read", key: "a" });
+  expect(() => driver.entries("")).toThrow(expect.objectContaining({ code: "UNAVAILABLE" }));
+  await expect(withLatency(driver, 0).entries("b")).resolves.toEqual([["b", "2"]]);
 });
 
 test("a fault strikes a swap as it does a write", () => {
