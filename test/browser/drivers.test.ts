@@ -1,5 +1,7 @@
 import { createStorage } from "unstorage";
+import memory from "unstorage/drivers/memory";
 import { describe, expect, test } from "vitest";
+import { entry } from "../support/store.js";
 import { describeBrowsers } from "./harness/index.js";
 import { serveStorage } from "./storage-server.js";
 
@@ -26,6 +28,30 @@ describeBrowsers("every driver", (browser) => {
       await tabs[0].evaluate(() => store.clear());
       for (const tab of tabs) await expect.poll(shown(tab)).toEqual([0, null]);
     });
+  });
+});
+
+describeBrowsers("unstorage past the HTTP cache", (browser) => {
+  test.each([
+    ["any header", "*"],
+    ["only content-type", "content-type"],
+  ])("an update builds on another device's, where CORS allows %s", async (_, allowedHeaders) => {
+    // A browser keeps an answer for a tenth of its age.
+    const storage = createStorage({ driver: { ...memory(), getMeta: () => ({ mtime: new Date(2020, 0) }) } });
+    const storeElsewhere = (value) => storage.setItem("app~count", `text:${entry(value)}`);
+    const { url: base } = await serveStorage(storage, { allowedHeaders });
+    await storeElsewhere(1);
+    const tab = await (await browser.serve("drivers.ts")).open();
+    await tab.evaluate((base) => use("unstorage", { base }), base);
+
+    await storeElsewhere(10);
+    await tab.reload();
+    await tab.evaluate((base) => use("unstorage", { base }), base);
+    expect(await tab.evaluate(() => count.get())).toBe(10);
+
+    await storeElsewhere(100);
+    await tab.evaluate(() => race(count, 1, (n) => n + 1));
+    expect(await storage.getItem("app~count")).toContain('"value":101}');
   });
 });
 

@@ -20,7 +20,8 @@ describe.each([
   ["a prefixed storage", prefixStorage(createStorage(), "users:7")],
 ])("on %s", (_, storage) => {
   const makeDriver = () => unstorageDriver(storage);
-  for (const { name, run } of driverSuite(makeDriver, { peer: makeDriver })) test(name, run);
+  const stranger = () => unstorageDriver(prefixStorage(storage, "guest"));
+  for (const { name, run } of driverSuite(makeDriver, { peer: makeDriver, stranger })) test(name, run);
 });
 
 test("any names stay apart, even where case is ignored", async () => {
