@@ -1,4 +1,7 @@
 import type { Awaitable, Driver } from "../../core/driver.js";
+import { StorageError } from "../../core/errors.js";
+import { convert } from "./convert.js";
+import { type Listing, listingOf } from "./listing.js";
 import { listKeys, localDriver, webStorageDriver } from "./web-storage.js";
 
 /** Anything shaped like Web Storage or React Native's AsyncStorage. */
@@ -13,28 +16,32 @@ export interface StorageLike {
   onExternalChange?(listener: (keys?: string[]) => void): () => void;
 }
 
-/** Converts an answer, and keeps one that was given at once synchronous. */
-const convert = <A, B>(answer: Awaitable<A>, to: (answer: A) => B): Awaitable<B> =>
-  (answer as PromiseLike<A> | undefined)?.then ? (answer as PromiseLike<A>).then(to) : to(answer as A);
-
 const isWebStorage = (storage: unknown): storage is Storage =>
   typeof Storage !== "undefined" && storage instanceof Storage;
 
 /** A storage that a runtime with no window offers. Not Node's localStorage, which browser code reaches by accident. */
 const isRuntimeStorage = (storage: Storage) =>
   !globalThis.window && ("Deno" in globalThis || storage === globalThis.sessionStorage);
+/** localforage, for one, keeps objects as they are. Taken for text, one would be lost with the next write. */
+function demandText(stored: unknown): string | null {
+  if (stored === null || typeof stored === "string") return stored;
+  throw new StorageError("UNSUPPORTED", "getItem() gave something that is not text", { cause: stored });
+}
 
 /** A driver on anything with `getItem`, `setItem` and `removeItem`, synchronous or not. */
-export function fromStorage(storage: StorageLike): Driver {
+export function fromStorage(storage: Omit<StorageLike, keyof Listing> & Listing): Driver {
   try {
     if (isWebStorage(storage) && storage === window.localStorage) return localDriver();
   } catch {
     // It is not the one that is blocked, or this is a server.
   }
-  return unfencedDriver(storage);
+  const driver = unfencedDriver(storage as StorageLike);
+  if (isWebStorage(storage)) return driver;
+  const get = (key: string) => convert(driver.get(key), demandText);
+  return { ...driver, get, ...listingOf(storage, get) };
 }
 
-/** As `fromStorage`, for callers that never run updaters and need not carry the fence. */
+/** The plain part of `fromStorage`, for callers that never run updaters and need not carry the fence. */
 export function unfencedDriver(storage: StorageLike): Driver {
   for (const method of ["getItem", "setItem", "removeItem"] as const) {
     if (typeof storage?.[method] !== "function")
