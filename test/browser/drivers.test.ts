@@ -31,29 +31,36 @@ describeBrowsers("every driver", (browser) => {
   });
 });
 
-describeBrowsers("unstorage past the HTTP cache", (browser) => {
-  test.each([
-    ["any header", "*"],
-    ["only content-type", "content-type"],
-  ])("an update builds on another device's, where CORS allows %s", async (_, allowedHeaders) => {
-    // A browser keeps an answer for a tenth of its age.
-    const storage = createStorage({ driver: { ...memory(), getMeta: () => ({ mtime: new Date(2020, 0) }) } });
-    const storeElsewhere = (value) => storage.setItem("app~count", `text:${entry(value)}`);
-    const { url: base } = await serveStorage(storage, { allowedHeaders });
-    await storeElsewhere(1);
-    const tab = await (await browser.serve("drivers.ts")).open();
-    await tab.evaluate((base) => use("unstorage", { base }), base);
+// WebKit under WebDriver did not answer these reads from its cache to begin with.
+describeBrowsers(
+  "unstorage past the HTTP cache",
+  (browser) => {
+    test.each([
+      ["any header", "*"],
+      ["only content-type", "content-type"],
+    ])("an update builds on another device's, where CORS allows %s", async (_, allowedHeaders) => {
+      // A browser keeps an answer for a tenth of its age.
+      const storage = createStorage({
+        driver: { ...memory(), getMeta: () => ({ mtime: new Date(2020, 0) }) },
+      });
+      const storeElsewhere = (value) => storage.setItem("app~count", `text:${entry(value)}`);
+      const { url: base } = await serveStorage(storage, { allowedHeaders });
+      await storeElsewhere(1);
+      const tab = await (await browser.serve("drivers.ts")).open();
+      await tab.evaluate((base) => use("unstorage", { base }), base);
 
-    await storeElsewhere(10);
-    await tab.reload();
-    await tab.evaluate((base) => use("unstorage", { base }), base);
-    expect(await tab.evaluate(() => count.get())).toBe(10);
+      await storeElsewhere(10);
+      await tab.reload();
+      await tab.evaluate((base) => use("unstorage", { base }), base);
+      expect(await tab.evaluate(() => count.get())).toBe(10);
 
-    await storeElsewhere(100);
-    await tab.evaluate(() => race(count, 1, (n) => n + 1));
-    expect(await storage.getItem("app~count")).toContain('"value":101}');
-  });
-});
+      await storeElsewhere(100);
+      await tab.evaluate(() => race(count, 1, (n) => n + 1));
+      expect(await storage.getItem("app~count")).toContain('"value":101}');
+    });
+  },
+  ["chromium", "firefox"],
+);
 
 describeBrowsers(
   "unstorage over HTTP",
