@@ -52,7 +52,9 @@ export function toStorageError(cause: unknown, fallback: ErrorCode, key: string)
   const { name = "", message = cause } = Object(cause) as Partial<Error>;
   const coded = cause instanceof StorageError;
   const code = coded ? cause.code : QUOTA_NAME.test(name) ? "QUOTA" : fallback;
-  const text = [`${code} at "${key}": ${String(message)}`, cureFor(code)].filter(Boolean).join(". ");
+  // A driver that says why it is unavailable knows the cure better.
+  const cure = coded && code === "UNAVAILABLE" ? undefined : cureFor(code);
+  const text = [`${code} at "${key}": ${String(message)}`, cure].filter(Boolean).join(". ");
   return new StorageError(code, text, { key, cause: (coded && cause.cause) || cause });
 }
 

@@ -50,7 +50,7 @@ describeBrowsers("the first release and today's source", (browser) => {
     // One key 250 times, then 20 keys in each task. A different release clears after each.
     const races = media.flatMap((medium) => [
       [medium, 1, 250, tabs[0]],
-      // Each change of a cookie makes every tab read all 20 again, which is slow.
+      // Each change of a cookie makes the first release read all 20 again, which is slow.
       [medium, 20, medium === "cookies" ? 3 : 15, tabs[1]],
     ]);
     for (const [medium, size, times, clearer] of races) {

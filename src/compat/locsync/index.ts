@@ -1,5 +1,7 @@
 // Old browsers run this file too (Chrome 60, Firefox 55, Safari 12), so it uses no API later than ES2017.
+
 import { memoryDriver } from "../../drivers/memory.js";
+import { isPage } from "../../drivers/shared/realm.js";
 import { localArea, sessionArea } from "../../drivers/web-storage/web-storage.js";
 import { nowhere, type SyncStorage, storageTexts, type Texts } from "../shared/texts.js";
 
@@ -37,7 +39,7 @@ function open({ store = "local" }: StoreOptions): Texts {
   if (store !== "local" && store !== "session") {
     throw new TypeError(`locsync: store must be "local", "session" or a Storage, not "${store}"`);
   }
-  const storage = typeof window !== "undefined" && (store === "local" ? localArea() : sessionArea());
+  const storage = isPage() && (store === "local" ? localArea() : sessionArea());
   return storage ? storageTexts(storage) : nowhere;
 }
 

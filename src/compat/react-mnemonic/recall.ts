@@ -1,4 +1,5 @@
 import { isPromise } from "../../core/steps.js";
+import { isPage } from "../../drivers/shared/realm.js";
 import { localArea } from "../../drivers/web-storage/web-storage.js";
 import { readText } from "./envelope.js";
 import { attempt } from "./errors.js";
@@ -49,7 +50,9 @@ export function recallMnemonic<Keys extends readonly AnyKey[]>(
     const { key } = input;
     const options = "options" in input ? input.options : input;
     const text = attempt(() => {
-      const answer = (config.storage ?? localArea()).getItem(`${config.namespace}.${key}`) ?? null;
+      const answer =
+        (config.storage ?? (isPage() ? localArea() : undefined))?.getItem(`${config.namespace}.${key}`) ??
+        null;
       return isPromise(answer) ? void answer.then(undefined, () => {}) : answer;
     });
     if (text !== undefined) raw.push([key, text]);

@@ -1,5 +1,6 @@
 // Text that could not be read is set aside before it is overwritten. See docs/guarantees.md.
 import type { Driver } from "../driver.js";
+import { StorageError } from "../errors.js";
 import { backupPrefix, listUnder } from "../format/namespace.js";
 import { type Steps, wait } from "../steps.js";
 
@@ -8,7 +9,8 @@ const MAX_BACKUPS = 4;
 
 const backupKey = (root: string, name: string, number: number) => `${backupPrefix(root)}${number}:${name}`;
 
-const answersAnything = () => new Error("Storage has a text for any name, as a login page does");
+const answersAnything = () =>
+  new StorageError("UNAVAILABLE", "Storage has a text for any name, as a login page does");
 
 /** The texts of the backups from number 1 up to the first that is free. */
 function* backupsOf(driver: Driver, root: string, name: string): Steps<string[]> {

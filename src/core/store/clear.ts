@@ -1,4 +1,5 @@
 import type { Awaitable, Driver } from "../driver.js";
+import type { StorageError } from "../errors.js";
 import { listUnder } from "../format/namespace.js";
 import { discard, refresh } from "../key/inside.js";
 import { isPromise, run, type Steps, wait } from "../steps.js";
@@ -49,7 +50,15 @@ export function* announce(driver: Driver, root: string, names: string[] | undefi
   const now = earlier.reduce((latest, [, time]) => (time >= latest ? time + 1 : latest), Date.now());
   const kept = earlier.filter(([name, time]) => name === "*" || now - time < DAY);
   const marker = names ? [...kept, ...names.map((name) => [`:${name}`, now])] : [["*", now]];
-  yield* wait(driver.set(markerKey(root), JSON.stringify(Object.fromEntries(marker))));
+  for (;;) {
+    try {
+      return yield* wait(driver.set(markerKey(root), JSON.stringify(Object.fromEntries(marker))));
+    } catch (error) {
+      if ((error as Partial<StorageError>)?.code !== "TOO_LARGE" || marker.length < 3) throw error;
+      // A cookie holds only so many names. The earlier half gives way, bar the first, which may be the namespace's.
+      marker.splice(1, marker.length >> 1);
+    }
+  }
 }
 
 /** Removes entries with their backups and queued writes. Returns the names that were stored. */

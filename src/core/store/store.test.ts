@@ -1,6 +1,6 @@
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
-import { createStore, fromStorage, memoryDriver, sessionDriver } from "holdfast";
+import { createStore, fromStorage, memoryDriver, StorageError, sessionDriver } from "holdfast";
 import { createTabs, withLatency } from "holdfast/testing";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { entry, nextTask, setUp } from "../../../test/support/store.js";
@@ -145,6 +145,20 @@ describe("names and clear", () => {
     driver.fail({ times: 1 });
     await store.clear();
     expect(base.keys()).toEqual(["app#cleared"]);
+  });
+
+  test("a clear of more names than the marker can hold tells of the latest", async () => {
+    const medium = memoryDriver();
+    const set = (key, text) => {
+      if (text.length > 500) throw new StorageError("TOO_LARGE", "It does not fit in a cookie");
+      medium.set(key, text);
+    };
+    const store = createStore("app", { driver: { ...medium, set } });
+    await store.clear();
+    await store.clear(Array.from({ length: 130 }, (_, index) => `name${index}`));
+    expect(Object.keys(JSON.parse(medium.get("app#cleared")))).toEqual(
+      expect.arrayContaining(["*", ":name129"]),
+    );
   });
 
   test("a clear that fails says so, and the value shows again", async () => {

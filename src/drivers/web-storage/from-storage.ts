@@ -22,6 +22,7 @@ const isWebStorage = (storage: unknown): storage is Storage =>
 /** A storage that a runtime with no window offers. Not Node's localStorage, which browser code reaches by accident. */
 const isRuntimeStorage = (storage: Storage) =>
   !globalThis.window && ("Deno" in globalThis || storage === globalThis.sessionStorage);
+
 /** localforage, for one, keeps objects as they are. Taken for text, one would be lost with the next write. */
 function demandText(stored: unknown): string | null {
   if (stored === null || typeof stored === "string") return stored;
