@@ -17,6 +17,7 @@ const wholeEntries = {
   "holdfast/unstorage": 2250,
   "holdfast/server": 4400,
   "holdfast/objects": 10150,
+  "holdfast/collection": 1,
   "holdfast/devtools": 17600,
   "holdfast/testing": 16500,
   "holdfast/zustand": 22050,

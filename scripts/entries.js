@@ -17,6 +17,7 @@ const sources = [
   "src/drivers/unstorage/index.ts",
   "src/bindings/server/index.ts",
   "src/features/objects/index.ts",
+  "src/features/collection/index.ts",
   "src/tools/devtools/index.ts",
   "src/tools/testing/index.ts",
   "src/adapters/zustand/index.ts",

@@ -1,11 +1,21 @@
 /** An answer given at once or with a promise. */
 export type Awaitable<T> = T | PromiseLike<T>;
 
-/** What a medium tells of a change that another page made, where it tells anything. */
+/** What a medium tells of a change, where it tells anything. */
 export interface TextChange {
   readonly oldValue: string | null;
   readonly newValue: string | null;
 }
+
+/** `transact` for several keys: all that `change` gives is stored, or none of it. */
+export type TransactAll = (
+  keys: string[],
+  change: (texts: (string | null)[]) => (string | null)[],
+) => Promise<void>;
+
+/** Not public. It stands on `transact` itself, so that a wrapper which replaces that is never passed by. */
+export const transactAllOf = ({ transact }: Driver): TransactAll | undefined =>
+  (transact as { "~all"?: TransactAll } | undefined)?.["~all"];
 
 /** Moves text to and from one medium. A method fails by throwing or rejecting. */
 export interface Driver {

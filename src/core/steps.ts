@@ -31,6 +31,19 @@ export function* wait<T>(answer: Awaitable<T>, onLate?: (error: StorageError) =>
   }
 }
 
+/** How many calls a driver is given at once. It may serve them together. */
+const AT_ONCE = 500;
+
+/** The answers of many calls, which are not made one by one. */
+export function* waitForEach<Item, T>(items: Item[], call: (item: Item) => Awaitable<T>): Steps<T[]> {
+  const answers: T[] = [];
+  for (let start = 0; start < items.length; start += AT_ONCE) {
+    const some = items.slice(start, start + AT_ONCE).map(call);
+    answers.push(...(some.some(isPromise) ? yield* wait(Promise.all(some)) : (some as T[])));
+  }
+  return answers;
+}
+
 /** Runs steps to their end. Once `isWanted` says no, they stop at the next answer, bar their `finally` blocks. */
 export function run<T>(steps: Steps<T>, isWanted?: () => boolean, step = steps.next()): Awaitable<T> {
   if (step.done) return step.value;

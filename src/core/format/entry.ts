@@ -44,10 +44,10 @@ export function encodeEntry<T>(value: T, codec: Codec<T>, version: number, stamp
   const encoded = codec.encode(value);
   if (typeof encoded !== "string") throw new StorageError("UNSERIALIZABLE", "The codec must return a string");
   const payload = codec === jsonCodec ? encoded : JSON.stringify(encoded);
-  const { expires, revision, closing, writers } = stamp;
+  const { expires, revision, closing, writers, added } = stamp;
   const head = `${member("expires", expires)}${member("revision", revision)}${member("closing", closing)}`;
   const body = `"version":${version},"codec":${JSON.stringify(idOf(codec))},"value":${payload}`;
-  return `{"holdfast":${FORMAT},${head}${member("writers", writers)}${body}}`;
+  return `{"holdfast":${FORMAT},${head}${member("added", added)}${member("writers", writers)}${body}}`;
 }
 
 /** An entry that has long expired. */
@@ -59,6 +59,9 @@ const bodyOf = (text: string) => text.slice(text.indexOf('"version":'));
 /** The expiry of an entry, found without parsing its payload; `NaN` if it has none. */
 export const expiryIn = (text: string | null): number =>
   Number(text?.match(/^{"holdfast":1,"expires":(\d+)/)?.[1]);
+
+/** The place of a row that this page has written, found likewise. */
+export const addedIn = (text: string | null): number => Number(text?.match(/"added":(\d+)/)?.[1] ?? 0);
 
 interface Checks<T> {
   schema?: Schema<T>;
@@ -84,7 +87,7 @@ export function entryFormat<T>(options: Checks<T>, codec: Codec<T>, makeDefault:
   return {
     read(text) {
       const entry = parseEntry(text);
-      const { revision, expires, closing, version: storedVersion } = entry;
+      const { revision, expires, closing, added, version: storedVersion } = entry;
       const writers = Array.isArray(entry.writers) ? entry.writers.filter(isReceipt) : undefined;
       if ((expires ?? Infinity) <= Date.now()) return { revision, closing, writers, outdated: true };
       if (storedVersion > version) throw newer();
@@ -96,7 +99,7 @@ export function entryFormat<T>(options: Checks<T>, codec: Codec<T>, makeDefault:
       // It would pass for an expired value, and the text would go with no backup.
       if (upgraded === undefined) throw new StorageError("MIGRATION_FAILED", "Reading gave undefined");
       const outdated = storedVersion < written;
-      return { value: validate(schema, upgraded), revision, expires, closing, writers, outdated };
+      return { value: validate(schema, upgraded), revision, expires, closing, added, writers, outdated };
     },
     vacancy,
     write(value, stamp, held) {

@@ -9,6 +9,8 @@ export interface Stamp {
   expires?: number;
   /** A closing page wrote it without the fence, on top of `revision`. */
   closing?: boolean;
+  /** For a row of a collection: its place among the others. */
+  added?: number;
   /** The recent writers, latest first, so that one whose answer was lost can tell that it has written. */
   writers?: readonly Receipt[];
 }

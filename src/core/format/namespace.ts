@@ -20,3 +20,22 @@ export const backupPrefix = (root: string): string => `${root}#backup-`;
 
 /** The revision of a removal that passed the fence stands for a moment at this prefix, then the name. */
 export const removalPrefix = (root: string): string => `${root}#removed:`;
+
+/** Each collection is a namespace of its own, which stands at this prefix and then its escaped name. */
+export const collectionsPrefix = (root: string): string => `${root}#rows-`;
+
+export const rowsRoot = (root: string, collection: string): string =>
+  collectionsPrefix(root) + escapeNamespace(collection);
+
+/** The storage keys of each stored collection, backups too, by its name. */
+export function* listCollections(driver: Driver, root: string): Steps<Map<string, string[]>> {
+  const prefix = collectionsPrefix(root);
+  const found = new Map<string, string[]>();
+  for (const rest of driver.keys ? yield* listUnder(driver, prefix) : []) {
+    const name = rest.replace(/[:#].*/s, "").replace(/%(25|3A|23)/g, decodeURIComponent);
+    const keys = found.get(name) ?? [];
+    found.set(name, keys);
+    keys.push(prefix + rest);
+  }
+  return found;
+}

@@ -4,6 +4,7 @@ export { type Cell, type CellSpec, createCell, type Host, isWatched } from "./ce
 export { commitDirectly } from "./commit/direct.js";
 export { committerFor } from "./commit/index.js";
 export { LAG } from "./commit/patience.js";
+export { commitTogether } from "./commit/together.js";
 export { save } from "./delay.js";
 export { saveDraftSoon, saveDrafts } from "./drafts.js";
 export { setAlarm } from "./expiry.js";
@@ -25,5 +26,6 @@ export { keyOf } from "./key.js";
 export type { Part, Updater } from "./queue.js";
 export { currentStatus, currentValue, wake } from "./read.js";
 export { receive, revert } from "./receive.js";
+export { inform, isOwnText, seed } from "./seed.js";
 export { succeed } from "./succession.js";
-export { replace } from "./write.js";
+export { replace, update } from "./write.js";

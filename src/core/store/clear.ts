@@ -1,15 +1,16 @@
 import type { Awaitable, Driver } from "../driver.js";
 import type { StorageError } from "../errors.js";
-import { listUnder } from "../format/namespace.js";
+import { listCollections, listUnder } from "../format/namespace.js";
 import { discard, refresh } from "../key/inside.js";
-import { isPromise, run, type Steps, wait } from "../steps.js";
+import { isPromise, run, type Steps, wait, waitForEach } from "../steps.js";
 import { removeBackups } from "./backups.js";
 import type { Hub } from "./hub.js";
+import { openParts, type Parts } from "./part.js";
 
 type Matcher = (name: string) => boolean;
 export type Which = readonly string[] | Matcher;
 
-/** When the namespace (`"*"`) and single names (`":name"`) were last cleared. It holds no value. */
+/** When the namespace (`"*"`), single keys (`":name"`) and collections (`"#name"`) were last cleared. It holds no value. */
 type Marker = Record<string, number>;
 
 const DAY = 86_400_000;
@@ -24,19 +25,24 @@ function parseMarker(text: string | null): Marker {
   }
 }
 
-function lastClear(text: string | null, name: string): number {
+/** `mark` is a name with its sign. */
+export function lastClear(text: string | null, mark: string): number {
   if (!text) return 0;
   const marker = parseMarker(text);
-  return Math.max(marker["*"] ?? 0, marker[`:${name}`] ?? 0);
+  return Math.max(marker["*"] ?? 0, marker[mark] ?? 0);
 }
 
-/** When any tab last cleared `name`: 0 for never, and `NaN` if storage will not tell. Each write asks twice. */
-export function clearedAt({ driver, clearing }: Hub, key: string, name: string): Awaitable<number> {
+/** When any tab last cleared `mark`: 0 for never, and `NaN` if storage will not tell. Each write asks twice. */
+export function clearedAt(
+  { driver, clearing }: Pick<Hub, "driver" | "clearing">,
+  key: string,
+  mark: string,
+): Awaitable<number> {
   try {
     const answer = clearing ? clearing.then(() => driver.get(key)) : driver.get(key);
-    if (!isPromise(answer)) return lastClear(answer, name);
+    if (!isPromise(answer)) return lastClear(answer, mark);
     return Promise.resolve(run(wait(answer))).then(
-      (text) => lastClear(text, name),
+      (text) => lastClear(text, mark),
       () => NaN,
     );
   } catch {
@@ -45,11 +51,11 @@ export function clearedAt({ driver, clearing }: Hub, key: string, name: string):
 }
 
 /** Tells the other tabs, so that they drop the writes that they had queued. */
-export function* announce(driver: Driver, root: string, names: string[] | undefined): Steps {
+export function* announce(driver: Driver, root: string, marks: string[] | undefined): Steps {
   const earlier = Object.entries(parseMarker(yield* wait(driver.get(markerKey(root)))));
   const now = earlier.reduce((latest, [, time]) => (time >= latest ? time + 1 : latest), Date.now());
   const kept = earlier.filter(([name, time]) => name === "*" || now - time < DAY);
-  const marker = names ? [...kept, ...names.map((name) => [`:${name}`, now])] : [["*", now]];
+  const marker = marks ? [...kept, ...marks.map((mark) => [mark, now])] : [["*", now]];
   for (;;) {
     try {
       return yield* wait(driver.set(markerKey(root), JSON.stringify(Object.fromEntries(marker))));
@@ -61,39 +67,60 @@ export function* announce(driver: Driver, root: string, names: string[] | undefi
   }
 }
 
+/** What is to go. `given` are the names of keys that go whether they are listed or not. */
+export interface Selection {
+  isAll?: boolean;
+  given?: Set<string>;
+  hasKey: Matcher;
+  hasCollection: Matcher;
+}
+
+export function select(which: Which | undefined): Selection {
+  const given = typeof which === "object" ? new Set(which) : undefined;
+  const matches = typeof which === "function" ? which : (name: string) => given?.has(name) ?? true;
+  return { isAll: !which, given, hasKey: matches, hasCollection: matches };
+}
+
 /** Removes entries with their backups and queued writes. Returns the names that were stored. */
-export function* clear(hub: Hub, root: string, which: Which | undefined): Steps<string[]> {
+export function* clear(hub: Hub, root: string, parts: Parts, selection: Selection): Steps<string[]> {
   const { driver, clearing: earlier } = hub;
+  const { isAll, given, hasKey, hasCollection } = selection;
   const prefix = `${root}:`;
-  const given = new Set(typeof which === "object" ? which : []);
-  const matches = typeof which === "object" ? (name: string) => given.has(name) : (which ?? (() => true));
   // Refuses before anything is dropped.
-  if (driver.inert || (!driver.keys && typeof which !== "object")) return yield* listUnder(driver, prefix);
-  const cells = hub.all().filter((cell) => matches(cell.spec.name));
+  if (driver.inert || (!driver.keys && !given)) return yield* listUnder(driver, prefix);
+  const cells = hub.all().filter((cell) => hasKey(cell.spec.name));
+  const open = openParts(parts).filter(({ name }) => hasCollection(name));
 
   // Writes made from here on wait, and so are kept.
-  const resume = hub.pause();
+  const resumes = [hub.pause(), ...open.map((part) => part.pause())];
   try {
-    for (const done of [earlier, ...cells.map(discard)]) yield* wait(done);
-    const stored = driver.keys ? (yield* listUnder(driver, prefix)).filter(matches) : [...given];
-    const names = [...new Set([...stored, ...given, ...cells.map((cell) => cell.spec.name)])];
+    for (const done of [earlier, ...cells.map(discard), ...open.map((part) => part.discard())])
+      yield* wait(done);
+    const stored = driver.keys ? (yield* listUnder(driver, prefix)).filter(hasKey) : [...(given ?? [])];
+    const rows = new Map([...(yield* listCollections(driver, root))].filter(([name]) => hasCollection(name)));
+    const names = [...new Set([...stored, ...(given ?? []), ...cells.map((cell) => cell.spec.name)])];
+    const collections = [...rows.keys(), ...open.map(({ name }) => name)];
+    const marks = isAll
+      ? undefined
+      : [...collections.map((name) => `#${name}`), ...names.map((name) => `:${name}`)];
     let untold: Steps | undefined;
     try {
-      yield* announce(driver, root, which && names);
+      yield* announce(driver, root, marks);
     } catch {
       // Storage may be full. There is room in a moment.
-      untold = announce(driver, root, which && names);
+      untold = announce(driver, root, marks);
     }
     for (const name of names) {
       // A cell's own driver also removes an entry that it has yet to adopt.
       yield* wait((hub.find(name)?.spec.driver ?? driver).remove(prefix + name));
       hub.onWrite?.(prefix + name, null);
     }
-    yield* removeBackups(driver, root, names, matches);
+    yield* waitForEach([...rows.values()].flat(), (key) => driver.remove(key));
+    yield* removeBackups(driver, root, names, hasKey);
     if (untold) yield* untold;
-    return stored;
+    return [...new Set([...stored, ...rows.keys()])];
   } finally {
-    resume();
+    for (const resume of resumes) resume();
     const cleared = new Set(cells);
     for (const cell of hub.all()) refresh(cell, cleared.has(cell));
   }

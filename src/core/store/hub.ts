@@ -32,12 +32,12 @@ export interface Hub extends Host {
   pause(): () => void;
 }
 
-export interface Duties extends Omit<Host, "onChange" | "closing" | "clearing"> {
+export interface Duties extends Omit<Host, "closing" | "clearing"> {
   /** Hears what the driver reports. After `wasAway` the page may have missed anything. */
-  onNews(storageKey: string | null, change?: TextChange, wasAway?: boolean): void;
+  onNews?(storageKey: string | null, change?: TextChange, wasAway?: boolean): void;
 }
 
-export function createHub(driver: Driver, { onNews, onOpen, ...duties }: Duties): Hub {
+export function createHub(driver: Driver, { onNews, onOpen, onChange, ...duties }: Duties): Hub {
   const cells = new Map<string, Cell<unknown> | WeakRef<Cell<unknown>>>();
   const recent: Cell<unknown>[] = [];
   let isWeakeningDue = false;
@@ -50,12 +50,12 @@ export function createHub(driver: Driver, { onNews, onOpen, ...duties }: Duties)
     if (type === "online") return void [...unsaved].filter(hasFailed).forEach(save);
     if (type !== "visibilitychange") hub.closing = type === "pagehide";
     // A page misses events while it is in the back/forward cache.
-    if (type === "pageshow" && persisted) onNews(null, undefined, true);
+    if (type === "pageshow" && persisted) onNews?.(null, undefined, true);
     hub.all().forEach(hub.closing || isHidden() ? save : notify);
   };
 
   const startListening = () => {
-    stops = [driver.watch?.(onNews), watchPage(onPageEvent)];
+    stops = [onNews && driver.watch?.(onNews), watchPage(onPageEvent)];
     hub.closing = isInLastEvent();
     // A page that still runs timers has stayed.
     if (hub.closing) inBackground(() => Object.assign(hub, { closing: false }), 0);
@@ -131,6 +131,7 @@ export function createHub(driver: Driver, { onNews, onOpen, ...duties }: Duties)
       if (isWatched(cell)) held.add(cell);
       else if (held.delete(cell)) weakenIfIdle(cell);
       setAlarm(cell, notifyLater);
+      onChange?.(cell);
     },
     pause() {
       let end = () => {};

@@ -15,6 +15,20 @@ import type { KeyOptions } from "./options.js";
 // Keeps an expiry a safe integer.
 const MAX_TTL = 1e15;
 
+export const identityFor = <T>(codec: Codec<T>): Identity<T> =>
+  new Identity({
+    renew: (value) => renew(value, codec),
+    // JSON carries no instance of a class.
+    fingerprint: codec === jsonCodec ? undefined : (value) => fingerprint(value, codec),
+  });
+
+export function checkDefinition<T>(options: KeyOptions<T>): void {
+  // A ttl is often computed, so production checks it too.
+  const { ttl = 1 } = options;
+  demand(Number.isFinite(ttl) && ttl > 0 && ttl < MAX_TTL, "a ttl above 0");
+  inDevelopment()?.checkDefinition(options);
+}
+
 /** A class with a format made on demand, since a page may have thousands of keys, most with nothing stored. */
 class NativeSpec<T> implements CellSpec<T> {
   readonly codec: Codec<T>;
@@ -44,12 +58,7 @@ class NativeSpec<T> implements CellSpec<T> {
   }
 
   makeIdentity(): Identity<T> {
-    const { codec } = this;
-    return new Identity({
-      renew: (value) => renew(value, codec),
-      // JSON carries no instance of a class.
-      fingerprint: codec === jsonCodec ? undefined : (value) => fingerprint(value, codec),
-    });
+    return identityFor(this.codec);
   }
 
   checkRemoval(): void {
@@ -77,10 +86,7 @@ export function nativeSpec<T>(
   options: KeyOptions<T>,
 ): CellSpec<T> {
   demand(typeof name === "string" && options && "default" in options, "a key's name and { default }");
-  // A ttl is often computed, so production checks it too.
-  const { ttl = 1 } = options;
-  demand(Number.isFinite(ttl) && ttl > 0 && ttl < MAX_TTL, "a ttl above 0");
-  inDevelopment()?.checkDefinition(options);
+  checkDefinition(options);
   const spec = new NativeSpec(name, `${root}:${name}`, options, driver);
   if (options.adopt) spec.adopt(`${root}#adopted:${name}`);
   return spec;

@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { demand } from "../demand.js";
 import type { Driver } from "../driver.js";
 import { type StorageError, toStorageError } from "../errors.js";
-import { escapeNamespace, listUnder } from "../format/namespace.js";
+import { escapeNamespace, listCollections, listUnder } from "../format/namespace.js";
 import { versionOf } from "../format/schema.js";
 import {
   type Cell,
@@ -20,11 +20,12 @@ import { run, type Steps } from "../steps.js";
 import type { Key } from "../stored.js";
 import { backUp } from "./backups.js";
 import { type Changes, type StoreChange, trackChanges } from "./changes.js";
-import { clear, clearedAt, markerKey, type Which } from "./clear.js";
+import { clear, clearedAt, markerKey, select, type Which } from "./clear.js";
 import { inDevelopment } from "./development.js";
 import { createHub, type Hub } from "./hub.js";
 import { nativeSpec } from "./native-spec.js";
 import type { KeyOptions, SchemaKeyOptions } from "./options.js";
+import { openParts, type Parts } from "./part.js";
 import { createSweeper } from "./sweep.js";
 
 export interface StoreOptions {
@@ -45,13 +46,13 @@ export interface Store {
   key<T>(name: string, options: KeyOptions<T> & { schema?: undefined }): Key<T>;
   // Beside a schema, the default must not widen the type.
   key<T>(name: string, options: KeyOptions<NoInfer<T>> & { schema: StandardSchemaV1<T> }): Key<T>;
-  /** The stored names, without the namespace. */
+  /** The stored names of keys and collections, without the namespace. */
   names(): Promise<string[]>;
   /** Removes all names or some, with their backups and every tab's queued writes. Resolves to the names removed. */
   clear(which?: Which): Promise<string[]>;
   /** Hears of each change to storage, under any name. */
   listen(listener: (change: StoreChange) => void): () => void;
-  /** Flushes every key. */
+  /** Flushes every key and collection. */
   flush(): Promise<void>;
 }
 
@@ -61,16 +62,23 @@ export interface StoreInside extends Store {
   readonly root: string;
   readonly hub: Hub;
   readonly changes: Changes;
+  readonly parts: Parts;
   /** A cell that does not claim its name, for tools that must not define a key. */
   cell<T>(name: string, options: KeyOptions<T>): Cell<T>;
 }
 
-async function toPromise<T>(steps: Steps<T>): Promise<T> {
+export async function toPromise<T>(steps: Steps<T>): Promise<T> {
   try {
     return await run(steps);
   } catch (cause) {
     throw toStorageError(cause, "UNAVAILABLE", "");
   }
+}
+
+function* listNames(driver: Driver, root: string): Steps<string[]> {
+  return [
+    ...new Set([...(yield* listUnder(driver, `${root}:`)), ...(yield* listCollections(driver, root)).keys()]),
+  ];
 }
 
 /** The hub of a namespace, with what tells of its changes. */
@@ -83,7 +91,7 @@ function connect(driver: Driver, root: string, duties: Pick<Hub, "onError" | "on
     toError: toStorageError,
     onWrite: (storageKey, text) => changes.check(storageKey, "local", text),
     backUp: (name, text) => backUp(driver, root, name, text),
-    clearedAt: (name) => clearedAt(hub, marker, name),
+    clearedAt: (name) => clearedAt(hub, marker, `:${name}`),
     onNews(storageKey, change, wasAway) {
       const concernsAll = storageKey === null || storageKey === marker;
       if (!concernsAll && !storageKey.startsWith(prefix)) return;
@@ -106,6 +114,7 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
     wake(hub.find(name) ?? cell<unknown>(name, { default: 0 })),
   );
   const [hub, changes] = connect(driver, root, { onError, onOpen: sweeper.startIfDue });
+  const parts: Parts = new Map();
   const cell = <T>(name: string, options: KeyOptions<T>) =>
     createCell(hub, nativeSpec(driver, root, name, options));
 
@@ -127,6 +136,7 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
     root,
     hub,
     changes,
+    parts,
     cell,
     listen: changes.listen,
     key<T>(name: string, options: KeyOptions<T>) {
@@ -138,15 +148,15 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
       inDevelopment()?.warnOfConflict(name, first, options);
       return keyOf(found);
     },
-    names: () => toPromise(listUnder(driver, `${root}:`)),
+    names: () => toPromise(listNames(driver, root)),
     async clear(which) {
       demand(which === undefined || typeof which === "function" || Array.isArray(which), "a list of names");
       saveDrafts();
-      return toPromise(clear(hub, root, which));
+      return toPromise(clear(hub, root, parts, select(which)));
     },
     async flush() {
       saveDrafts();
-      const flushes = [...hub.unsaved].map(flush);
+      const flushes = [...[...hub.unsaved].map(flush), ...openParts(parts).map((part) => part.flush())];
       if (flushes.length > 1) await Promise.allSettled(flushes);
       for (const flushed of flushes) await flushed;
     },

@@ -1,9 +1,10 @@
-import type { Driver } from "../../core/driver.js";
+import type { Driver, TransactAll } from "../../core/driver.js";
 import { StorageError } from "../../core/errors.js";
 import { gather, type Lane } from "../shared/gather.js";
 import { createNews } from "../shared/news.js";
 import { isServer } from "../shared/realm.js";
 import { connect, STORE } from "./connection.js";
+import { askEntries } from "./ranges.js";
 import { askTexts, committed, leaveNote, putText } from "./records.js";
 import { type Change, transactAll } from "./transact.js";
 
@@ -11,6 +12,8 @@ export interface IndexedDbOptions {
   /** The database, which no other code should use. Default: `"holdfast"`. */
   name?: string;
 }
+
+type ChangeOne = (text: string | null) => string | null;
 
 const answered = (request: IDBRequest) =>
   new Promise((resolve, reject) => {
@@ -67,21 +70,24 @@ export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): D
         return committed(transaction);
       });
       // This may be the page's last act.
-      for (const [key] of writes) news.tell(key, true);
+      const changes = new Map(writes.map(([key]) => [key, undefined]));
+      news.tellAll(changes, true);
       await done;
-      for (const [key] of writes) news.tell(key);
+      news.tellAll(changes);
     },
   );
 
   const transactTogether = together(lane, (changes: Change[]) => transactAll(connection, news, changes));
 
-  /** Resolves to the text that it leaves. */
-  const transact = async (key: string, change: Change["change"]) => {
-    const call = { key, change };
+  /** Resolves to the texts that it leaves. */
+  const transactKeys = async (call: Change) => {
     const outcome = (await transactTogether(call)).get(call);
     if (outcome && "refusal" in outcome) throw outcome.refusal;
-    return outcome?.text ?? null;
+    return outcome?.texts ?? [];
   };
+
+  const transact = async (key: string, change: ChangeOne) =>
+    (await transactKeys({ keys: [key], change: ([text = null]) => [change(text)] }))[0] ?? null;
 
   const get = async (key: string) => {
     const { text, hasNotes } = (await readTogether(key)).answer(key);
@@ -96,7 +102,13 @@ export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): D
     set: (key, text) => writeTogether([key, (store) => putText(store, key, text)]),
     remove: (key) => writeTogether([key, (store) => putText(store, key, null)]),
     swap: (key, expected, text) => writeTogether([key, (store) => leaveNote(store, key, { expected, text })]),
-    transact: async (key, change) => void (await transact(key, change)),
+    transact: Object.assign(async (key: string, change: ChangeOne) => void (await transact(key, change)), {
+      "~all": (async (keys, change) => void (await transactKeys({ keys, change }))) satisfies TransactAll,
+    }),
+    async entries(prefix) {
+      lane.send?.();
+      return (await read((store) => askEntries(store, prefix))).answer();
+    },
     async keys() {
       lane.send?.();
       const { result } = (await read((store) => ({ last: store.getAllKeys() }))).last;

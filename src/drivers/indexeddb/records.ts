@@ -31,29 +31,43 @@ export interface Found {
   hasNotes: boolean;
 }
 
-/** Asks for some keys. Once `last` has succeeded, `answer` gives what each holds. */
-export function askTexts(store: IDBObjectStore, keys: string[]) {
-  const sorted = [...new Set(keys)].sort();
-  const texts = new Map(sorted.map((key) => [key, store.get(key)]));
-  // Notes are rare, so those of all the keys in between cost less than a request for each.
-  const range = IDBKeyRange.bound([sorted[0]], [sorted.at(-1), []]);
+/** Asks for the notes of all keys from `first` to `last`. They are rare, so that costs less than asking for each. */
+export function askNotes(store: IDBObjectStore, first: string, last: string) {
+  const range = IDBKeyRange.bound([first], [last, []]);
   const places = store.getAllKeys(range);
-  const last: IDBRequest<Note[]> = store.getAll(range);
+  const request: IDBRequest<Note[]> = store.getAll(range);
+  let byKey: Map<string, Note[]> | undefined;
 
-  const answer = (key: string): Found => {
-    const own: unknown = texts.get(key)?.result;
-    if (own !== undefined && typeof own !== "string") {
+  const notes = () => {
+    if (byKey) return byKey;
+    byKey = new Map();
+    for (const [index, note] of request.result.entries()) {
+      const [key] = places.result[index] as [string];
+      byKey.set(key, [...(byKey.get(key) ?? []), note]);
+    }
+    return byKey;
+  };
+
+  /** What a key holds, given what stands under the key itself. */
+  const settle = (key: string, own: unknown): Found => {
+    if (own !== undefined && typeof own !== "string")
       throw new StorageError(
         "UNSUPPORTED",
         "Other code stored something that is not text. clear() removes it",
       );
-    }
-    const notes = last.result.filter((_, index) => (places.result[index] as IDBValidKey[])[0] === key);
     let text = own ?? null;
-    for (const note of notes) if (note.expected.includes(text)) text = note.text;
-    return { text, hasNotes: notes.length > 0 };
+    for (const note of notes().get(key) ?? []) if (note.expected.includes(text)) text = note.text;
+    return { text, hasNotes: notes().has(key) };
   };
-  return { last, answer };
+  return { request, notes, settle };
+}
+
+/** Asks for some keys. Once `last` has succeeded, `answer` gives what each holds. `known` saves asking. */
+export function askTexts(store: IDBObjectStore, keys: string[], known?: Map<string, unknown>) {
+  const sorted = [...new Set(keys)].sort();
+  const asked = new Map(sorted.filter((key) => !known?.has(key)).map((key) => [key, store.get(key)]));
+  const { request, settle } = askNotes(store, sorted[0] as string, sorted.at(-1) as string);
+  return { last: request, answer: (key: string) => settle(key, asked.get(key)?.result ?? known?.get(key)) };
 }
 
 export const committed = (transaction: IDBTransaction): Promise<void> =>

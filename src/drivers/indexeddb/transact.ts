@@ -1,14 +1,19 @@
+import type { TextChange } from "../../core/driver.js";
 import type { News } from "../shared/news.js";
 import { type Connection, STORE } from "./connection.js";
+import { readDense } from "./ranges.js";
 import { askTexts, committed, type Found, putText } from "./records.js";
 
+type Text = string | null;
+
+/** All of its keys are stored, or none. */
 export interface Change {
-  key: string;
-  change(text: string | null): string | null;
+  keys: string[];
+  change(texts: Text[]): Text[];
 }
 
-/** The text that a change has left, or what it threw. */
-type Outcome = { text: string | null } | { refusal: unknown };
+/** The texts that a change has left, or what it threw. */
+type Outcome = { texts: Text[] } | { refusal: unknown };
 
 /** Reads, changes and writes each key in turn, all in one transaction. */
 export function transactAll(
@@ -18,35 +23,51 @@ export function transactAll(
 ): Promise<Map<Change, Outcome>> {
   return connection.transaction("readwrite", async (transaction) => {
     let stage = "reading" as "reading" | "interrupted" | "changed";
+    let refusedPut: unknown;
     const outcomes = new Map<Change, Outcome>();
-    const written = new Map<string, Found>();
+    const written = new Map<string, TextChange>();
     const store = transaction.objectStore(STORE);
-    const { last, answer } = askTexts(
-      store,
-      changes.map(({ key }) => key),
-    );
 
-    const make = ({ key, change }: Change): Outcome => {
+    const make = ({ keys, change }: Change, answer: (key: string) => Found): Outcome => {
+      const current = (key: string): Found => {
+        const earlier = written.get(key);
+        return earlier ? { text: earlier.newValue, hasNotes: false } : answer(key);
+      };
+      let found: Found[];
+      let texts: Text[];
       try {
-        const before = written.get(key) ?? answer(key);
-        const text = change(before.text);
-        if (text === before.text && !before.hasNotes) return { text };
-        putText(store, key, text, before.hasNotes);
-        written.set(key, { text, hasNotes: false });
-        return { text };
+        found = keys.map(current);
+        texts = change(found.map(({ text }) => text));
       } catch (refusal) {
         return { refusal };
       }
+      for (const [index, { text: oldValue, hasNotes }] of found.entries()) {
+        const [key, newValue] = [keys[index] as string, texts[index] as Text];
+        if (newValue === oldValue && !hasNotes) continue;
+        putText(store, key, newValue, hasNotes);
+        written.set(key, { oldValue, newValue });
+      }
+      return { texts };
     };
-    last.onsuccess = () => {
-      stage = "changed";
-      for (const change of changes) outcomes.set(change, make(change));
-      transaction.commit?.();
-    };
+
+    const keys = changes.flatMap((each) => each.keys);
+    readDense(store, keys, (known) => {
+      const { last, answer } = askTexts(store, keys, known);
+      last.onsuccess = () => {
+        stage = "changed";
+        try {
+          for (const change of changes) outcomes.set(change, make(change, answer));
+          transaction.commit?.();
+        } catch (error) {
+          refusedPut = error;
+          transaction.abort();
+        }
+      };
+    });
 
     // A page that leaves will hear no answer. It must hold up neither its own last write nor the other tabs.
     const onLeave = () => {
-      for (const key of written.keys()) news.tell(key, true);
+      news.tellAll(written, true);
       if (stage !== "reading") return;
       stage = "interrupted";
       transaction.abort();
@@ -55,13 +76,13 @@ export function transactAll(
     try {
       await committed(transaction);
     } catch (error) {
-      if (stage !== "interrupted") throw error;
+      if (stage !== "interrupted") throw refusedPut ?? error;
     } finally {
       globalThis.window?.removeEventListener?.("pagehide", onLeave);
     }
     // The page is back from the back/forward cache.
     if (stage === "interrupted") return transactAll(connection, news, changes);
-    for (const key of written.keys()) news.tell(key);
+    news.tellAll(written);
     return outcomes;
   });
 }

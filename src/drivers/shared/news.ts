@@ -1,12 +1,15 @@
 // How a driver hears of changes to a medium that has no `storage` event.
+import type { TextChange } from "../../core/driver.js";
 import { callSafely } from "../../core/errors.js";
 
-type Listener = (key: string | null) => void;
+type Listener = (key: string | null, change?: TextChange) => void;
 
 export interface News {
   watch(listener: Listener): () => void;
   /** Tells this page's listeners and the other tabs'. After `early` news they look again, until the write shows. */
   tell(key: string | null, early?: boolean): void;
+  /** As `tell`, in one message however many keys there are. This page's listeners also get what is known of each change. */
+  tellAll(changes: Map<string, TextChange | undefined>, early?: boolean): void;
 }
 
 /** When a tab looks again after early news, in milliseconds. */
@@ -18,8 +21,8 @@ export function createNews(topic: string): News {
   const looks = new Map<string | null, ReturnType<typeof setTimeout>[]>();
   let channel: BroadcastChannel | undefined;
 
-  const notify = (key: string | null) => {
-    for (const { listener } of watchers) callSafely(() => listener(key));
+  const notify = (key: string | null, change?: TextChange) => {
+    for (const { listener } of watchers) callSafely(() => listener(key, change));
   };
 
   const lookAgain = (key: string | null) => {
@@ -55,9 +58,15 @@ export function createNews(topic: string): News {
     if (!channel) return;
     channel.onmessage = ({ data }) => {
       const key = typeof data?.key === "string" ? data.key : null;
-      notify(key);
+      for (const each of Array.isArray(data?.keys) ? data.keys : [key]) notify(each);
       if (data?.early) lookAgain(key);
     };
+  };
+
+  const post = (message: object) => {
+    const sender = channel ?? open();
+    sender?.postMessage(message);
+    if (sender !== channel) sender?.close();
   };
 
   return {
@@ -77,10 +86,14 @@ export function createNews(topic: string): News {
       };
     },
     tell(key, early) {
-      const sender = channel ?? open();
-      sender?.postMessage({ key, early });
-      if (sender !== channel) sender?.close();
+      post({ key, early });
       notify(key);
+    },
+    tellAll(changes, early) {
+      const keys = [...changes.keys()];
+      // The first release reads only `key`, and takes none for any.
+      if (keys.length) post(keys.length > 1 ? { keys, early } : { key: keys[0], early });
+      for (const [key, change] of changes) notify(key, change);
     },
   };
 }

@@ -114,7 +114,7 @@ function* commit(store: StoreInside, changes: Change[], keepsReplaced: boolean):
     yield* announce(
       journal,
       root,
-      changes.map(({ name }) => name),
+      changes.map(({ name }) => `:${name}`),
     );
   } catch (cause) {
     const stuck = yield* journal.rollBack();

@@ -1,4 +1,4 @@
-import type { Driver } from "../../core/driver.js";
+import { type Driver, type TransactAll, transactAllOf } from "../../core/driver.js";
 import { StorageError } from "../../core/errors.js";
 import { isPromise } from "../../core/steps.js";
 
@@ -46,6 +46,23 @@ export function withFaults(driver: Driver): FaultyDriver {
   };
 
   const { keys, entries, transact, swap } = driver;
+  const transactAll = transactAllOf(driver);
+
+  const strikeChange = (key: string, text: string | null | undefined, next: string | null) => {
+    if (next !== text) strike(next === null ? "remove" : "write", key);
+    return next;
+  };
+  const transactOne: NonNullable<Driver["transact"]> = (key, change) => {
+    strike("read", key);
+    return transact?.call(driver, key, (text) => strikeChange(key, text, change(text)));
+  };
+  const transactMany: TransactAll = async (names, change) => {
+    for (const key of names) strike("read", key);
+    await transactAll?.(names, (texts) =>
+      change(texts).map((next, index) => strikeChange(names[index] as string, texts[index], next)),
+    );
+  };
+
   return {
     ...passedOn(driver),
     get(key) {
@@ -77,16 +94,7 @@ export function withFaults(driver: Driver): FaultyDriver {
         const answer = entries.call(driver, prefix);
         return isPromise(answer) ? answer.then(strikeEach) : strikeEach(answer);
       }),
-    transact:
-      transact &&
-      ((key, change) => {
-        strike("read", key);
-        return transact.call(driver, key, (text) => {
-          const next = change(text);
-          if (next !== text) strike(next === null ? "remove" : "write", key);
-          return next;
-        });
-      }),
+    transact: transact && Object.assign(transactOne, transactAll && { "~all": transactMany }),
     swap:
       swap &&
       ((key, expected, text) => {

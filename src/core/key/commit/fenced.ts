@@ -21,8 +21,11 @@ interface Gate {
 const overwritesFreely = <T>({ queue, failedOver }: State<T>) => !!queue?.replacement && !failedOver;
 
 // Other tabs are about to rewrite or remove an outdated entry, so even a `set` over one must be on record.
-const needsFence = <T>(state: State<T>) =>
-  !overwritesFreely(state) || !!state.queue?.updates || !!state.base?.outdated;
+const needsFence = <T>({ state, spec }: Cell<T>) =>
+  !overwritesFreely(state) ||
+  !!state.queue?.updates ||
+  !!state.base?.outdated ||
+  (spec.fencesRemovals && !!state.queue?.removal);
 
 function* store<T>(cell: Cell<T>, sent: Sent<T>): Steps {
   try {
@@ -38,7 +41,7 @@ function* writeUnfenced<T>(cell: Cell<T>): Steps {
   const { host, state } = cell;
   yield* read(cell);
   // What was read may call for the fence after all. The queue then stays due.
-  if (needsFence(state) && !host.closing) return;
+  if (needsFence(cell) && !host.closing) return;
   // A closing page claims no new revision, so that a tab whose update it overwrites can tell: see repair.ts.
   const marks = overwritesFreely(state) ? undefined : { closing: true, revision: state.seen || 1 };
   if (yield* clearTheWay(cell)) yield* store(cell, seal(cell, undefined, marks));
@@ -105,7 +108,7 @@ export function fencedCommitter(driver: Driver, root: string): (cell: Cell<unkno
   return (cell) => {
     const { host, state } = cell;
     if (state.io !== "idle") return;
-    if (host.closing || !needsFence(state)) return start(cell, writeUnfenced(cell));
+    if (host.closing || !needsFence(cell)) return start(cell, writeUnfenced(cell));
     if (state.fence === "away") run(passFence(cell, gate));
     // News shows at once, however long the wait.
     if (state.stale && state.io === "idle") start(cell, read(cell));

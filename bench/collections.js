@@ -1,0 +1,60 @@
+// A long list as a collection, beside databases and one whole key. See docs/benchmark.md.
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { root } from "../scripts/entries.js";
+import { heapOf, isolated, median, printTable } from "./tools.js";
+
+const CONTESTANTS = process.env.ONLY?.split(",") ?? ["collection", "whole key", "Dexie", "TanStack DB"];
+/** Rows, rounds, and edits in each round. */
+const SIZES = [
+  [10_000, 5, 41],
+  [100_000, 3, 11],
+].slice(0, Number(process.env.SIZES ?? 2));
+
+/** On a fresh origin: puts all rows, and then loads and edits them in a new page. */
+async function round(browser, contestant, size, edits) {
+  const site = await browser.serve(join(root, "bench/collections.page.js"), {
+    mode: "production",
+    headers: isolated,
+  });
+  const tab = await site.open(`/?contestant=${encodeURIComponent(contestant)}`);
+  const put = await tab.evaluate((size) => window.list.putAll(size), size);
+  const load = async (made) => {
+    await tab.reload();
+    // Lets the browser finish with the last writes.
+    await sleep(500);
+    const before = await heapOf(tab);
+    const time = await tab.evaluate((size, made) => window.list.load(size, made), size, made);
+    return [time, ((await heapOf(tab)) - before) / 1e6];
+  };
+  const [first, heap] = await load(0);
+  const edit = median(await tab.evaluate((size, edits) => window.list.edit(size, edits), size, edits));
+  const [second] = await load(edits);
+  await browser.tidy();
+  return [edit, (first + second) / 2, put, heap];
+}
+
+export async function benchCollections(browser) {
+  for (const [size, rounds, edits] of SIZES) {
+    const samples = CONTESTANTS.map(() => []);
+    for (let count = 0; count < rounds; count++) {
+      for (let turn = 0; turn < CONTESTANTS.length; turn++) {
+        const index = (turn + count) % CONTESTANTS.length;
+        samples[index].push(await round(browser, CONTESTANTS[index], size, edits));
+      }
+    }
+    printTable(
+      [
+        `${size.toLocaleString("en")} rows`,
+        "One awaited edit, ms",
+        "Load all, ms",
+        "Put all, ms",
+        "Heap, MB",
+      ],
+      CONTESTANTS.map((name, index) => [
+        name,
+        ...samples[index][0].map((_, column) => median(samples[index].map((sample) => sample[column]))),
+      ]),
+    );
+  }
+}

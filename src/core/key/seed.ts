@@ -1,0 +1,48 @@
+// For cells that are made only when they are needed, as those of a collection's rows are. Their owner reads storage.
+import type { Held } from "../format/format.js";
+import { isSame } from "../values/share.js";
+import { apply, type Cell } from "./cell.js";
+import { goOn, refresh } from "./job.js";
+import { receive } from "./receive.js";
+import { began, ended, received } from "./transitions.js";
+
+/** Whether a value has been changed in place since it was read from `text`. */
+function isEdited<T>({ spec }: Cell<T>, text: string, value: T) {
+  try {
+    return !isSame(spec.format.read(text).value, value);
+  } catch {
+    return true;
+  }
+}
+
+/** Gives a new cell what has been read already, so that it needs no read and its value keeps its identity. */
+export function seed<T>(cell: Cell<T>, base: Held & { value?: T }): void {
+  const { text, value } = base;
+  cell.host.onOpen?.();
+  apply(cell, began);
+  apply(cell, received, base);
+  apply(cell, ended);
+  if (text === null || value === undefined) return;
+  cell.view.show(value, "copy");
+  const identity = cell.view.identity();
+  if (identity) identity.isEdited = isEdited(cell, text, value);
+}
+
+/** Storage holds `text`. A cell that is busy with its driver may know better, and reads for itself. */
+export function inform<T>(cell: Cell<T>, text: string | null): void {
+  const { state } = cell;
+  // Its own read also looks for a clear that beats its queue.
+  if (state.io !== "idle" || state.queue) {
+    refresh(cell, true);
+    return;
+  }
+  if (text === state.base?.text) return;
+  apply(cell, began);
+  receive(cell, text);
+  apply(cell, ended);
+  goOn(cell);
+}
+
+/** Whether `text` is what the cell has just stored, or is storing. */
+export const isOwnText = <T>({ state }: Cell<T>, text: string | null): boolean =>
+  (state.sent?.base ?? state.base)?.text === text;

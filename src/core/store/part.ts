@@ -1,0 +1,24 @@
+import type { Awaitable } from "../driver.js";
+import type { Format } from "../format/format.js";
+
+/** A collection that is open in this page, as its store and the tools see it. */
+export interface Part {
+  readonly name: string;
+  readonly options: { ttl?: number };
+  /** The format of the row that is stored under that name. */
+  formatOf(row: string): Format<unknown>;
+  /** The rows whose writes have failed, by name. The value of a removal is `undefined`. */
+  unsaved(): Map<string, { value: unknown; expires: number | undefined; added: number }>;
+  /** Waits for the writes under way, and tries no failed one again. Never rejects. */
+  settle(): Promise<unknown>;
+  flush(): Promise<void>;
+  /** Makes its reads and writes wait. The function that it returns ends that, and reads all again. */
+  pause(): () => void;
+  /** Drops the queued writes of some rows, or else shows none at all. Answers once no write is under way. */
+  discard(rows?: Set<string>): Awaitable<unknown>;
+}
+
+/** A store's collections by name. One that nobody holds any more gives nothing. */
+export type Parts = Map<string, { deref(): Part | undefined }>;
+
+export const openParts = (parts: Parts): Part[] => [...parts.values()].flatMap((part) => part.deref() ?? []);

@@ -1,0 +1,72 @@
+// Reads many keys with a few requests, since each request costs far more than each key in it.
+import { askNotes } from "./records.js";
+
+/** For fewer keys than this, a request for each is quicker. */
+const MANY = 100;
+
+/** Asks for the keys and values in a range. Once `last` has succeeded, `answer` gives them. */
+function askRange(store: IDBObjectStore, range: IDBKeyRange, count?: number) {
+  const keys = store.getAllKeys(range, count);
+  const last = store.getAll(range, count);
+  const answer = () =>
+    last.result.map((value, index): [string, unknown] => [keys.result[index] as string, value]);
+  return { last, answer };
+}
+
+/** A string above all that start with `prefix`, and below the rest. No name that is in use begins with U+FFFF. */
+function endOf(prefix: string): string {
+  const stem = prefix.replace(/\uffff+$/, "");
+  return stem
+    ? stem.slice(0, -1) + String.fromCharCode(stem.charCodeAt(stem.length - 1) + 1)
+    : `${prefix}\uffff`;
+}
+
+/** Asks for all keys that start with `prefix`. Once `last` has succeeded, `answer` gives them with their texts. */
+export function askEntries(store: IDBObjectStore, prefix: string) {
+  const end = endOf(prefix);
+  const { notes, settle } = askNotes(store, prefix, end);
+  const { last, answer: found } = askRange(store, IDBKeyRange.bound(prefix, end, false, true));
+
+  const answer = (): [string, string][] => {
+    const entries = found();
+    // What other code stored is there, and cannot be read.
+    for (const entry of entries) if (typeof entry[1] !== "string") entry[1] = "";
+    if (!notes().size) return entries as [string, string][];
+    const texts = new Map(entries as [string, string][]);
+    for (const key of [...notes().keys()].filter((noted) => noted.startsWith(prefix))) {
+      const { text } = settle(key, texts.get(key));
+      text === null ? texts.delete(key) : texts.set(key, text);
+    }
+    return [...texts];
+  };
+  return { last, answer };
+}
+
+/**
+ * Calls `use` with what stands under those of `keys` that lie close together, as the rows of a collection that is
+ * put whole do. A key that is absent is there with `undefined`.
+ */
+export function readDense(
+  store: IDBObjectStore,
+  keys: string[],
+  use: (known?: Map<string, unknown>) => void,
+): void {
+  const middle = keys[keys.length >> 1] ?? "";
+  const namespace = middle.slice(0, middle.indexOf(":") + 1);
+  const sorted = keys.length < MANY ? [] : keys.filter((key) => key.startsWith(namespace)).sort();
+  if (sorted.length < MANY) {
+    use();
+    return;
+  }
+  // The count bounds what is read in vain where they lie far apart.
+  const count = 2 * sorted.length;
+  const { last, answer } = askRange(store, IDBKeyRange.bound(sorted[0], sorted.at(-1)), count);
+  last.onsuccess = () => {
+    const found = answer();
+    const reached =
+      found.length < count ? sorted : sorted.filter((key) => key <= (found.at(-1)?.[0] as string));
+    const known = new Map<string, unknown>(found);
+    for (const key of reached) if (!known.has(key)) known.set(key, undefined);
+    use(known);
+  };
+}

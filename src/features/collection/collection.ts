@@ -1,0 +1,80 @@
+import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { demand } from "../../core/demand.js";
+import type { Driver } from "../../core/driver.js";
+import { versionOf } from "../../core/format/schema.js";
+import { findCell } from "../../core/key/inside.js";
+import { insideOf } from "../../core/store/inside.js";
+import { checkDefinition } from "../../core/store/native-spec.js";
+import type { Store, StoreInside } from "../../core/store/store.js";
+import type { Key } from "../../core/stored.js";
+import { watchMedium } from "./news.js";
+import { type OpenCollection, openCollection } from "./open.js";
+import type { Collection, CollectionOptions, RowId } from "./types.js";
+
+type Reference = { deref(): OpenCollection<unknown> | undefined };
+
+let collected: FinalizationRegistry<() => void> | undefined;
+
+const referTo = (opened: OpenCollection<unknown>): Reference =>
+  globalThis.WeakRef ? new WeakRef(opened) : { deref: () => opened };
+
+// Apart, so that what the medium holds on to does not hold the collection.
+function watch(driver: Driver, { parts }: StoreInside, name: string, reference: Reference) {
+  const stop = watchMedium({ watch: driver.watch?.bind(driver) }, () => reference.deref()?.onNews);
+  return () => {
+    stop();
+    if (parts.get(name) === reference) parts.delete(name);
+  };
+}
+
+function define(store: StoreInside, name: string, options: CollectionOptions<unknown>) {
+  const { driver } = store.hub;
+  demand(typeof name === "string", "a collection's name");
+  demand(driver.keys, "a driver with keys() for a collection");
+  demand(
+    [options.id, options.sort].every((given) => !given || typeof given === "function"),
+    "functions as id and sort",
+  );
+  demand(!options.adopt || findCell(options.adopt as Key<unknown>), "a key made by store.key() to adopt");
+  checkDefinition({ ...options, default: undefined, adopt: undefined });
+
+  const opened = openCollection(store, name, options, () => {
+    const stop = watch(driver, store, name, reference);
+    collected ??= globalThis.FinalizationRegistry && new FinalizationRegistry((end) => end());
+    collected?.register(opened, stop);
+  });
+  const reference = referTo(opened);
+  // On a server, a definition may hold one visitor's data.
+  if (!driver.inert) store.parts.set(name, reference);
+  return opened.face;
+}
+
+/**
+ * The collection of that name: a list of which each row is an entry of its own. As for a key, the first definition
+ * of the latest version wins while it is in use. May be called in render.
+ */
+export function collection<
+  S extends StandardSchemaV1,
+  Id extends RowId = IdOf<StandardSchemaV1.InferOutput<S>>,
+>(
+  store: Store,
+  name: string,
+  options: Omit<CollectionOptions<StandardSchemaV1.InferOutput<S>, Id>, "schema"> & { schema: S },
+): Collection<StandardSchemaV1.InferOutput<S>, Id>;
+export function collection<
+  Row extends object = { id: RowId; [name: string]: unknown },
+  Id extends RowId = IdOf<Row>,
+>(store: Store, name: string, options?: CollectionOptions<Row, Id>): Collection<Row, Id>;
+export function collection(
+  store: Store,
+  name: string,
+  options: CollectionOptions<unknown> = {},
+): Collection<unknown> {
+  const inside = insideOf(store);
+  const found = inside.parts.get(name)?.deref() as OpenCollection<unknown> | undefined;
+  const { schema } = (found?.options ?? {}) as CollectionOptions<unknown>;
+  // Hot reload defines it again, and may add a version. The earlier one is then as another tab.
+  return found && versionOf(options.schema) <= versionOf(schema) ? found.face : define(inside, name, options);
+}
+
+type IdOf<Row> = Row extends { id: infer Id extends RowId } ? Id : RowId;

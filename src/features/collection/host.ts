@@ -1,0 +1,71 @@
+// The hub of a collection's cells. It is a namespace of its own, which obeys its store's clears.
+import { type Awaitable, transactAllOf } from "../../core/driver.js";
+import { callSafely, type ErrorCode, type StorageError, toStorageError } from "../../core/errors.js";
+import { rowsRoot } from "../../core/format/namespace.js";
+import { type Cell, commitTogether, committerFor } from "../../core/key/inside.js";
+import { isPromise, soon } from "../../core/steps.js";
+import { backUp } from "../../core/store/backups.js";
+import { clearedAt, lastClear, markerKey } from "../../core/store/clear.js";
+import { createHub, type Hub } from "../../core/store/hub.js";
+import type { StoreInside } from "../../core/store/store.js";
+
+export interface RowHost {
+  readonly hub: Hub;
+  /** The cell has been written to, together with the others of this task. */
+  join(cell: Cell<unknown>): void;
+  /** Tells of trouble that is no single row's. */
+  report(cause: unknown, fallback: ErrorCode): StorageError;
+}
+
+export function createRowHost(
+  store: StoreInside,
+  name: string,
+  onChange: (cell: Cell<unknown>) => void,
+): RowHost {
+  const { driver } = store.hub;
+  const root = rowsRoot(store.root, name);
+  const marker = markerKey(store.root);
+  const transactAll = transactAllOf(driver);
+  const together =
+    transactAll &&
+    commitTogether({ transactAll, markerKey: marker, lastClear: (text) => lastClear(text, `#${name}`) });
+
+  /** The rows that ask at one moment share a read. */
+  let asked: [answer: Awaitable<number>, during: unknown] | undefined;
+  const askForClear = () => {
+    if (asked && asked[1] === hub.clearing) return asked[0];
+    const answer = clearedAt({ driver, clearing: hub.clearing }, marker, `#${name}`);
+    if (isPromise(answer)) {
+      asked = [answer, hub.clearing];
+      soon(() => (asked = undefined));
+    }
+    return answer;
+  };
+
+  const logged = new Set<ErrorCode>();
+  const logOnce = (error: StorageError) => {
+    if (!logged.has(error.code)) console.error(error);
+    logged.add(error.code);
+  };
+  const onError = store.hub.onError ?? logOnce;
+
+  // It gets no news, which the collection hears for rows with a cell and without.
+  const hub: Hub = createHub(driver, {
+    commit: together?.commit ?? committerFor(driver, root),
+    toError: (cause, fallback, row) => toStorageError(cause, fallback, `${name}[${row}]`),
+    onError,
+    onChange,
+    backUp: (row, text) => backUp(driver, root, row, text),
+    clearedAt: askForClear,
+  });
+
+  return {
+    hub,
+    join: (cell) => together?.join(cell),
+    report(cause, fallback) {
+      const error = toStorageError(cause, fallback, name);
+      soon(() => callSafely(() => onError(error)));
+      return error;
+    },
+  };
+}

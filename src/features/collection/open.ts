@@ -1,0 +1,186 @@
+// Puts a collection together.
+import { callSafely } from "../../core/errors.js";
+import { escapeNamespace, rowsRoot } from "../../core/format/namespace.js";
+import { type Cell, replace, saveDrafts, update } from "../../core/key/inside.js";
+import { inBackground } from "../../core/steps.js";
+import { clear, markerKey } from "../../core/store/clear.js";
+import type { Part } from "../../core/store/part.js";
+import { type StoreInside, toPromise } from "../../core/store/store.js";
+import type { Key, Status, Stored } from "../../core/stored.js";
+import { planAdoption } from "./adopt.js";
+import { createAudience } from "./audience.js";
+import { nameOf } from "./ids.js";
+import { newsListener } from "./news.js";
+import { createPart } from "./part.js";
+import { createReader } from "./reader.js";
+import { createRow, nameOfRow, ofRow, type RowWrites } from "./row.js";
+import { Kind } from "./row-spec.js";
+import { Rows } from "./rows.js";
+import type { Collection, CollectionOptions } from "./types.js";
+
+export interface OpenCollection<Row> extends Part {
+  readonly face: Collection<Row>;
+  readonly onNews: ReturnType<typeof newsListener>;
+}
+
+const NO_ROWS: readonly never[] = /* @__PURE__ */ Object.freeze([]);
+const EMPTY: Status = { state: "empty" };
+/** As for a key: timers stand still while a laptop sleeps. */
+const LONGEST_STEP = 30_000;
+
+/** `onOpen` is called at its first use, before anything is read. */
+export function openCollection<Row>(
+  store: StoreInside,
+  name: string,
+  options: CollectionOptions<Row>,
+  onOpen: () => void,
+): OpenCollection<Row> {
+  const { driver } = store.hub;
+  const kind = new Kind(driver, `${rowsRoot(store.root, name)}:`, options);
+  const audience = createAudience(keepWatch);
+  const rows = new Rows(store, name, kind, audience.tellSoon);
+  const old = options.adopt as Key<unknown> | undefined;
+  const adopted = `${store.root}#adopted-rows:${escapeNamespace(name)}`;
+  const reader = createReader(rows, old && (() => planAdoption(kind, old, adopted)), audience.tellSoon);
+  const faces = new WeakMap<object, Stored<Row | undefined>>();
+  let isOpen = false;
+  let alarm: ReturnType<typeof inBackground>;
+
+  function keepWatch() {
+    store.hub.hold(opened, audience.size || rows.hub.unsaved.size);
+    clearTimeout(alarm);
+    const delay = Math.min(rows.nextExpiry - Date.now(), LONGEST_STEP);
+    if (audience.size && rows.nextExpiry < Infinity) alarm = inBackground(wakeUp, delay);
+  }
+
+  function wakeUp() {
+    rows.expireIfDue();
+    audience.tellNow();
+  }
+
+  /** No event tells of the page's own `localStorage.clear()`, and one row is enough to tell. */
+  function isOutdated() {
+    const [slot] = driver["~exposed"] && !reader.isAsync ? rows.list.slots() : [];
+    try {
+      return !!slot?.held?.text && driver.get(kind.prefix + slot.name) === null;
+    } catch {
+      return false;
+    }
+  }
+
+  function look() {
+    if (driver.inert) return;
+    saveDrafts();
+    const mustRead = !isOpen || isOutdated();
+    if (!isOpen) onOpen();
+    isOpen = true;
+    if (mustRead) reader.readAll();
+    rows.expireIfDue();
+  }
+
+  const get = () => {
+    look();
+    return driver.inert ? NO_ROWS : rows.list.get();
+  };
+  const status = () => {
+    look();
+    const { isLoading, failure } = reader;
+    return driver.inert ? EMPTY : rows.tally.status({ isLoading, failure, isEmpty: !rows.list.size });
+  };
+  const follow: typeof audience.follow = (read, listener) =>
+    driver.inert ? () => {} : audience.follow(read, listener);
+
+  /** Listeners hear of a call's writes together, and before it returns. */
+  function writing(cells: () => Cell<Row>[], write: (cell: Cell<Row>, index: number) => void) {
+    look();
+    if (driver.inert) return;
+    rows.tally.forgetNotices();
+    for (const [index, cell] of cells().entries()) {
+      rows.host.join(cell as Cell<unknown>);
+      write(cell, index);
+    }
+    audience.tellNow();
+  }
+
+  const putIn = (cell: Cell<Row>, row: Row) => {
+    rows.place(cell);
+    replace(cell, row, false);
+  };
+  const writes: RowWrites<Row> = {
+    put: (cell, row) =>
+      writing(
+        () => [cell],
+        () => putIn(cell, row),
+      ),
+    update: (cell, updater) =>
+      writing(
+        () => [cell],
+        () => update(cell, ofRow(kind, cell, updater)),
+      ),
+    remove: (cell) =>
+      writing(
+        () => [cell],
+        () => replace(cell, undefined, true),
+      ),
+  };
+  const cellFor = (id: unknown) => {
+    const row = nameOf(id);
+    look();
+    return rows.cell(row);
+  };
+
+  const part = createPart(name, rows, reader, () => isOpen);
+  const face: Collection<Row> = {
+    name,
+    get,
+    status,
+    initial: () => NO_ROWS,
+    listen: (listener) => follow(get, listener),
+    listenStatus: (listener) => follow(status, listener),
+    subscribe(listener) {
+      const stop = follow(get, (value) => listener(value));
+      callSafely(() => listener(get()));
+      return stop;
+    },
+    ready: () =>
+      new Promise((resolve) => {
+        look();
+        if (driver.inert || !reader.isLoading) return resolve();
+        const stop = audience.follow(
+          () => reader.isLoading,
+          () => resolve(stop()),
+        );
+      }),
+    flush: part.flush,
+    row(id) {
+      const cell = cellFor(id);
+      const row = faces.get(cell) ?? createRow(kind, cell, writes);
+      faces.set(cell, row);
+      return row;
+    },
+    put(given) {
+      const all = (Array.isArray(given) ? given : [given]) as Row[];
+      // All are checked before any is put.
+      const names = Array.from(all, (row) => nameOfRow(kind, row));
+      writing(
+        () => names.map((row) => rows.cell(row)),
+        (cell, index) => putIn(cell, all[index] as Row),
+      );
+    },
+    update: (id, updater) => writes.update(cellFor(id), updater as (row: Row) => Row),
+    remove: (id) => writes.remove(cellFor(id)),
+    async clear() {
+      // Rows that are yet to be adopted go too.
+      old?.remove();
+      saveDrafts();
+      const selection = {
+        given: new Set<string>(),
+        hasKey: () => false,
+        hasCollection: (each: string) => each === name,
+      };
+      await toPromise(clear(store.hub, store.root, store.parts, selection));
+    },
+  };
+  const opened = { ...part, face, onNews: newsListener(rows, reader, markerKey(store.root)) };
+  return opened;
+}

@@ -1,0 +1,103 @@
+// What the cell of one row is made from: a key's own format, with the row's place and a check of its id.
+import type { Driver } from "../../core/driver.js";
+import { StorageError } from "../../core/errors.js";
+import type { Codec } from "../../core/format/codec.js";
+import { entryFormat } from "../../core/format/entry.js";
+import type { Format, Held, Reading, Stamp } from "../../core/format/format.js";
+import { jsonCodec } from "../../core/format/json.js";
+import type { CellSpec } from "../../core/key/inside.js";
+import { identityFor } from "../../core/store/native-spec.js";
+import type { Identity } from "../../core/values/identity.js";
+import { isId, nameOf } from "./ids.js";
+import type { CollectionOptions } from "./types.js";
+
+/** What the rows of one collection have in common. */
+export class Kind<Row> {
+  readonly codec: Codec<Row>;
+  readonly format: Format<Row>;
+  readonly idOf: (row: Row) => unknown;
+
+  /** `prefix` stands before each row's name in the medium. */
+  constructor(
+    readonly driver: Driver,
+    readonly prefix: string,
+    readonly options: CollectionOptions<Row>,
+  ) {
+    this.codec = (options.codec ?? jsonCodec) as Codec<Row>;
+    this.format = entryFormat({ schema: options.schema }, this.codec, () => undefined as Row);
+    this.idOf = options.id ?? ((row) => (row as { id?: unknown }).id);
+  }
+
+  /** Throws unless `row` is the row of that name. */
+  check(name: string, row: Row): void {
+    const id = typeof row === "object" && row ? this.idOf(row) : undefined;
+    if (isId(id) && nameOf(id) === name) return;
+    throw new StorageError(
+      "INVALID",
+      `The id ${name} has become ${JSON.stringify(id)}. A row's id cannot change`,
+    );
+  }
+
+  read(name: string, text: string): Reading<Row> {
+    const reading = this.format.read(text);
+    if (reading.value !== undefined) this.check(name, reading.value);
+    // Only other code leaves it out.
+    if (!Number.isFinite(reading.added)) reading.added = 0;
+    return reading;
+  }
+}
+
+/** It is its own format, since there may be a hundred thousand. */
+export class RowSpec<Row> implements CellSpec<Row>, Format<Row> {
+  readonly storageKey: string;
+  readonly fencesRemovals = true;
+  // rows.ts writes the fields below.
+  /** The row's place. */
+  added = 0;
+  /** It was added in this tab, and has not been stored since. With `isMoved`, after it had been removed. */
+  isNew = false;
+  isMoved = false;
+  /** What storage held when the list last looked. */
+  followed: Held | undefined;
+
+  constructor(
+    readonly kind: Kind<Row>,
+    readonly name: string,
+  ) {
+    this.storageKey = kind.prefix + name;
+  }
+
+  get options(): CellSpec<Row>["options"] {
+    return this.kind.options;
+  }
+
+  get driver(): Driver {
+    return this.kind.driver;
+  }
+
+  get format(): Format<Row> {
+    return this;
+  }
+
+  makeDefault(): Row {
+    return undefined as Row;
+  }
+
+  makeIdentity(): Identity<Row> {
+    return identityFor(this.kind.codec);
+  }
+
+  read(text: string): Reading<Row> {
+    return this.kind.read(this.name, text);
+  }
+
+  write(row: Row, stamp: Stamp, held: Held): string {
+    this.kind.check(this.name, row);
+    const added = this.isMoved ? this.added : (held.added ?? this.added);
+    return this.kind.format.write(row, { ...stamp, added }, this.isMoved ? { text: null } : held);
+  }
+
+  vacancy(stamp: Stamp): string {
+    return this.kind.format.vacancy?.(stamp) as string;
+  }
+}

@@ -1,0 +1,188 @@
+// A collection's rows in memory. Most are only a value and the text that it came from. A row gets a cell, as any
+// key has, while it is written, listened to, or in trouble; the list then shows what that cell does.
+
+import { addedIn } from "../../core/format/entry.js";
+import {
+  type Cell,
+  createCell,
+  currentStatus,
+  currentValue,
+  discard,
+  inform,
+  pendingIn,
+  refresh,
+  seed,
+  storedIn,
+  wake,
+} from "../../core/key/inside.js";
+import type { Hub } from "../../core/store/hub.js";
+import type { StoreInside } from "../../core/store/store.js";
+import { share } from "../../core/values/share.js";
+import { createRowHost, type RowHost } from "./host.js";
+import { type Held, List, type Slot } from "./list.js";
+import { type Kind, RowSpec } from "./row-spec.js";
+import { Tally } from "./status.js";
+
+const specOf = <Row>(cell: Cell<Row>) => cell.spec as RowSpec<Row>;
+
+export class Rows<Row> {
+  readonly list: List<Row>;
+  readonly tally = new Tally<Cell<Row>>();
+  readonly host: RowHost;
+  readonly hub: Hub;
+  /** All rows have been read, so one that is not here is not stored. */
+  isComplete = false;
+  /** No row expires before this. */
+  nextExpiry = Infinity;
+  /** While a read is under way: the rows whose cells have learnt more since it began. */
+  overtaken: Set<string> | undefined;
+  readonly #onChange: () => void;
+  #lastAdded = 0;
+
+  constructor(
+    store: StoreInside,
+    name: string,
+    readonly kind: Kind<Row>,
+    onChange: () => void,
+  ) {
+    this.list = new List(kind.options.sort);
+    this.host = createRowHost(store, name, (cell) => this.#follow(cell as Cell<Row>));
+    this.hub = this.host.hub;
+    this.#onChange = onChange;
+  }
+
+  findCell(name: string): Cell<Row> | undefined {
+    return this.hub.find(name) as Cell<Row> | undefined;
+  }
+
+  cell(name: string): Cell<Row> {
+    return (
+      this.findCell(name) ??
+      this.#makeCell(name, this.list.find(name)?.held ?? (this.isComplete && { text: null }))
+    );
+  }
+
+  /** Storage holds `text` for that row. */
+  take(name: string, text: string | null): void {
+    const cell = this.findCell(name);
+    const slot = this.list.find(name);
+    if (cell) inform(cell, text);
+    else if (text === null) this.#tell(this.list.hide(name));
+    else if (text !== slot?.held?.text) this.#takeText(name, text, slot);
+  }
+
+  /** Makes reads and writes wait until the function that it returns is called. */
+  pause(): () => void {
+    const resume = this.hub.pause();
+    return () => {
+      resume();
+      for (const cell of [...this.hub.unsaved]) refresh(cell, true);
+    };
+  }
+
+  /** Call before a value is set. A row that is not shown goes to the end. */
+  place(cell: Cell<Row>): void {
+    const spec = specOf(cell);
+    if (this.list.find(spec.name)) return;
+    spec.isMoved ||= !!pendingIn(cell);
+    spec.isNew = true;
+    spec.added = this.#nextPlace();
+  }
+
+  /** Rows that were added while the others were loading follow them, whatever the clock said. */
+  placeNewRowsLast(): void {
+    const cells = ([...this.hub.unsaved] as Cell<Row>[]).filter((cell) => specOf(cell).isNew);
+    for (const cell of cells.sort((a, b) => specOf(a).added - specOf(b).added)) {
+      specOf(cell).added = this.#nextPlace();
+      this.#follow(cell);
+    }
+  }
+
+  expireIfDue(): void {
+    if (this.nextExpiry === Infinity || this.nextExpiry > Date.now()) return;
+    this.nextExpiry = Infinity;
+    for (const { name, held } of [...this.list.slots()]) {
+      const cell = this.findCell(name);
+      const expires = ((cell && pendingIn(cell)) ?? held)?.expires ?? Infinity;
+      if (expires > Date.now()) this.nextExpiry = Math.min(this.nextExpiry, expires);
+      else this.#expire(this.cell(name));
+    }
+  }
+
+  /** Drops the queued writes, and shows no row. Gives the jobs that are under way. */
+  discardAll(): unknown[] {
+    const underWay = this.hub.all().map(discard);
+    for (const { name } of [...this.list.slots()]) this.#tell(this.list.hide(name));
+    return underWay;
+  }
+
+  #expire(cell: Cell<Row>) {
+    wake(cell);
+    this.#follow(cell);
+  }
+
+  /** Microseconds, so that a thousand rows put at once do not run ahead of the clock. */
+  #nextPlace() {
+    this.#lastAdded = Math.max(Math.floor(Date.now() * 1000), this.#lastAdded + 1);
+    return this.#lastAdded;
+  }
+
+  /** Unset if the text needs a cell: to report it, to write it back, or to judge a closing page's write. */
+  #readPlainly(name: string, text: string): Held<Row> | undefined {
+    try {
+      const held = this.kind.read(name, text) as Held<Row>;
+      held.text = text;
+      return held.outdated || (held.closing && this.list.find(name)) ? undefined : held;
+    } catch {
+      return undefined;
+    }
+  }
+
+  #takeText(name: string, text: string, slot: Slot<Row> | undefined) {
+    const held = this.#readPlainly(name, text);
+    if (!held) return inform(this.#makeCell(name, slot?.held), text);
+    if (slot) held.value = share(slot.value, held.value);
+    this.#show(name, held.value as Row, held.added as number, held);
+  }
+
+  #makeCell(name: string, held: Held<Row> | false | undefined): Cell<Row> {
+    const spec = new RowSpec(this.kind, name);
+    spec.added = this.list.find(name)?.added ?? 0;
+    const cell = createCell(this.hub, spec);
+    // On a server, an id may be one visitor's.
+    if (this.kind.driver.inert) return cell;
+    this.hub.add(cell as Cell<unknown>);
+    if (held) seed(cell, held);
+    spec.followed = storedIn(cell);
+    return cell;
+  }
+
+  #follow(cell: Cell<Row>) {
+    const spec = specOf(cell);
+    const { name } = spec;
+    const [value, stored, pending] = [
+      currentValue(cell),
+      storedIn(cell) as Held<Row> | undefined,
+      pendingIn(cell),
+    ];
+    if (!pending) spec.isNew = spec.isMoved = false;
+    if (stored !== spec.followed) this.overtaken?.add(name);
+    spec.followed = stored;
+    if (!spec.isMoved && stored?.value !== undefined) spec.added = stored.added ?? addedIn(stored.text);
+    this.tally.note(cell, currentStatus(cell), !!pending);
+    if (value === undefined) this.list.hide(name);
+    else this.#show(name, value, spec.added, stored);
+    this.nextExpiry = Math.min(this.nextExpiry, pending?.expires ?? Infinity);
+    this.#onChange();
+  }
+
+  #show(name: string, value: Row, added: number, held: Held<Row> | undefined) {
+    this.#lastAdded = Math.max(this.#lastAdded, added);
+    this.nextExpiry = Math.min(this.nextExpiry, held?.expires ?? Infinity);
+    this.#tell(this.list.show(name, value, added, held));
+  }
+
+  #tell(hasChanged: boolean) {
+    if (hasChanged) this.#onChange();
+  }
+}
