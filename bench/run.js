@@ -1,13 +1,13 @@
-// npm run bench [-- part ...], the parts being: speed, many, race, scale, memory, size, compression. See docs/benchmark.md.
+// npm run bench [-- part ...], the parts being: speed, many, race, scale, memory, size, compression, adapters.
+// See docs/benchmark.md.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { gzipSync } from "node:zlib";
-import { build } from "esbuild";
 import { root } from "../scripts/entries.js";
+import { benchAdapters } from "./adapters.js";
 import { drawChart } from "./chart.js";
 import { benchCompression } from "./compression.js";
-import { inBrowser, median, printTable } from "./tools.js";
+import { gzippedSize, inBrowser, median, printTable, servePage, takeTurns } from "./tools.js";
 
 const OURS = "holdfast";
 const FLOOR = "useState + setItem";
@@ -29,20 +29,9 @@ const IMPORTS = {
   "usehooks-ts": 'export { useLocalStorage } from "usehooks-ts"',
   "react-mnemonic": 'export { MnemonicProvider, useMnemonicKey } from "react-mnemonic/core"',
 };
-const WARM_UP = 3;
 const ROUNDS = Number(process.env.ROUNDS ?? 15);
 
-// Isolation makes the clock fine enough: 5 µs.
-const headers = {
-  "cross-origin-opener-policy": "same-origin",
-  "cross-origin-embedder-policy": "require-corp",
-};
-
-/** Each library has an origin and a process of its own. */
-async function serve(browser, library) {
-  const site = await browser.serve(join(root, "bench/workloads.page.js"), { mode: "production", headers });
-  return () => site.open(`/?library=${encodeURIComponent(library)}`);
-}
+const serve = (browser, library) => servePage(browser, "workloads.page.js", { library });
 
 async function heapOf(tab) {
   const session = await tab.page.createCDPSession();
@@ -65,24 +54,17 @@ async function once(tab, workload, scale) {
   return tab.evaluate((workload, scale) => window.workloads[workload](scale), workload, scale);
 }
 
-/** The median time by workload and contestant. Contestants take turns in each round, in a rotating order. */
+/** The median time by workload and contestant. */
 async function compare(browser, contestants, workloads) {
   const runners = [];
   for (const { library, scale = 1 } of contestants)
     runners.push({ scale, tab: await (await serve(browser, library))() });
   const results = {};
   for (const workload of workloads) {
-    const samples = runners.map(() => []);
     if (workload === "coldRead") {
       for (const { tab, scale } of runners) await tab.evaluate((scale) => window.store(scale), scale);
     }
-    for (let round = 0; round < WARM_UP + ROUNDS; round++) {
-      for (let turn = 0; turn < runners.length; turn++) {
-        const index = (turn + round) % runners.length;
-        const time = await once(runners[index].tab, workload, runners[index].scale);
-        if (round >= WARM_UP) samples[index].push(time);
-      }
-    }
+    const samples = await takeTurns(runners, ROUNDS, ({ tab, scale }) => once(tab, workload, scale));
     results[workload] = samples.map(median);
   }
   console.log(
@@ -215,16 +197,7 @@ const parts = {
   async size() {
     const rows = [];
     for (const [library, contents] of Object.entries(IMPORTS)) {
-      const { outputFiles } = await build({
-        stdin: { contents, resolveDir: root },
-        bundle: true,
-        minify: true,
-        write: false,
-        format: "esm",
-        external: ["react"],
-        define: { "process.env.NODE_ENV": '"production"' },
-      });
-      rows.push([library, gzipSync(outputFiles[0].contents, { level: 9 }).length.toLocaleString("en")]);
+      rows.push([library, (await gzippedSize(contents)).toLocaleString("en")]);
     }
     printTable(["A stored hook", "Gzipped bytes"], rows);
   },
@@ -239,6 +212,8 @@ const parts = {
       ],
     );
   },
+
+  adapters: benchAdapters,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);

@@ -1,4 +1,6 @@
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { build } from "esbuild";
 import { runnerImport } from "vite";
 import { root } from "../scripts/entries.js";
 
@@ -27,4 +29,45 @@ export async function inBrowser(engine, work) {
   } finally {
     await browser.close();
   }
+}
+
+// Isolation makes the clock fine enough: 5 µs.
+const headers = {
+  "cross-origin-opener-policy": "same-origin",
+  "cross-origin-embedder-policy": "require-corp",
+};
+
+/** Serves a production build on an origin of its own. Returns what opens a tab on it, in a process of its own. */
+export async function servePage(browser, script, query) {
+  const site = await browser.serve(join(root, "bench", script), { mode: "production", headers });
+  return () => site.open(`/?${new URLSearchParams(query)}`);
+}
+
+const WARM_UP = 3;
+
+/** Each runner's samples. Runners take turns in each round, in a rotating order. */
+export async function takeTurns(runners, rounds, measure) {
+  const samples = runners.map(() => []);
+  for (let round = 0; round < WARM_UP + rounds; round++) {
+    for (let turn = 0; turn < runners.length; turn++) {
+      const index = (turn + round) % runners.length;
+      const sample = await measure(runners[index]);
+      if (round >= WARM_UP) samples[index].push(sample);
+    }
+  }
+  return samples;
+}
+
+/** The bytes of a module's production bundle, without React and Vue. */
+export async function gzippedSize(contents) {
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: root },
+    bundle: true,
+    minify: true,
+    write: false,
+    format: "esm",
+    external: ["react", "vue"],
+    define: { "process.env.NODE_ENV": '"production"' },
+  });
+  return gzipSync(outputFiles[0].contents, { level: 9 }).length;
 }
