@@ -5,6 +5,8 @@ import { dirname, join } from "node:path";
 import manifest from "../../package.json";
 import { root } from "../../scripts/entries.js";
 
+export const peers = Object.keys(manifest.peerDependencies);
+
 // A user's shell has neither the test runner's NODE_ENV nor the settings that `npm test` hands down.
 const env = Object.fromEntries(
   Object.entries(process.env).filter(

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { compressed } from "holdfast/compress";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { entries, root } from "../../scripts/entries.js";
-import { createConsumer, run } from "./consumer.js";
+import { createConsumer, peers, run } from "./consumer.js";
 
 const consumer = createConsumer();
 
@@ -15,9 +15,9 @@ const transformer = `
 
 const jestConfig = {
   testEnvironment: "jsdom",
-  transform: { "\\.js$": "<rootDir>/transformer.cjs" },
-  // Svelte comes as ES modules only.
-  transformIgnorePatterns: ["/node_modules/(?!svelte/|esm-env/)"],
+  transform: { "\\.m?js$": "<rootDir>/transformer.cjs" },
+  // Svelte and Pinia come as ES modules only.
+  transformIgnorePatterns: ["/node_modules/(?!svelte/|esm-env/|pinia/|nostics/)"],
   cacheDirectory: "<rootDir>/.cache",
 };
 
@@ -52,7 +52,7 @@ const vitestConfig = (environment: string) => ({
 
 beforeAll(() => {
   consumer.copyBuild();
-  consumer.lend("react", "react-dom", "vue", "svelte", "unstorage");
+  consumer.lend(...peers, "react-dom");
   consumer.lend("esbuild", "vitest", "jest-environment-jsdom");
   cpSync(join(import.meta.dirname, "runners"), consumer.folder, { recursive: true });
   consumer.write("transformer.cjs", transformer);

@@ -7,7 +7,7 @@ import ts from "typescript";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import manifest from "../../package.json";
 import { entries, root } from "../../scripts/entries.js";
-import { countTo42, createConsumer, run } from "./consumer.js";
+import { countTo42, createConsumer, peers, run } from "./consumer.js";
 
 const consumer = createConsumer();
 const tarball = join(consumer.folder, `holdfast-${manifest.version}.tgz`);
@@ -22,6 +22,41 @@ const exportedNames = (names: string[]) => `
   const exported = {};
   for (const name of ${JSON.stringify(names)}) exported[name] = Object.keys(await load(name)).sort();
   return exported;`;
+
+/** Each state keeps its type, and so does the key behind it. */
+const typedAdapters = `
+  import * as forZustand from "holdfast/zustand";
+  import { create } from "zustand";
+  const useBears = create<{ bears: number }>()(forZustand.persist(() => ({ bears: 0 }), { name: "a", delay: 1 }));
+  useBears.persist.hasHydrated() satisfies boolean;
+  forZustand.keyOf(useBears).get()?.bears satisfies number | undefined;
+  // @ts-expect-error
+  forZustand.keyOf(useBears).get()?.wolves;
+
+  import * as forRedux from "holdfast/redux";
+  import { legacy_createStore } from "redux";
+  const till = legacy_createStore((state: { sum: number } = { sum: 0 }) => state, forRedux.persist({ key: "a" }));
+  till.getState().sum satisfies number;
+  forRedux.keyOf(till).flush() satisfies Promise<void>;
+  // @ts-expect-error
+  forRedux.persist({ key: "a", whitelist: "sum" });
+
+  import persistedState, * as forPinia from "holdfast/pinia";
+  import { createPinia, defineStore } from "pinia";
+  createPinia().use(persistedState);
+  const cart = defineStore("a", { state: () => ({ total: 0 }), persist: { pick: ["total"], delay: 1 } })();
+  cart.$persist();
+  forPinia.keyOf(cart).get()?.total satisfies number | undefined;
+  // @ts-expect-error
+  defineStore("b", { state: () => ({ total: 0 }), persist: { delay: "1" } });
+
+  import * as forJotai from "holdfast/jotai";
+  import { getDefaultStore } from "jotai";
+  const size = forJotai.atomWithStorage("a", 0);
+  getDefaultStore().get(size) satisfies number;
+  getDefaultStore().set(size, forJotai.RESET);
+  // @ts-expect-error
+  getDefaultStore().set(size, "1");`;
 
 beforeAll(async () => {
   await run(root, "npm", "pack", "--pack-destination", consumer.folder);
@@ -70,7 +105,7 @@ describe("the packed files", () => {
     const contents = specifiers.map((name, index) => `export * as entry${index} from "${name}";`).join("\n");
     const { warnings } = await build({
       stdin: { contents, resolveDir: consumer.folder },
-      external: ["react", "vue", "svelte"],
+      external: peers,
       bundle: true,
       write: false,
       logLevel: "silent",
@@ -98,9 +133,9 @@ describe.each(formats)("without any peer, as %s", (format) => {
     expect(await consumer.evaluate(format, countTo42)).toBe(42);
   });
 
-  test("every entry that is not for a framework loads", async () => {
-    expect(existsSync(join(consumer.folder, "node_modules/react"))).toBe(false);
-    const plain = specifiers.filter((name) => !/react|vue|svelte/.test(name));
+  test("every entry that is not for a framework or a state library loads", async () => {
+    expect(peers.filter((name) => existsSync(join(consumer.folder, "node_modules", name)))).toEqual([]);
+    const plain = specifiers.filter((name) => !/react|vue|svelte|zustand|redux|pinia|jotai/.test(name));
     expect(Object.keys(await consumer.evaluate(format, exportedNames(plain)))).toEqual(plain);
   });
 
@@ -154,7 +189,7 @@ describe("the drop-ins", () => {
 });
 
 describe("with its peers", () => {
-  beforeAll(() => consumer.lend("react", "react-dom", "vue", "svelte", "unstorage", "@types/react"));
+  beforeAll(() => consumer.lend(...peers, "react-dom", "@types/react"));
 
   test("every entry loads without a window, with the same names in both formats", async () => {
     const esm = await consumer.evaluate("esm", exportedNames(specifiers));
@@ -182,24 +217,28 @@ describe("with its peers", () => {
     expect(html).toBe("<p>light</p>");
   });
 
-  test("the declarations of every entry compile, and carry the types", async () => {
-    const source = `${specifiers.map((name, index) => `import type * as entry${index} from "${name}";`).join("\n")}
+  // Apart, since each format declares Pinia's `persist` option, which a program may do only once. So does the original.
+  test.each(["mts", "cts"])(
+    "the declarations of every entry compile, and carry the types, in .%s",
+    (ending) => {
+      const source = `${specifiers.map((name, index) => `import type * as entry${index} from "${name}";`).join("\n")}
       import { createStore } from "holdfast";
       import { useStored } from "holdfast/react";
       const [count, setCount] = useStored(createStore("app").key("count", { default: 0 }));
       setCount(count + 1);
       // @ts-expect-error
-      setCount("1");`;
-    consumer.write("types.mts", source);
-    consumer.write("types.cts", source);
-    const files = ["types.mts", "types.cts"].map((name) => join(consumer.folder, name));
-    const program = ts.createProgram(files, { strict: true, module: ts.ModuleKind.NodeNext, types: [] });
-    // Not the peers' own declarations, which name packages that are not installed.
-    const ours = program
-      .getSourceFiles()
-      .filter(({ fileName }) => fileName.includes(basename(consumer.folder)));
-    expect(ours.length).toBeGreaterThan(2 * specifiers.length);
-    const errors = ours.flatMap((file) => program.getSemanticDiagnostics(file));
-    expect(ts.formatDiagnostics(errors, ts.createCompilerHost({}))).toBe("");
-  });
+      setCount("1");
+      ${typedAdapters}`;
+      consumer.write(`types.${ending}`, source);
+      const files = [join(consumer.folder, `types.${ending}`)];
+      const program = ts.createProgram(files, { strict: true, module: ts.ModuleKind.NodeNext, types: [] });
+      // Not the peers' own declarations, which name packages that are not installed.
+      const ours = program
+        .getSourceFiles()
+        .filter(({ fileName }) => fileName.includes(basename(consumer.folder)));
+      expect(ours.length).toBeGreaterThan(2 * specifiers.length);
+      const errors = ours.flatMap((file) => program.getSemanticDiagnostics(file));
+      expect(ts.formatDiagnostics(errors, ts.createCompilerHost({}))).toBe("");
+    },
+  );
 });

@@ -21,17 +21,25 @@ import { compressed } from "holdfast/compress";
 import { cookieDriver } from "holdfast/cookie";
 import { backups, exportData, exposeDevtools, importData, mountInspector, usage } from "holdfast/devtools";
 import { indexedDbDriver } from "holdfast/indexeddb";
+import { atomWithStorage, keyOf as keyOfAtom, RESET } from "holdfast/jotai";
 import { assign, field, link, patch, settings } from "holdfast/objects";
+import persistedState, { keyOf as keyOfPinia } from "holdfast/pinia";
 import { useSelected, useStatus, useStored } from "holdfast/react";
+import { keyOf as keyOfRedux, persist as persistRedux } from "holdfast/redux";
 import { adoptFrom, s, versions } from "holdfast/schema";
 import { prepaintScript, readCookies, setCookieHeader } from "holdfast/server";
 import { createTabs, driverSuite, withFaults, withLatency } from "holdfast/testing";
 import { unstorageDriver } from "holdfast/unstorage";
 import { useStored as useStoredRef } from "holdfast/vue";
+import { keyOf as keyOfZustand, persist as persistZustand } from "holdfast/zustand";
+import { useAtom } from "jotai";
+import { createPinia, defineStore } from "pinia";
 import { act, createElement } from "react";
 import { createRoot } from "react-dom/client";
+import { combineReducers, legacy_createStore } from "redux";
 import { createStorage } from "unstorage";
 import { createApp, h, nextTick } from "vue";
+import { create } from "zustand";
 import expected from "./expected.json";
 import { forbidComplaints, withEachClock } from "./support.js";
 
@@ -53,6 +61,7 @@ async function roundTrip(value, options, driver) {
 }
 
 const saved = (name) => JSON.parse(localStorage.getItem(`${namespace}:${name}`))?.value;
+const savedBy = (key) => JSON.parse(localStorage.getItem(key.storageKey))?.value;
 
 /** Renders a button, clicks it, and gives its text before and after. */
 async function click(Button, wrap = (child) => child) {
@@ -268,6 +277,64 @@ withEachClock((pass) => {
 
     expect(await finish(roundTrip(1, {}, withLatency(memoryDriver(), 1)))).toBe(1);
     for (const { run } of driverSuite(memoryDriver, { peer: (same) => same })) await finish(run());
+  });
+
+  // Each adapter starts from what its original has stored, changes that, and finds it again in a new store.
+  test("holdfast/zustand", async () => {
+    localStorage.setItem(namespace, '{"state":{"count":1},"version":0}');
+    const counter = (set) => ({ count: 0, add: () => set(({ count }) => ({ count: count + 1 })) });
+    const open = () => create(persistZustand(counter, { name: namespace }));
+    const useCounter = open();
+    const Counter = () => {
+      const { count, add } = useCounter();
+      return button(count, add);
+    };
+    expect(await click(Counter)).toEqual(["1", "2"]);
+    expect(savedBy(keyOfZustand(useCounter))).toEqual({ count: 2 });
+    expect(open().getState().count).toBe(2);
+  });
+
+  test("holdfast/redux", async () => {
+    localStorage.setItem(`persist:${namespace}`, JSON.stringify({ count: "1", _persist: '{"version":-1}' }));
+    const count = (state = 0, { type }) => (type === "add" ? state + 1 : state);
+    const reducer = combineReducers({ count, clicks: count });
+    const open = () => legacy_createStore(reducer, persistRedux({ key: namespace, whitelist: ["count"] }));
+    const store = open();
+    store.dispatch({ type: "add" });
+    expect(store.getState()).toEqual({ count: 2, clicks: 1 });
+    await keyOfRedux(store).flush();
+    expect(savedBy(keyOfRedux(store))).toEqual({ count: 2 });
+    expect(open().getState()).toEqual({ count: 2, clicks: 0 });
+  });
+
+  test("holdfast/pinia", async () => {
+    localStorage.setItem(namespace, '{"rows":["a"]}');
+    const useList = defineStore(namespace, { state: () => ({ rows: [] }), persist: true });
+    const open = () => {
+      const pinia = createPinia().use(persistedState);
+      createApp({}).use(pinia);
+      return useList(pinia);
+    };
+    const list = open();
+    list.rows.push("b");
+    await keyOfPinia(list).flush();
+    expect(savedBy(keyOfPinia(list))).toEqual({ rows: ["a", "b"] });
+    expect(open().rows).toEqual(["a", "b"]);
+  });
+
+  test("holdfast/jotai", async () => {
+    localStorage.setItem(namespace, "1");
+    const open = () => atomWithStorage(namespace, 0);
+    const clickTo = (update, atom) =>
+      click(() => {
+        const [value, set] = useAtom(atom);
+        return button(value, () => set(update));
+      });
+    const count = open();
+    expect(await clickTo((n) => n + 1, count)).toEqual(["1", "2"]);
+    expect(savedBy(keyOfAtom(count))).toBe(2);
+    expect(await clickTo(RESET, open())).toEqual(["2", "0"]);
+    expect(savedBy(keyOfAtom(count))).toBeUndefined();
   });
 
   test("holdfast/compat/locsync", () => {
