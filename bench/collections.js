@@ -1,8 +1,6 @@
 // A long list as a collection, beside databases and one whole key. See docs/benchmark.md.
-import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { root } from "../scripts/entries.js";
-import { heapOf, isolated, median, printTable } from "./tools.js";
+import { heapOf, median, printTable, servePage } from "./tools.js";
 
 const CONTESTANTS = process.env.ONLY?.split(",") ?? ["collection", "whole key", "Dexie", "TanStack DB"];
 /** Rows, rounds, and edits in each round. */
@@ -13,11 +11,7 @@ const SIZES = [
 
 /** On a fresh origin: puts all rows, and then loads and edits them in a new page. */
 async function round(browser, contestant, size, edits) {
-  const site = await browser.serve(join(root, "bench/collections.page.js"), {
-    mode: "production",
-    headers: isolated,
-  });
-  const tab = await site.open(`/?contestant=${encodeURIComponent(contestant)}`);
+  const tab = await (await servePage(browser, "collections.page.js", { contestant }))();
   const put = await tab.evaluate((size) => window.list.putAll(size), size);
   const load = async (made) => {
     await tab.reload();

@@ -1,4 +1,4 @@
-// npm run bench [-- part ...], the parts being: speed, many, race, scale, memory, size, compression, adapters.
+// npm run bench [-- part ...], the parts being: speed, many, race, scale, memory, size, compression, adapters, collections.
 // See docs/benchmark.md.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -6,8 +6,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { root } from "../scripts/entries.js";
 import { benchAdapters } from "./adapters.js";
 import { drawChart } from "./chart.js";
+import { benchCollections } from "./collections.js";
 import { benchCompression } from "./compression.js";
-import { gzippedSize, inBrowser, median, printTable, servePage, takeTurns } from "./tools.js";
+import { gzippedSize, heapOf, inBrowser, median, printTable, servePage, takeTurns } from "./tools.js";
 
 const OURS = "holdfast";
 const FLOOR = "useState + setItem";
@@ -32,18 +33,6 @@ const IMPORTS = {
 const ROUNDS = Number(process.env.ROUNDS ?? 15);
 
 const serve = (browser, library) => servePage(browser, "workloads.page.js", { library });
-
-async function heapOf(tab) {
-  const session = await tab.page.createCDPSession();
-  // Finalizers run between collections.
-  for (let pass = 0; pass < 3; pass++) {
-    await session.send("HeapProfiler.collectGarbage");
-    await sleep(20);
-  }
-  const { usedSize } = await session.send("Runtime.getHeapUsage");
-  await session.detach();
-  return usedSize;
-}
 
 async function once(tab, workload, scale) {
   await tab.bringToFront();
@@ -214,6 +203,7 @@ const parts = {
   },
 
   adapters: benchAdapters,
+  collections: benchCollections,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);

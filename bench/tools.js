@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { runnerImport } from "vite";
@@ -70,4 +71,16 @@ export async function gzippedSize(contents) {
     define: { "process.env.NODE_ENV": '"production"' },
   });
   return gzipSync(outputFiles[0].contents, { level: 9 }).length;
+}
+
+export async function heapOf(tab) {
+  const session = await tab.page.createCDPSession();
+  // Finalizers run between collections.
+  for (let pass = 0; pass < 3; pass++) {
+    await session.send("HeapProfiler.collectGarbage");
+    await sleep(20);
+  }
+  const { usedSize } = await session.send("Runtime.getHeapUsage");
+  await session.detach();
+  return usedSize;
 }

@@ -18,8 +18,8 @@ export interface CellSpec<T> extends ValueRules<T> {
   format: Format<T>;
   /** Throws if an updater may not remove the value. */
   checkRemoval?(): void;
-  /** A `remove` passes the fence too, so that no lagging tab's updater can bring the value back. */
-  fencesRemovals?: boolean;
+  /** A `set` or `remove` passes the fence too, so that no lagging tab's updater misses it. */
+  isAlwaysFenced?: boolean;
 }
 
 /** What the cells of one store share. One that is saved at once and never expires needs little of it. */

@@ -110,8 +110,7 @@ export function createReader<Row>(
     while (wanted.size) {
       while (rows.hub.clearing) yield* wait(rows.hub.clearing, () => {});
       const names = [...wanted] as string[];
-      const isAll =
-        wanted.has(null) || hasFailed || names.length > Math.max(MANY, rows.list.size / 10);
+      const isAll = wanted.has(null) || hasFailed || names.length > Math.max(MANY, rows.list.size / 10);
       wanted.clear();
       isAbandoned = false;
       try {

@@ -22,10 +22,7 @@ const overwritesFreely = <T>({ queue, failedOver }: State<T>) => !!queue?.replac
 
 // Other tabs are about to rewrite or remove an outdated entry, so even a `set` over one must be on record.
 const needsFence = <T>({ state, spec }: Cell<T>) =>
-  !overwritesFreely(state) ||
-  !!state.queue?.updates ||
-  !!state.base?.outdated ||
-  (spec.fencesRemovals && !!state.queue?.removal);
+  !overwritesFreely(state) || !!state.queue?.updates || !!state.base?.outdated || spec.isAlwaysFenced;
 
 function* store<T>(cell: Cell<T>, sent: Sent<T>): Steps {
   try {
