@@ -15,6 +15,8 @@ const sources = [
   "src/drivers/indexeddb/index.ts",
   "src/drivers/cookie/index.ts",
   "src/drivers/unstorage/index.ts",
+  "src/drivers/remote/index.ts",
+  "src/drivers/remote/server/index.ts",
   "src/bindings/server/index.ts",
   "src/features/objects/index.ts",
   "src/features/collection/index.ts",
