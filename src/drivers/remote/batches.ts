@@ -1,0 +1,58 @@
+// Thousands of calls may come in one task. They share requests, of which only a few are under way at a time.
+import { endOfMoment } from "./waits.js";
+
+/** Reads and writes have this many each, which together are the six connections of HTTP/1.1. */
+const MAX_UNDER_WAY = 3;
+
+/** Half of what the protocol allows, since a read may add a clear marker for each key. */
+const MAX_CALLS = 500;
+
+/** Even at six bytes each, as JSON may write them, these fit in a request. One call alone may have more. */
+const MAX_CHARACTERS = 400_000;
+
+interface Waiting<Call, Result> {
+  call: Call;
+  resolve(result: Result): void;
+  reject(error: unknown): void;
+}
+
+/** `serve` gives a result for each of its calls, in their order. `lengthOf` counts a call's characters. */
+export function inBatches<Call, Result>(
+  serve: (calls: Call[]) => Promise<Result[]>,
+  lengthOf: (call: Call) => number,
+): (call: Call) => Promise<Result> {
+  const queue: Waiting<Call, Result>[] = [];
+  let underWay = 0;
+
+  const takeBatch = () => {
+    let count = 0;
+    let length = 0;
+    for (const { call } of queue) {
+      length += lengthOf(call);
+      if (count === MAX_CALLS || (count > 0 && length > MAX_CHARACTERS)) break;
+      count++;
+    }
+    return queue.splice(0, count);
+  };
+
+  const send = async (batch: Waiting<Call, Result>[]) => {
+    underWay++;
+    try {
+      const results = await serve(batch.map(({ call }) => call));
+      for (const [index, { resolve }] of batch.entries()) resolve(results[index] as Result);
+    } catch (error) {
+      for (const { reject } of batch) reject(error);
+    }
+    underWay--;
+    sendWhatWaits();
+  };
+
+  const sendWhatWaits = () => {
+    while (queue.length > 0 && underWay < MAX_UNDER_WAY) send(takeBatch());
+  };
+
+  return (call) =>
+    new Promise((resolve, reject) => {
+      if (queue.push({ call, resolve, reject }) === 1) endOfMoment().then(sendWhatWaits);
+    });
+}

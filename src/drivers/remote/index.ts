@@ -1,0 +1,1 @@
+export { type HttpOptions, httpDriver } from "./http.js";

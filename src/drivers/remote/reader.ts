@@ -1,0 +1,61 @@
+import { inBatches } from "./batches.js";
+import type { Echo } from "./echo.js";
+import { notOurs } from "./failures.js";
+import type { Feed } from "./feed.js";
+import { markerFor } from "./layout.js";
+import type { Entry } from "./protocol.js";
+import type { Recent } from "./recent.js";
+import { askEntries, askPage, type Listing } from "./requests.js";
+import type { Send } from "./session.js";
+
+/** What reading and writing share. */
+export interface Parts {
+  send: Send;
+  feed: Feed;
+  echo: Echo;
+  recent: Recent;
+}
+
+export interface Reader {
+  /** Asks the server, together with the other reads of this moment. */
+  read(key: string): Promise<Entry>;
+  list(listing: Listing): Promise<[key: string, text: string][]>;
+}
+
+export function createReader({ send, feed, echo, recent }: Parts): Reader {
+  const readAll = async (keys: string[]) => {
+    const found = new Map<string, Entry>();
+    // A store that is about to write asks for these next.
+    const markers = new Set(keys.flatMap((key) => markerFor(key) ?? []));
+    const takeEcho = echo.expect();
+    for (let missing = keys; missing.length > 0; ) {
+      const { clock, entries } = await askEntries(send, [...new Set([...markers, ...missing])]);
+      feed.noteRead(clock);
+      recent.note(entries);
+      for (const entry of entries) found.set(entry.key, entry);
+      const left = missing.filter((key) => !found.has(key));
+      if (left.length === missing.length) throw notOurs("it has none of the keys that were asked for");
+      missing = left;
+    }
+    takeEcho([...markers].flatMap((marker) => found.get(marker) ?? []));
+    return keys.map((key) => found.get(key) as Entry);
+  };
+
+  return {
+    // A key's marker may be as long as the key.
+    read: inBatches(readAll, (key) => key.length + (markerFor(key)?.length ?? 0)),
+    async list({ prefix, keysOnly }) {
+      // To a server, half of a surrogate pair is not the start of the pair.
+      const listing = { prefix: prefix.replace(/[\ud800-\udbff]$/, ""), keysOnly };
+      const pairs: [string, string][] = [];
+      for (let after: string | undefined; ; ) {
+        const { clock, entries, more } = await askPage(send, listing, after);
+        feed.noteRead(clock);
+        for (const { key, text } of entries)
+          if (text !== null && key.startsWith(prefix)) pairs.push([key, text]);
+        if (!more) return pairs;
+        after = entries.at(-1)?.key;
+      }
+    },
+  };
+}

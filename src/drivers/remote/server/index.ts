@@ -1,0 +1,3 @@
+export { createHandler, type HandlerOptions } from "./handler.js";
+export { type Database, postgres } from "./postgres/postgres.js";
+export type { HandlerStorage } from "./storage.js";

@@ -1,0 +1,54 @@
+// From what a request says to values of known types. Anything else is refused.
+import { MAX_BATCH, versionIn, type Write } from "../protocol.js";
+import { Refusal } from "./reply.js";
+
+export function asText(value: unknown, what: string): string {
+  if (typeof value !== "string") throw new Refusal(400, `${what} must be a JSON string`);
+  return value;
+}
+
+export function asCount(value: unknown, what: string): number {
+  if (typeof value !== "number" || !Number.isSafeInteger(value) || value < 0)
+    throw new Refusal(400, `${what} must be a whole number`);
+  return value;
+}
+
+/** The JSON value of a query's parameter, or `undefined` if there is none. */
+export function parameter(query: URLSearchParams, name: string): unknown {
+  const given = query.get(name);
+  try {
+    return given === null ? undefined : JSON.parse(given);
+  } catch {
+    throw new Refusal(400, `${name} must be JSON`);
+  }
+}
+
+export function batchIn(body: unknown, name: string): unknown[] {
+  const list: unknown = Object(body)[name];
+  if (!Array.isArray(list)) throw new Refusal(400, `${name} must be a list`);
+  if (list.length > MAX_BATCH) throw new Refusal(413, `The limit is ${MAX_BATCH} ${name} in one request`);
+  return list;
+}
+
+export const asTtl = (value: unknown): number | undefined =>
+  value === undefined ? undefined : asCount(value, "ttl");
+
+export function asWrite(value: unknown): Write {
+  const { key, version, text, ttl }: Record<string, unknown> = Object(value);
+  return {
+    key: asText(key, "key"),
+    version: version === null ? null : asText(version, "version"),
+    text: text === null ? null : asText(text, "text"),
+    ttl: asTtl(ttl),
+  };
+}
+
+/** The version that a write is to replace, or `null` if there is to be none. */
+export function conditionIn(headers: Headers): string | null {
+  const match = headers.get("if-match");
+  const noneMatch = headers.get("if-none-match");
+  if (match === null && noneMatch === "*") return null;
+  const version = noneMatch === null && versionIn(match);
+  if (!version) throw new Refusal(428, "A write needs If-Match with one strong ETag, or If-None-Match: *");
+  return version;
+}

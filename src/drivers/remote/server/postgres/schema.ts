@@ -1,0 +1,100 @@
+// What is made in the database on first use. Servers of two releases may share it, so a function that changes
+// gets a new number.
+
+const TABLES = `
+CREATE TABLE IF NOT EXISTS holdfast_users (
+  user_id text COLLATE "C" PRIMARY KEY,
+  -- The version of the user's last write, and the latest of those whose rows have been swept.
+  clock bigint NOT NULL DEFAULT 0,
+  swept bigint NOT NULL DEFAULT 0,
+  -- Keys count the removed entries too.
+  keys bigint NOT NULL DEFAULT 0,
+  entries bigint NOT NULL DEFAULT 0,
+  bytes bigint NOT NULL DEFAULT 0
+);
+CREATE TABLE IF NOT EXISTS holdfast_entries (
+  user_id text COLLATE "C" REFERENCES holdfast_users ON DELETE CASCADE,
+  key text COLLATE "C",
+  version bigint NOT NULL,
+  -- A removed entry has no text and no bytes, and stays until it expires.
+  text text,
+  bytes integer NOT NULL,
+  expires timestamptz,
+  PRIMARY KEY (user_id, key)
+);
+CREATE INDEX IF NOT EXISTS holdfast_entries_expires ON holdfast_entries (expires) WHERE expires IS NOT NULL;`;
+
+// The lock on the user's row puts that user's writes in one order, which keeps the totals exact and the clock true.
+// The clock is never behind the time, so that not even a restored backup gives a version out again.
+// A removal leaves its version behind, so that a late request to create the entry fails and other devices hear of it.
+// Plans are kept, and one made for an empty table would scan a full one.
+const WRITE = `
+CREATE OR REPLACE FUNCTION holdfast_write_1(who text, writes json, max_entries float8, max_bytes float8)
+RETURNS SETOF text LANGUAGE plpgsql SET enable_seqscan = off AS $write$
+DECLARE
+  account holdfast_users;
+  first_clock bigint;
+  wanted record;
+  held record;
+  size integer;
+  more_keys integer;
+  more_entries integer;
+  more_bytes integer;
+  ending timestamptz;
+BEGIN
+  LOOP
+    SELECT * INTO account FROM holdfast_users WHERE user_id = who FOR NO KEY UPDATE;
+    EXIT WHEN FOUND;
+    INSERT INTO holdfast_users (user_id) VALUES (who) ON CONFLICT DO NOTHING;
+  END LOOP;
+  first_clock := account.clock;
+
+  FOR wanted IN SELECT * FROM json_to_recordset(writes) AS w(key text, version text, text text, ttl float8) LOOP
+    SELECT version, bytes, text IS NOT NULL AS has_text INTO held
+      FROM holdfast_entries WHERE user_id = who AND key = wanted.key;
+    size := coalesce(octet_length(wanted.key) + octet_length(wanted.text), 0);
+    more_keys := (held.version IS NULL)::integer;
+    more_entries := (wanted.text IS NOT NULL)::integer - (held.has_text IS TRUE)::integer;
+    more_bytes := size - coalesce(held.bytes, 0);
+
+    IF held.version::text IS DISTINCT FROM wanted.version THEN
+      RETURN NEXT 'conflict';
+    ELSIF more_entries > 0 AND account.entries >= max_entries
+      OR more_keys > 0 AND account.keys >= 4 * max_entries
+      OR more_bytes > 0 AND account.bytes + more_bytes > max_bytes THEN
+      RETURN NEXT 'full';
+    ELSE
+      account.clock := greatest(account.clock + 1, (date_part('epoch', now()) * 1e6)::bigint);
+      account.keys := account.keys + more_keys;
+      account.entries := account.entries + more_entries;
+      account.bytes := account.bytes + more_bytes;
+      ending := now() + CASE WHEN wanted.text IS NULL THEN interval '1 hour' ELSE wanted.ttl * interval '1 ms' END;
+      IF held.version IS NULL THEN
+        INSERT INTO holdfast_entries (user_id, key, version, text, bytes, expires)
+          VALUES (who, wanted.key, account.clock, wanted.text, size, ending);
+      ELSE
+        UPDATE holdfast_entries SET version = account.clock, text = wanted.text, bytes = size, expires = ending
+          WHERE user_id = who AND key = wanted.key;
+      END IF;
+      RETURN NEXT account.clock::text;
+    END IF;
+  END LOOP;
+
+  IF account.clock > first_clock THEN
+    UPDATE holdfast_users
+      SET clock = account.clock, keys = account.keys, entries = account.entries, bytes = account.bytes
+      WHERE user_id = who;
+  END IF;
+END $write$;`;
+
+/** One statement, so that a pool runs it in one transaction. Where all is there, it needs no right to create. */
+export const PREPARE = `
+DO $prepare$ BEGIN
+  IF to_regclass('holdfast_users') IS NULL OR to_regclass('holdfast_entries') IS NULL
+    OR to_regproc('holdfast_write_1') IS NULL THEN
+    -- IF NOT EXISTS does not keep two servers that start together apart.
+    PERFORM pg_advisory_xact_lock(hashtext('holdfast'));
+    ${TABLES}
+    ${WRITE}
+  END IF;
+END $prepare$`;

@@ -1,0 +1,74 @@
+// All that is asked of the database. Numbers come back as text, since clients differ in how they parse a bigint.
+
+export const PAGE_ENTRIES = 2500;
+export const MAX_CHANGES = 500;
+
+/** An answer ends with the entry that takes it past this. */
+const ANSWER_BYTES = 2_000_000;
+
+/** Gives a row even where nothing is found. One statement sees the clock and the entries at one moment. */
+const WITH_CLOCK =
+  "(SELECT max(clock)::text AS clock FROM holdfast_users WHERE user_id = $1) AS account LEFT JOIN";
+
+const IS_LIVE = "(expires IS NULL OR expires > now())";
+
+/** The user, and a JSON list of keys. */
+export const READ = `
+SELECT clock, key, version::text, text FROM ${WITH_CLOCK} (
+  SELECT asked.key, place, version, text, coalesce(sum(bytes) OVER (ORDER BY place) - bytes, 0) AS before
+  FROM json_array_elements_text($2::text::json) WITH ORDINALITY AS asked(key, place)
+  LEFT JOIN LATERAL (
+    SELECT version, bytes, CASE WHEN ${IS_LIVE} THEN text END AS text
+    FROM holdfast_entries WHERE user_id = $1 AND key = asked.key LIMIT 1
+  ) AS held ON true
+) AS found ON before < ${ANSWER_BYTES} ORDER BY place`;
+
+/** The user, a prefix, the key to start after, and whether to leave the texts empty. */
+export const LIST = `
+SELECT clock, key, version::text, text, more FROM ${WITH_CLOCK} (
+  SELECT *, sum(bytes) OVER by_key - bytes AS before, row_number() OVER by_key AS place,
+    lead(key) OVER by_key IS NOT NULL AS more
+  FROM (
+    SELECT key, version, CASE WHEN $4 THEN '' ELSE text END AS text,
+      CASE WHEN $4 THEN octet_length(key) ELSE bytes END AS bytes
+    FROM holdfast_entries
+    WHERE user_id = $1 AND key >= $2 AND starts_with(key, $2) AND ($3::text IS NULL OR key > $3)
+      AND text IS NOT NULL AND ${IS_LIVE}
+    ORDER BY key LIMIT ${PAGE_ENTRIES + 1}
+  ) AS candidates WINDOW by_key AS (ORDER BY key)
+) AS found ON before < ${ANSWER_BYTES} AND place <= ${PAGE_ENTRIES} ORDER BY place`;
+
+/** The user. This is all that a poll costs while nothing changes. */
+export const CLOCK = "SELECT clock::text FROM holdfast_users WHERE user_id = $1";
+
+/** The user, and a clock. */
+export const CHANGES = `
+SELECT clock::text, swept::text, key, version::text FROM holdfast_users LEFT JOIN (
+  SELECT key, version FROM holdfast_entries WHERE user_id = $1 AND version > $2::text::bigint LIMIT ${MAX_CHANGES + 1}
+) AS changed ON true WHERE user_id = $1`;
+
+/** The user, a JSON list of writes, and the most entries and bytes. */
+export const WRITE =
+  "SELECT result FROM holdfast_write_1($1, $2::text::json, $3::text::float8, $4::text::float8) AS result";
+
+export const SWEEP_ROWS = 2000;
+
+/** Like a write, it locks a user before that user's entries. It passes over those who are busy. */
+export const SWEEP = `
+WITH due AS (
+  SELECT user_id, key FROM holdfast_entries WHERE expires <= now() ORDER BY expires LIMIT ${SWEEP_ROWS}
+), locked AS (
+  SELECT user_id FROM holdfast_users WHERE user_id IN (SELECT user_id FROM due) FOR NO KEY UPDATE SKIP LOCKED
+), gone AS (
+  DELETE FROM holdfast_entries AS entry USING due JOIN locked USING (user_id)
+  WHERE entry.user_id = due.user_id AND entry.key = due.key AND expires <= now()
+  RETURNING entry.user_id, version, bytes, text IS NOT NULL AS had_text
+), freed AS (
+  SELECT user_id, max(version) AS version, count(*) AS keys, count(*) FILTER (WHERE had_text) AS entries,
+    sum(bytes) AS bytes
+  FROM gone GROUP BY user_id
+)
+UPDATE holdfast_users AS account
+SET swept = greatest(swept, freed.version), keys = account.keys - freed.keys,
+  entries = account.entries - freed.entries, bytes = account.bytes - freed.bytes
+FROM freed WHERE account.user_id = freed.user_id RETURNING freed.keys::text`;
