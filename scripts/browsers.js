@@ -1,6 +1,13 @@
-// Where the test browsers are: a setting wins, then PATH, then the usual places.
-import { accessSync, constants } from "node:fs";
+// Where the test browsers and PostgreSQL are: a setting wins, then PATH, then the usual places.
+import { accessSync, constants, existsSync, readdirSync } from "node:fs";
 import { delimiter, isAbsolute, join } from "node:path";
+
+/** Debian keeps each major version's server off PATH. The latest comes first. */
+function debianPostgres() {
+  const folder = "/usr/lib/postgresql";
+  const versions = existsSync(folder) ? readdirSync(folder) : [];
+  return versions.sort((a, b) => b - a).map((version) => join(folder, version, "bin/postgres"));
+}
 
 const programs = {
   chromium: {
@@ -31,6 +38,14 @@ const programs = {
     ),
   },
   xvfb: { setting: "XVFB_PATH", debian: "xvfb", candidates: ["Xvfb"] },
+  postgres: {
+    setting: "POSTGRES_PATH",
+    debian: "postgresql",
+    // Looked up each time, since an installation adds to them.
+    get candidates() {
+      return ["postgres", ...debianPostgres()];
+    },
+  },
 };
 
 const needs = {
@@ -78,18 +93,19 @@ export function selectedEngines() {
 }
 
 export function missingPrograms() {
-  return selectedEngines()
-    .flatMap((engine) => needs[engine].map((name) => programs[name]))
-    .filter((program) => !find(program));
+  const names = [...selectedEngines().flatMap((engine) => needs[engine]), "postgres"];
+  return names.map((name) => programs[name]).filter((program) => !find(program));
 }
 
 export const debianPackages = (missing) => [...new Set(missing.map((program) => program.debian))];
 
 export function installAdvice(missing) {
   return [
-    "The browser tests need programs that were not found. Do one of these:",
+    "The tests need programs that were not found. Do one of these:",
     `  - install them; on Debian: sudo apt-get install ${debianPackages(missing).join(" ")}`,
     `  - say where they are, in ${missing.map((program) => program.setting).join(", ")}`,
-    "  - test only the engines you have, for example: BROWSERS=chromium,firefox npm test",
+    ...(missing.some((program) => program !== programs.postgres)
+      ? ["  - test only the engines you have, for example: BROWSERS=chromium,firefox npm test"]
+      : []),
   ].join("\n");
 }

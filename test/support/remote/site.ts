@@ -1,0 +1,72 @@
+// A handler and its devices in one process, with no network in between.
+import { createStore } from "holdfast";
+import { httpDriver } from "holdfast/remote";
+import { createHandler } from "holdfast/remote/server";
+
+export const URL_OF_HANDLER = "https://app.test/api/state";
+
+/** What kind of request this is, such as "POST read". */
+export const kindOf = (request: Request) =>
+  `${request.method} ${[...new URL(request.url).searchParams.keys()][0]}`;
+
+export const isWrite = (request: Request) => /key$|write$/.test(kindOf(request));
+
+const nextTask = () => new Promise((resolve) => setImmediate(resolve));
+
+type Network = (
+  request: Request,
+  pass: (request: Request) => Promise<Response>,
+) => Promise<Response> | Response;
+
+/** The header `x-user` holds the id of the signed-in user, as JSON. Each site has a user of its own. */
+export function createSite(storage, options = {}) {
+  const user = crypto.randomUUID();
+  const logged = [];
+  const handler = createHandler({
+    path: "/api/state",
+    storage,
+    authorize: ({ headers }) => JSON.parse(decodeURIComponent(headers.get("x-user") ?? "null")),
+    onError: (error) => logged.push(error),
+    ...options,
+  });
+  const signedIn = (id) => ({ "x-user": encodeURIComponent(JSON.stringify(id)) });
+
+  /** Drivers with the same `name` are tabs of one browser. Others hear nothing of each other. */
+  function device({ name = crypto.randomUUID(), ...driverOptions }: any = {}) {
+    const self = {
+      user: user as unknown,
+      /** Stands between the driver and the handler. */
+      network: undefined as Network | undefined,
+      requests: [] as string[],
+      errors: [] as any[],
+    };
+    const driver = httpDriver({
+      url: `${URL_OF_HANDLER}?device=${name}`,
+      headers: async () => signedIn(self.user),
+      // jsdom's signals do not suit Node's requests.
+      async fetch(url, { signal: _, ...init }) {
+        const request = new Request(url.replace(/device=[^&]*&/, ""), init);
+        self.requests.push(kindOf(request));
+        await nextTask();
+        const response = await (self.network ? self.network(request, handler) : handler(request));
+        await nextTask();
+        return response;
+      },
+      ...driverOptions,
+    });
+    const store = createStore("app", { driver, onError: (error) => self.errors.push(error) });
+    return Object.assign(self, { driver, store, count: store.key("count", { default: 0 }) });
+  }
+
+  /** A request as any client might make it. A `json` is its body. */
+  function ask(method: string, query: string, { json, headers, ...init }: any = {}) {
+    const body = json === undefined ? undefined : JSON.stringify(json);
+    const all = { ...signedIn(user), "content-type": "application/json", ...headers };
+    return handler(new Request(`${URL_OF_HANDLER}?${query}`, { method, body, headers: all, ...init }));
+  }
+
+  const stored = async (name = "count") =>
+    JSON.parse((await device().driver.get(`app:${name}`)) ?? "{}").value;
+
+  return { user, handler, logged, signedIn, device, ask, stored };
+}
