@@ -1,7 +1,7 @@
-// Thousands of calls may come in one task. They share requests, of which only a few are under way at a time.
+// Thousands of calls may come in one task. They share requests, or statements, of which only a few are under way.
 import { endOfMoment } from "./waits.js";
 
-/** Reads and writes have this many each, which together are the six connections of HTTP/1.1. */
+/** A driver's reads and writes have this many each, which together are the six connections of HTTP/1.1. */
 const MAX_UNDER_WAY = 3;
 
 /** Half of what the protocol allows, since a read may add a clear marker for each key. */

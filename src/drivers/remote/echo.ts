@@ -1,19 +1,20 @@
-// What an answer has just told need not be asked again in the same moment. A store does that twice for each
+// What an answer has just told need not be asked again in the same moment. A store does that around each
 // write: it asks for the clear marker after the key, and for the key when it hears of its own write.
 import type { Entry } from "./protocol.js";
 import { endOfMoment } from "./waits.js";
 
 export interface Echo {
   find(key: string): Entry | undefined;
-  /** Call it before a request. What it returns takes the answer's entries, in place of any earlier answer's. */
-  expect(): (entries: Entry[]) => void;
-  /** Someone else has written, perhaps after the answers that are on their way were made. */
-  silence(): void;
+  /** Makes a request, and holds the entries of its answer for a moment, in place of any earlier answer's. */
+  repeat<Answer>(request: () => Promise<Answer>, entriesIn: (answer: Answer) => Entry[]): Promise<Answer>;
+  /** A key, or any for `null`, has changed, perhaps after the answers that are on their way were made. */
+  outdate(key: string | null): void;
 }
 
 export function createEcho(): Echo {
   let current: Map<string, Entry> | undefined;
-  let silences = 0;
+  /** For each request under way, the keys that have changed since it was sent. */
+  const underWay = new Set<Set<string | null>>();
 
   const holdForAMoment = async (entries: Entry[]) => {
     const held = new Map(entries.map((entry) => [entry.key, entry]));
@@ -24,13 +25,19 @@ export function createEcho(): Echo {
 
   return {
     find: (key) => current?.get(key),
-    expect() {
-      const before = silences;
-      return (entries) => void holdForAMoment(silences === before ? entries : []);
+    async repeat(request, entriesIn) {
+      const changed = new Set<string | null>();
+      underWay.add(changed);
+      try {
+        const answer = await request();
+        holdForAMoment(changed.has(null) ? [] : entriesIn(answer).filter(({ key }) => !changed.has(key)));
+        return answer;
+      } finally {
+        underWay.delete(changed);
+      }
     },
-    silence() {
-      silences++;
-      current = undefined;
+    outdate(key) {
+      for (const changed of underWay) changed.add(key);
     },
   };
 }

@@ -28,11 +28,10 @@ export function createFeed(topic: string, send: Send, echo: Echo): Feed {
   /** Nothing that the listeners have read is from before this. */
   let since: number | undefined;
   let hasFailed = false;
-  let isTelling = false;
   let stopNews: (() => void) | undefined;
 
   const notify: Listener = (key) => {
-    if (!isTelling) echo.silence();
+    echo.outdate(key);
     for (const { listener } of watchers) callSafely(() => listener(key));
   };
 
@@ -53,9 +52,8 @@ export function createFeed(topic: string, send: Send, echo: Echo): Feed {
     },
     noteWrite(key, version) {
       if (watchers.size) told.set(key, version);
-      isTelling = true;
+      echo.outdate(key);
       news.tell(key);
-      isTelling = false;
     },
     noteFailure() {
       hasFailed = true;
@@ -63,7 +61,11 @@ export function createFeed(topic: string, send: Send, echo: Echo): Feed {
     async check() {
       const asked = since;
       if (asked === undefined && !hasFailed) return;
-      const { clock, changed } = await askChanges(send, asked ?? 0);
+      // This answer ends the echo of any other, which may be older.
+      const { clock, changed } = await echo.repeat(
+        () => askChanges(send, asked ?? 0),
+        () => [],
+      );
       // A slow read may have brought something older meanwhile.
       if (since === asked) since = clock;
       const unheard = changed?.filter(({ key, version }) => told.get(key) !== version);

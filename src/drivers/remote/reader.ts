@@ -23,11 +23,10 @@ export interface Reader {
 }
 
 export function createReader({ send, feed, echo, recent }: Parts): Reader {
-  const readAll = async (keys: string[]) => {
+  const findAll = async (keys: string[]) => {
     const found = new Map<string, Entry>();
     // A store that is about to write asks for these next.
     const markers = new Set(keys.flatMap((key) => markerFor(key) ?? []));
-    const takeEcho = echo.expect();
     for (let missing = keys; missing.length > 0; ) {
       const { clock, entries } = await askEntries(send, [...new Set([...markers, ...missing])]);
       feed.noteRead(clock);
@@ -37,12 +36,18 @@ export function createReader({ send, feed, echo, recent }: Parts): Reader {
       if (left.length === missing.length) throw notOurs("it has none of the keys that were asked for");
       missing = left;
     }
-    takeEcho([...markers].flatMap((marker) => found.get(marker) ?? []));
+    return found;
+  };
+
+  const readAll = async (keys: string[]) => {
+    const found = await echo.repeat(
+      () => findAll(keys),
+      (entries) => [...entries.values()],
+    );
     return keys.map((key) => found.get(key) as Entry);
   };
 
   return {
-    // A key's marker may be as long as the key.
     read: inBatches(readAll, (key) => key.length + (markerFor(key)?.length ?? 0)),
     async list({ prefix, keysOnly }) {
       // To a server, half of a surrogate pair is not the start of the pair.

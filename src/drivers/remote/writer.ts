@@ -2,7 +2,7 @@
 import { inBatches } from "./batches.js";
 import { PassingError, refusal } from "./failures.js";
 import { expiryIn } from "./layout.js";
-import type { Entry, Write } from "./protocol.js";
+import type { Entry, Outcome, Write } from "./protocol.js";
 import type { Parts, Reader } from "./reader.js";
 import { sendWrites } from "./requests.js";
 import { backOff, sleep } from "./waits.js";
@@ -24,6 +24,12 @@ function ttlOf(text: string | null, given?: number): number | undefined {
   return left > 0 ? Math.min(left, Number.MAX_SAFE_INTEGER) : DAY;
 }
 
+const entriesMade = (writes: Write[], outcomes: Outcome[]): Entry[] =>
+  writes.flatMap(({ key, text }, index) => {
+    const outcome = outcomes[index];
+    return outcome?.status === 204 ? { key, text, version: outcome.version } : [];
+  });
+
 /** Calls for one key wait for each other, and so keep their order. */
 function inTurns(transact: Transact): Transact {
   const lastCalls = new Map<string, Promise<void>>();
@@ -42,14 +48,11 @@ export function createWriter({ send, feed, echo, recent }: Parts, { read }: Read
   const unanswered = new Map<string, Entry["version"]>();
 
   const writeAll = async (writes: Write[]) => {
-    const takeEcho = echo.expect();
-    const outcomes = await sendWrites(send, writes);
-    const made = writes.flatMap(({ key, text }, index) => {
-      const outcome = outcomes[index];
-      return outcome?.status === 204 ? { key, text, version: outcome.version } : [];
-    });
-    recent.note(made);
-    takeEcho(made);
+    const outcomes = await echo.repeat(
+      () => sendWrites(send, writes),
+      (answer) => entriesMade(writes, answer),
+    );
+    recent.note(entriesMade(writes, outcomes));
     return outcomes;
   };
   const join = inBatches(writeAll, ({ key, text }) => key.length + (text?.length ?? 0));

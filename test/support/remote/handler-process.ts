@@ -8,6 +8,7 @@ const handler = createHandler({
   path: "/api/state",
   storage: postgres(pool),
   authorize: ({ headers }) => headers.get("cookie")?.match(/\buser=([^;]+)/)?.[1],
+  origins: process.env.ORIGINS?.split(" ").filter(Boolean),
   onError: (error) => process.send!({ error: String(error) }),
 });
 const { port } = await listen(handler, Number(process.env.PORT));

@@ -6,7 +6,7 @@ import { build } from "esbuild";
 import { root } from "../../../scripts/entries.js";
 
 /** A handler in a process of its own, which can be killed, and started again on the same port. */
-export async function startHandler(databaseUrl: string) {
+export async function startHandler(databaseUrl: string, origins: string[] = []) {
   // Inside the project, so that it finds pg.
   const program = join(root, ".cache", `handler-${crypto.randomUUID()}.mjs`);
   await build({
@@ -25,7 +25,10 @@ export async function startHandler(databaseUrl: string) {
     /** Why requests ended in 500. */
     errors: [] as string[],
     async start() {
-      child = fork(program, { execArgv: [], env: { DATABASE_URL: databaseUrl, PORT: `${handler.port}` } });
+      child = fork(program, {
+        execArgv: [],
+        env: { DATABASE_URL: databaseUrl, PORT: `${handler.port}`, ORIGINS: origins.join(" ") },
+      });
       [{ port: handler.port }] = await once(child, "message", { signal: AbortSignal.timeout(60_000) });
       child.on("message", ({ error }: any) => handler.errors.push(error));
     },

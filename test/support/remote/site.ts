@@ -1,7 +1,9 @@
 // A handler and its devices in one process, with no network in between.
 import { createStore } from "holdfast";
 import { httpDriver } from "holdfast/remote";
-import { createHandler } from "holdfast/remote/server";
+import { createHandler, postgres } from "holdfast/remote/server";
+import { afterAll, beforeAll } from "vitest";
+import { poolOn, startPostgres } from "./postgres-server.js";
 
 export const URL_OF_HANDLER = "https://app.test/api/state";
 
@@ -69,4 +71,20 @@ export function createSite(storage, options = {}) {
     JSON.parse((await device().driver.get(`app:${name}`)) ?? "{}").value;
 
   return { user, handler, logged, signedIn, device, ask, stored };
+}
+
+/** Starts PostgreSQL for the tests of a file. Returns what makes a site on it. */
+export function sitesOnPostgres() {
+  let server;
+  let pool;
+  beforeAll(async () => {
+    server = await startPostgres();
+    pool = poolOn(await server.createDatabase());
+  }, 120_000);
+  afterAll(async () => {
+    await pool.end();
+    await server.close();
+  });
+  const storage = postgres({ query: (text, params) => pool.query(text, params) });
+  return (options?) => createSite(storage, options);
 }

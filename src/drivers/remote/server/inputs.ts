@@ -25,7 +25,7 @@ export function parameter(query: URLSearchParams, name: string): unknown {
 
 export function batchIn(body: unknown, name: string): unknown[] {
   const list: unknown = Object(body)[name];
-  if (!Array.isArray(list)) throw new Refusal(400, `${name} must be a list`);
+  if (!Array.isArray(list) || !list.length) throw new Refusal(400, `${name} must be a list of one or more`);
   if (list.length > MAX_BATCH) throw new Refusal(413, `The limit is ${MAX_BATCH} ${name} in one request`);
   return list;
 }

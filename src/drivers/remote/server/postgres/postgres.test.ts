@@ -201,6 +201,31 @@ describe("on a real server", () => {
     expect(Number(totals.entries)).toBeLessThanOrEqual(40);
   });
 
+  test("many users' writes share statements, in any order, and one that fails takes no other with it", async () => {
+    const db = databases.PostgreSQL;
+    const failures = [];
+    let statements = 0;
+    const query = (text, params) => {
+      statements++;
+      return db.query(text, params).catch((error) => Promise.reject(failures.push(error.code) && error));
+    };
+    const users = Array.from({ length: 100 }, (_, index) => `crowd${index}`);
+    const writeAll = (storage, names, key) =>
+      names.map((user) => storage.write(user, [{ key, version: null, text: user }], NO_LIMITS));
+    const [first, second] = [postgres({ query }), postgres({ query })];
+    await Promise.all([...writeAll(first, users, "a"), ...writeAll(second, users.toReversed(), "b")]);
+    expect([statements < 10, failures]).toEqual([true, []]);
+
+    // Too long for an index.
+    const giant = Array.from({ length: 200 }, () => crypto.randomUUID()).join();
+    const outcomes = await Promise.allSettled(writeAll(first, [giant, ...users], "c"));
+    expect(outcomes.map(({ status }) => status)).toEqual(["rejected", ...users.map(() => "fulfilled")]);
+    const { rows } = await db.query(
+      "SELECT FROM holdfast_entries WHERE user_id LIKE 'crowd%' AND text = user_id",
+    );
+    expect(rows).toHaveLength(300);
+  });
+
   test("10,000 keys that one task writes share a few dozen requests, and load in four", async () => {
     const site = createSite(postgres(databases.PostgreSQL));
     const writer = site.device();

@@ -1,12 +1,13 @@
 import type { Entries } from "../../protocol.js";
 import type { HandlerStorage } from "../storage.js";
 import { fromColumn, toColumn } from "./escape.js";
-import { CHANGES, CLOCK, LIST, MAX_CHANGES, READ, WRITE } from "./statements.js";
+import { CHANGES, CLOCK, LIST, MAX_CHANGES, READ } from "./statements.js";
 import { type Database, withUpkeep } from "./upkeep.js";
+import { createWrite } from "./write.js";
 
 export type { Database };
 
-/** Where nothing is found, there is one row with a clock and no key. */
+/** Where a listing finds nothing, it has one row with a clock and no key. */
 interface EntryRow {
   clock: string | null;
   key: string | null;
@@ -52,18 +53,6 @@ export function postgres(db: Database): HandlerStorage {
       return { clock: clockIn(rows), changed: isComplete ? changed : null };
     },
 
-    async write(user, writes, { userEntries, userBytes }) {
-      const escaped = writes.map(({ key, version, text, ttl }) => ({
-        key: toColumn(key),
-        version: version && toColumn(version),
-        text: text && toColumn(text),
-        ttl,
-      }));
-      const params = [toColumn(user), JSON.stringify(escaped), `${userEntries}`, `${userBytes}`];
-      const rows = await query<{ result: string }>(WRITE, params);
-      return rows.map(({ result }) =>
-        result === "conflict" || result === "full" ? result : { version: result },
-      );
-    },
+    write: createWrite(query),
   };
 }

@@ -1,5 +1,6 @@
 // What is made in the database on first use. Servers of two releases may share it, so a function that changes
-// gets a new number.
+// gets a new number. Functions keep their plans, which cost more to make than to run. They forbid scans, since a
+// plan that was made for an empty table would scan a full one.
 
 const TABLES = `
 CREATE TABLE IF NOT EXISTS holdfast_users (
@@ -24,10 +25,25 @@ CREATE TABLE IF NOT EXISTS holdfast_entries (
 );
 CREATE INDEX IF NOT EXISTS holdfast_entries_expires ON holdfast_entries (expires) WHERE expires IS NOT NULL;`;
 
+// Being stable, it sees the clock and the entries at one moment.
+const READ = `
+CREATE OR REPLACE FUNCTION holdfast_read_1(who text, keys json, room integer)
+RETURNS TABLE (clock text, key text, version text, text text)
+LANGUAGE plpgsql STABLE SET enable_seqscan = off AS $read$
+BEGIN
+  SELECT account.clock INTO clock FROM holdfast_users AS account WHERE user_id = who;
+  FOR key IN SELECT json_array_elements_text(keys) LOOP
+    SELECT entry.version, CASE WHEN expires IS NULL OR expires > now() THEN entry.text END INTO version, text
+      FROM holdfast_entries AS entry WHERE user_id = who AND entry.key = holdfast_read_1.key;
+    RETURN NEXT;
+    room := room - coalesce(octet_length(text), 0);
+    EXIT WHEN room <= 0;
+  END LOOP;
+END $read$;`;
+
 // The lock on the user's row puts that user's writes in one order, which keeps the totals exact and the clock true.
 // The clock is never behind the time, so that not even a restored backup gives a version out again.
 // A removal leaves its version behind, so that a late request to create the entry fails and other devices hear of it.
-// Plans are kept, and one made for an empty table would scan a full one.
 const WRITE = `
 CREATE OR REPLACE FUNCTION holdfast_write_1(who text, writes json, max_entries float8, max_bytes float8)
 RETURNS SETOF text LANGUAGE plpgsql SET enable_seqscan = off AS $write$
@@ -91,10 +107,11 @@ END $write$;`;
 export const PREPARE = `
 DO $prepare$ BEGIN
   IF to_regclass('holdfast_users') IS NULL OR to_regclass('holdfast_entries') IS NULL
-    OR to_regproc('holdfast_write_1') IS NULL THEN
+    OR to_regproc('holdfast_read_1') IS NULL OR to_regproc('holdfast_write_1') IS NULL THEN
     -- IF NOT EXISTS does not keep two servers that start together apart.
     PERFORM pg_advisory_xact_lock(hashtext('holdfast'));
     ${TABLES}
+    ${READ}
     ${WRITE}
   END IF;
 END $prepare$`;

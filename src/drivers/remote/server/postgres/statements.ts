@@ -6,26 +6,13 @@ export const MAX_CHANGES = 500;
 /** An answer ends with the entry that takes it past this. */
 const ANSWER_BYTES = 2_000_000;
 
-/** Gives a row even where nothing is found. One statement sees the clock and the entries at one moment. */
-const WITH_CLOCK =
-  "(SELECT max(clock)::text AS clock FROM holdfast_users WHERE user_id = $1) AS account LEFT JOIN";
-
-const IS_LIVE = "(expires IS NULL OR expires > now())";
-
 /** The user, and a JSON list of keys. */
-export const READ = `
-SELECT clock, key, version::text, text FROM ${WITH_CLOCK} (
-  SELECT asked.key, place, version, text, coalesce(sum(bytes) OVER (ORDER BY place) - bytes, 0) AS before
-  FROM json_array_elements_text($2::text::json) WITH ORDINALITY AS asked(key, place)
-  LEFT JOIN LATERAL (
-    SELECT version, bytes, CASE WHEN ${IS_LIVE} THEN text END AS text
-    FROM holdfast_entries WHERE user_id = $1 AND key = asked.key LIMIT 1
-  ) AS held ON true
-) AS found ON before < ${ANSWER_BYTES} ORDER BY place`;
+export const READ = `SELECT * FROM holdfast_read_1($1, $2::text::json, ${ANSWER_BYTES})`;
 
-/** The user, a prefix, the key to start after, and whether to leave the texts empty. */
+/** The user, a prefix, the key to start after, and whether to leave the texts empty. It gives at least a clock. */
 export const LIST = `
-SELECT clock, key, version::text, text, more FROM ${WITH_CLOCK} (
+SELECT clock, key, version::text, text, more
+FROM (SELECT max(clock)::text AS clock FROM holdfast_users WHERE user_id = $1) AS account LEFT JOIN (
   SELECT *, sum(bytes) OVER by_key - bytes AS before, row_number() OVER by_key AS place,
     lead(key) OVER by_key IS NOT NULL AS more
   FROM (
@@ -33,7 +20,7 @@ SELECT clock, key, version::text, text, more FROM ${WITH_CLOCK} (
       CASE WHEN $4 THEN octet_length(key) ELSE bytes END AS bytes
     FROM holdfast_entries
     WHERE user_id = $1 AND key >= $2 AND starts_with(key, $2) AND ($3::text IS NULL OR key > $3)
-      AND text IS NOT NULL AND ${IS_LIVE}
+      AND text IS NOT NULL AND (expires IS NULL OR expires > now())
     ORDER BY key LIMIT ${PAGE_ENTRIES + 1}
   ) AS candidates WINDOW by_key AS (ORDER BY key)
 ) AS found ON before < ${ANSWER_BYTES} AND place <= ${PAGE_ENTRIES} ORDER BY place`;
@@ -47,9 +34,13 @@ SELECT clock::text, swept::text, key, version::text FROM holdfast_users LEFT JOI
   SELECT key, version FROM holdfast_entries WHERE user_id = $1 AND version > $2::text::bigint LIMIT ${MAX_CHANGES + 1}
 ) AS changed ON true WHERE user_id = $1`;
 
-/** The user, a JSON list of writes, and the most entries and bytes. */
-export const WRITE =
-  "SELECT result FROM holdfast_write_1($1, $2::text::json, $3::text::float8, $4::text::float8) AS result";
+/** A JSON list of calls. It gives a row for each write, in their order. */
+export const WRITE = `
+SELECT result
+FROM ROWS FROM (json_to_recordset($1::text::json) AS (who text, writes json, max_entries float8, max_bytes float8))
+  WITH ORDINALITY AS call,
+  holdfast_write_1(who, writes, max_entries, max_bytes) WITH ORDINALITY AS outcome(result)
+ORDER BY call.ordinality, outcome.ordinality`;
 
 export const SWEEP_ROWS = 2000;
 

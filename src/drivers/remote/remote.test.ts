@@ -1,0 +1,414 @@
+// Stores on httpDriver, against the handler and a real database.
+import { setMaxListeners } from "node:events";
+import { createStore } from "holdfast";
+import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+import { isWrite, kindOf, sitesOnPostgres } from "../../../test/support/remote/site.js";
+
+const newSite = sitesOnPostgres();
+
+beforeEach(() => {
+  vi.stubGlobal("window", new EventTarget());
+  // All the devices of a test share it.
+  setMaxListeners(1000, window);
+  vi.stubGlobal("document", { visibilityState: "visible" });
+});
+afterEach(() => vi.unstubAllGlobals());
+
+const addOne = (n) => n + 1;
+const summary = (key) => [key.get(), key.status().state];
+const fire = (type) => window.dispatchEvent(new Event(type));
+const cutOff = () => Promise.reject(new TypeError("Failed to fetch"));
+const outcome = (key) =>
+  key.flush().then(
+    () => "committed",
+    ({ code }) => code,
+  );
+
+async function add(device, times = 1) {
+  for (let time = 0; time < times; time++) {
+    device.count.update(addOne);
+    await device.count.flush();
+  }
+}
+
+/** Lets `act` deal with the device's next write. */
+function onNextWrite(device, act) {
+  device.network = (request, pass) => {
+    if (!isWrite(request)) return pass(request);
+    device.network = undefined;
+    return act(() => pass(request));
+  };
+}
+
+/** The next write gets no answer, and nor does anything after it. Resolves to what lets that write arrive. */
+async function strand(device, write: () => void) {
+  let arrive;
+  onNextWrite(device, (send) => {
+    arrive = send;
+    device.network = cutOff;
+    return cutOff();
+  });
+  write();
+  expect(await outcome(device.count)).toBe("UNAVAILABLE");
+  return async () => (await arrive()).status;
+}
+
+describe("requests", () => {
+  test("the keys of one task load in one, and a write takes two", async () => {
+    const device = newSite().device();
+    await Promise.all([device.count, device.store.key("other", { default: 0 })].map((key) => key.ready()));
+    expect(device.requests.splice(0)).toEqual(["POST read"]);
+    for (const value of [1, 2, 3]) {
+      await new Promise((resolve) => setTimeout(resolve));
+      await add(device);
+      expect([device.count.get(), device.requests.splice(0)]).toEqual([value, ["POST read", "PUT key"]]);
+    }
+    await device.driver.get("last");
+    expect(device.requests).toEqual(["POST read"]);
+  });
+
+  test("one write's refusal leaves the others of its batch alone", async () => {
+    const { store, requests } = newSite({
+      limits: { valueBytes: 500, keyLength: 20, userEntries: 2 },
+    }).device();
+    const values = { a: "x", large: "x".repeat(500), ["long".repeat(5)]: "x", b: "x", third: "x" };
+    const keys = Object.entries(values).map(([name, value]) => {
+      const key = store.key(name, { default: "" });
+      key.set(value);
+      return key;
+    });
+    expect(await Promise.all(keys.map(outcome))).toEqual([
+      "committed",
+      "TOO_LARGE",
+      "TOO_LARGE",
+      "committed",
+      "QUOTA",
+    ]);
+    expect(requests).toEqual(["POST read", "POST write"]);
+    expect([await outcome(keys[1]), await outcome(keys[4])]).toEqual(["TOO_LARGE", "QUOTA"]);
+    expect(keys[1].status().error.message).toContain("The limit is 500 bytes");
+  });
+
+  test("a batch that a proxy finds too large is split", async () => {
+    const site = newSite();
+    const device = site.device();
+    device.network = async (request, pass) =>
+      (await request.clone().text()).length > 400
+        ? new Response("<h1>No</h1>", { status: 413 })
+        : pass(request);
+    await Promise.all([..."abcdefgh"].map((key) => device.driver.set(key, "x".repeat(100))));
+    expect(await site.device().driver.keys()).toEqual([..."abcdefgh"]);
+  });
+
+  test("a key's ttl reaches the server as a length of time, whatever the device's clock says", async () => {
+    const site = newSite();
+    const device = site.device();
+    const now = vi.spyOn(Date, "now").mockReturnValue(1_000_000);
+    const asked = [];
+    device.network = (request, pass) => {
+      if (isWrite(request)) asked.push(new URL(request.url).searchParams.get("ttl"));
+      return pass(request);
+    };
+    const token = device.store.key("token", { default: "", ttl: 600_000 });
+    token.set("secret");
+    await token.flush().finally(() => now.mockRestore());
+    expect([asked, await site.stored("token")]).toEqual([["600000"], "secret"]);
+  });
+});
+
+describe("racing devices", () => {
+  test("four of them lose no update", async () => {
+    const site = newSite();
+    await Promise.all([1, 2, 3, 4].map(() => add(site.device(), 10)));
+    expect(await site.stored()).toBe(40);
+  });
+
+  test("a write is not skipped for being equal to what was only remembered", async () => {
+    const site = newSite();
+    const [laptop, phone] = [site.device().driver, site.device().driver];
+    await laptop.set("a", "one");
+    await phone.set("a", "two");
+    await laptop.set("a", "one");
+    expect(await phone.get("a")).toBe("one");
+  });
+
+  test("a clear on another device drops the writes that were queued before it", async () => {
+    const site = newSite();
+    const [laptop, phone] = [site.device(), site.device()];
+    const draft = laptop.store.key("draft", { default: "", delay: 600_000 });
+    draft.set("private");
+    await draft.ready();
+    await phone.store.clear();
+    await draft.flush();
+    expect([summary(draft), await site.stored("draft")]).toEqual([["", "empty"], undefined]);
+  });
+});
+
+describe("a write whose answer is lost", () => {
+  test.each([0, 1, 31])("counts once, after %i other devices have written", async (others) => {
+    const site = newSite();
+    const device = site.device();
+    onNextWrite(device, async (send) => {
+      await send();
+      for (let other = 0; other < others; other++) await add(site.device());
+      return cutOff();
+    });
+    await add(device);
+    expect([device.count.get(), await site.stored(), device.errors]).toEqual([1 + others, 1 + others, []]);
+  });
+
+  test("counts twice after 32, which is where the promise ends", async () => {
+    const site = newSite();
+    const device = site.device();
+    const arrive = await strand(device, () => device.count.update(addOne));
+    await arrive();
+    for (let other = 0; other < 32; other++) await add(site.device());
+    device.network = undefined;
+    await device.count.flush();
+    expect(await site.stored()).toBe(34);
+  });
+
+  test("counts once if a gateway answers 502 in its place, or the browser sends it again unasked", async () => {
+    const site = newSite();
+    const device = site.device();
+    onNextWrite(device, (send) => send().then(() => new Response("", { status: 502 })));
+    await add(device);
+    device.network = async (request, pass) => {
+      await pass(request.clone());
+      return pass(request);
+    };
+    await add(device, 2);
+    expect([device.count.get(), await site.stored()]).toEqual([3, 3]);
+  });
+
+  test("counts once if its updater removed the value", async () => {
+    const site = newSite();
+    const device = site.device();
+    await add(device);
+    vi.spyOn(console, "warn").mockImplementationOnce(() => {});
+    const arrive = await strand(device, () => device.count.update((n) => (n === 1 ? undefined : n + 100)));
+    expect(await arrive()).toBe(204);
+    device.network = undefined;
+    await device.count.flush();
+    expect([summary(device.count), await device.driver.keys()]).toEqual([[0, "empty"], []]);
+  });
+});
+
+describe.each([
+  ["a new entry", 0],
+  ["an entry that is there", 5],
+])("a request for %s that arrives late", (_, start) => {
+  async function setUp() {
+    const site = newSite();
+    const device = site.device();
+    if (start) device.count.set(start);
+    await device.count.flush();
+    const arrive = await strand(device, () => device.count.update(addOne));
+    device.network = undefined;
+    return { site, device, arrive };
+  }
+
+  test("counts once, between the retry's read and its write", async () => {
+    const { site, device, arrive } = await setUp();
+    onNextWrite(device, async (send) => {
+      expect(await arrive()).toBe(204);
+      return send();
+    });
+    await add(device);
+    expect([device.count.get(), await site.stored()]).toEqual([start + 2, start + 2]);
+  });
+
+  test("does nothing after the retry", async () => {
+    const { site, device, arrive } = await setUp();
+    await device.count.flush();
+    expect([await arrive(), await site.stored()]).toEqual([412, start + 1]);
+  });
+
+  test("does nothing after the retry and another device's removal", async () => {
+    const { site, device, arrive } = await setUp();
+    await device.count.flush();
+    await site.device().driver.remove("app:count");
+    expect([await arrive(), await site.stored()]).toEqual([412, undefined]);
+  });
+
+  test("does nothing after the user has gone back to what was stored", async () => {
+    const { site, device, arrive } = await setUp();
+    start ? device.count.set(start) : device.count.remove();
+    await device.count.flush();
+    expect([await arrive(), await site.stored()]).toEqual([412, start || undefined]);
+  });
+});
+
+describe("other devices' changes", () => {
+  test.each(["focus", "visibilitychange", "online"])("arrive on %s, by name", async (type) => {
+    const site = newSite();
+    const [laptop, phone] = [site.device(), site.device()];
+    const heard = [];
+    await add(laptop);
+    await phone.driver.set("gone", "x");
+    await phone.driver.remove("gone");
+    await phone.driver.set("new", "x");
+    const stop = laptop.driver.watch((key) => heard.push(key));
+    fire(type);
+    await expect.poll(() => heard.sort()).toEqual(["gone", "new"]);
+    await add(phone);
+    fire(type);
+    await expect.poll(() => laptop.count.get()).toBe(2);
+    stop();
+  });
+
+  test("are told as anything, where there are many", async () => {
+    const site = newSite();
+    const [laptop, phone] = [site.device(), site.device()];
+    const listener = vi.fn();
+    await laptop.driver.entries("row");
+    await Promise.all(Array.from({ length: 501 }, (_, id) => phone.driver.set(`row${id}`, "x")));
+    const stop = laptop.driver.watch(listener);
+    fire("focus");
+    await expect.poll(() => listener.mock.calls).toEqual([[null]]);
+    stop();
+  });
+
+  test("are not missed for a read whose answer is slow", async () => {
+    const site = newSite();
+    const [laptop, phone] = [site.device(), site.device()];
+    laptop.network = async (request, pass) => {
+      laptop.network = undefined;
+      const stale = await pass(request);
+      await add(phone);
+      await laptop.driver.get("other");
+      return stale;
+    };
+    await laptop.count.ready();
+    expect(laptop.count.get()).toBe(0);
+    fire("focus");
+    await expect.poll(() => laptop.count.get()).toBe(1);
+  });
+
+  test("arrive by a poll, whose answer is empty while nothing changes", async () => {
+    const site = newSite();
+    const laptop = site.device({ poll: 20 });
+    const answers = [];
+    await laptop.count.ready();
+    laptop.network = async (request, pass) => {
+      const response = await pass(request);
+      answers.push(`${kindOf(request)} ${response.status}`);
+      return response;
+    };
+    await expect.poll(() => answers.length).toBeGreaterThan(2);
+    expect(new Set(answers)).toEqual(new Set(["GET since 204"]));
+    await add(site.device());
+    await expect.poll(() => laptop.count.get()).toBe(1);
+    // The store goes on listening until it is collected.
+    laptop.network = () => new Promise(() => {});
+  });
+});
+
+describe("one browser", () => {
+  test("has its tabs, and its stores on one driver, follow each other at once", async () => {
+    const site = newSite();
+    const [first, second] = [site.device({ name: site.user }), site.device({ name: site.user })];
+    const twin = createStore("app", { driver: first.driver }).key("count", { default: 0 });
+    await Promise.all([twin.ready(), second.count.ready()]);
+    await add(first);
+    await expect.poll(() => [twin.get(), second.count.get()]).toEqual([1, 1]);
+  });
+
+  test("misses no write that another tab makes while its own answer is on the way", async () => {
+    const site = newSite();
+    const [first, second] = [site.device({ name: site.user }), site.device({ name: site.user })];
+    onNextWrite(first, async (send) => {
+      const answer = await send();
+      const heard = new Promise((resolve) => first.driver.watch(resolve));
+      await Promise.all([add(second), heard]);
+      return answer;
+    });
+    await add(first);
+    await expect.poll(() => first.count.get()).toBe(2);
+  });
+});
+
+test("a write is not dropped for a clear that came before it, however slow an older read is", async () => {
+  const site = newSite();
+  const device = site.device();
+  await device.count.ready();
+  device.network = async (request, pass) => {
+    device.network = undefined;
+    const stale = await pass(request);
+    await device.store.clear();
+    return stale;
+  };
+  await device.driver.get("app:other");
+  await add(device);
+  expect(await site.stored()).toBe(1);
+});
+
+describe("after a failure", () => {
+  test("a write made offline is saved when the network returns, on top of the others'", async () => {
+    const site = newSite();
+    const device = site.device();
+    await device.count.ready();
+    device.network = cutOff;
+    device.count.update(addOne);
+    await expect.poll(() => summary(device.count)).toEqual([1, "unsaved"]);
+    await add(site.device(), 2);
+    device.network = undefined;
+    fire("online");
+    await expect.poll(() => summary(device.count)).toEqual([3, "saved"]);
+  });
+
+  test("a key that could not load does so by itself once the server is back", async () => {
+    const site = newSite();
+    await add(site.device());
+    const device = site.device();
+    device.network = () => new Response("", { status: 503 });
+    await device.count.ready();
+    expect(summary(device.count)).toEqual([0, "unreadable"]);
+    device.network = undefined;
+    await expect.poll(() => summary(device.count)).toEqual([1, "saved"]);
+  });
+});
+
+describe("when the signed-in user changes", () => {
+  test("queued writes reach nobody else, and are saved once their user is back", async () => {
+    const site = newSite();
+    const device = site.device();
+    const next = Object.assign(site.device(), { user: `${site.user}-next` });
+    await add(next, 3);
+    await add(device);
+    device.count.update(addOne);
+    device.user = next.user;
+    await expect(device.count.flush()).rejects.toThrow("Another user has signed in");
+    await expect(device.store.clear()).rejects.toThrow("Another user has signed in");
+    expect(JSON.parse(await next.driver.get("app:count")).value).toBe(3);
+
+    device.count.update(addOne);
+    device.user = null;
+    await expect(device.count.flush()).rejects.toThrow("Nobody is signed in");
+    expect(device.count.status().state).toBe("unsaved");
+    device.user = site.user;
+    await device.count.flush();
+    expect(await site.stored()).toBe(2);
+  });
+
+  test("between a write's read and its request, the write is refused", async () => {
+    const site = newSite();
+    const device = site.device();
+    device.network = (request, pass) => {
+      device.user = `${site.user}-next`;
+      return pass(request);
+    };
+    await expect(device.driver.set("a", "private")).rejects.toThrow("Another user has signed in");
+    expect(await Object.assign(site.device(), { user: device.user }).driver.keys()).toEqual([]);
+  });
+
+  test("writes made before anyone was signed in go to the first who is", async () => {
+    const site = newSite();
+    const device = Object.assign(site.device(), { user: null });
+    device.count.update(addOne);
+    expect(await outcome(device.count)).toBe("UNAVAILABLE");
+    device.user = site.user;
+    await device.count.flush();
+    expect(await site.stored()).toBe(1);
+  });
+});

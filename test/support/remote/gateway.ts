@@ -1,0 +1,52 @@
+import { once } from "node:events";
+import { createServer, type IncomingMessage, request } from "node:http";
+import type { AddressInfo } from "node:net";
+import { bundle } from "../../browser/harness/bundle.js";
+
+interface Options {
+  /** Sees each answer of a handler, and says whether the browser's connection is cut in its place. */
+  isLost?(asked: IncomingMessage, answer: IncomingMessage): boolean | undefined;
+  /** Is added to each request. */
+  cookie?: string;
+}
+
+/** Serves a page, and passes /api/ on to the handlers in turn. */
+export async function startGateway(
+  script: string,
+  handlers: { port: number }[],
+  { isLost, cookie }: Options = {},
+) {
+  const code = await bundle(script);
+  let turn = 0;
+  const server = createServer((asked, response) => {
+    const { method, url: path = "/" } = asked;
+    const headers = cookie ? { ...asked.headers, cookie } : asked.headers;
+    if (path === "/script.js")
+      return response.setHeader("content-type", "text/javascript; charset=utf-8").end(code);
+    if (path.startsWith("/moved")) return response.writeHead(302, { location: "/" }).end();
+    if (!path.startsWith("/api/"))
+      return response
+        .setHeader("content-type", "text/html")
+        .end('<!doctype html><script src="/script.js"></script>');
+
+    const { port } = handlers[turn++ % handlers.length]!;
+    const passed = request({ host: "127.0.0.1", port, method, path, headers }, (answer) => {
+      answer.on("error", () => response.destroy());
+      if (isLost?.(asked, answer)) return answer.destroy(new Error("Lost"));
+      answer.pipe(response.writeHead(answer.statusCode!, answer.headers));
+    });
+    passed.on("error", () => (response.headersSent ? response.destroy() : response.writeHead(502).end()));
+    asked.pipe(passed);
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const { port } = server.address() as AddressInfo;
+  return {
+    /** Each name is an origin of its own. */
+    origin: (name = "app") => `http://${name}.localhost:${port}`,
+    async close() {
+      server.close();
+      server.closeAllConnections();
+      await once(server, "close");
+    },
+  };
+}
