@@ -1,5 +1,6 @@
 // Stores on httpDriver, against the handler and a real database.
 import { setMaxListeners } from "node:events";
+import fc from "fast-check";
 import { createStore } from "holdfast";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { isWrite, kindOf, sitesOnPostgres } from "../../../test/support/remote/site.js";
@@ -122,6 +123,41 @@ describe("racing devices", () => {
     await Promise.all([1, 2, 3, 4].map(() => add(site.device(), 10)));
     expect(await site.stored()).toBe(40);
   });
+
+  const seeds = Array.from({ length: Number(process.env.ROUNDS ?? 1) }, (_, seed) => seed);
+  test.each(seeds)(
+    "keep each update once and in order, on a network that drops, repeats and delays (%i)",
+    async (seed) => {
+      const site = newSite();
+      const fates = fc.sample(fc.constantFrom("drop", "lose", "repeat", "delay", ...Array(8).fill("pass")), {
+        seed,
+        numRuns: 500,
+      });
+      const delayed = [];
+      const network = async (request, pass) => {
+        const fate = fates.pop();
+        if (fate === "delay") delayed.push(() => pass(request));
+        if (fate === "drop" || fate === "delay") return cutOff();
+        if (fate === "repeat") await Promise.all([pass(request.clone()), delayed.shift()?.()]);
+        const response = await pass(request);
+        return fate === "lose" ? cutOff() : response;
+      };
+      const steps = [0, 1, 2, 3, 4, 5, 6, 7];
+      const append = async (name) => {
+        const log = Object.assign(site.device(), { network }).store.key("log", { default: [] });
+        for (const step of steps) {
+          log.update((lines) => [...lines, [name, step]]);
+          await outcome(log);
+        }
+        while ((await outcome(log)) !== "committed");
+      };
+      await Promise.all([..."abc"].map(append));
+      for (const arrive of delayed) await arrive();
+      const lines = await site.stored("log");
+      for (const name of "abc")
+        expect(lines.filter(([by]) => by === name).map(([, step]) => step)).toEqual(steps);
+    },
+  );
 
   test("a write is not skipped for being equal to what was only remembered", async () => {
     const site = newSite();

@@ -57,8 +57,18 @@ describe.each(["PGlite", "PostgreSQL"])("on %s", (kind) => {
 
   describe("the driver suite", () => {
     const site = createSite(storage);
-    const tab = () => site.device({ name: site.user }).driver;
-    for (const { name, run } of driverSuite(tab, { peer: tab })) test(name, run);
+    const tabs = new Map();
+    const tab = () => {
+      const device = site.device({ name: site.user });
+      tabs.set(device.driver, device);
+      return device.driver;
+    };
+    const stranger = () => createSite(storage).device().driver;
+    const disrupt = (driver) => {
+      tabs.get(driver).network = () => new Response("", { status: 403 });
+      return () => Object.assign(tabs.get(driver), { network: undefined });
+    };
+    for (const { name, run } of driverSuite(tab, { peer: tab, stranger, disrupt })) test(name, run);
   });
 
   test("any text survives, as a key and as a value", async () => {
