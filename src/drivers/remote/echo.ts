@@ -5,6 +5,8 @@ import { endOfMoment } from "./waits.js";
 
 export interface Echo {
   find(key: string): Entry | undefined;
+  /** The key that the answer was about, if it was about only one. */
+  onlyKey(): string | undefined;
   /** Makes a request, and holds the entries of its answer for a moment, in place of any earlier answer's. */
   repeat<Answer>(request: () => Promise<Answer>, entriesIn: (answer: Answer) => Entry[]): Promise<Answer>;
   /** A key, or any for `null`, has changed, perhaps after the answers that are on their way were made. */
@@ -25,6 +27,7 @@ export function createEcho(): Echo {
 
   return {
     find: (key) => current?.get(key),
+    onlyKey: () => (current?.size === 1 ? [...current.keys()][0] : undefined),
     async repeat(request, entriesIn) {
       const changed = new Set<string | null>();
       underWay.add(changed);

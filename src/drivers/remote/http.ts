@@ -48,7 +48,7 @@ export function httpDriver(options: HttpOptions): Driver {
     // A page's url means nothing on a server, and a store there would be shared by all visitors.
     inert: isServer() && !/^https?:/i.test(`${options.url}`),
     lossless: true,
-    get: async (key) => (echo.find(key) ?? (await reader.read(key).catch(noteFailure))).text,
+    get: (key) => reader.get(key).catch(noteFailure),
     set: (key, text, expires) => transact(key, () => text, expires).catch(noteFailure),
     remove: (key) => transact(key, () => null).catch(noteFailure),
     transact: (key, change) => transact(key, change).catch(noteFailure),

@@ -17,6 +17,8 @@ export interface Parts {
 }
 
 export interface Reader {
+  /** Takes the word of an answer that has just come, where there is one. */
+  get(key: string): Promise<string | null>;
   /** Asks the server, together with the other reads of this moment. */
   read(key: string): Promise<Entry>;
   list(listing: Listing): Promise<[key: string, text: string][]>;
@@ -47,8 +49,18 @@ export function createReader({ send, feed, echo, recent }: Parts): Reader {
     return keys.map((key) => found.get(key) as Entry);
   };
 
+  const read = inBatches(readAll, (key) => key.length + (markerFor(key)?.length ?? 0));
+
   return {
-    read: inBatches(readAll, (key) => key.length + (markerFor(key)?.length ?? 0)),
+    read,
+    async get(key) {
+      const echoed = echo.find(key);
+      if (echoed) return echoed.text;
+      // Asking for the marker starts a write. Straight after another, it is likely to be of the same key.
+      const written = echo.onlyKey();
+      if (written && markerFor(written) === key) read(written).catch(() => {});
+      return (await read(key)).text;
+    },
     async list({ prefix, keysOnly }) {
       // To a server, half of a surrogate pair is not the start of the pair.
       const listing = { prefix: prefix.replace(/[\ud800-\udbff]$/, ""), keysOnly };

@@ -64,8 +64,9 @@ describe("requests", () => {
       await add(device);
       expect([device.count.get(), device.requests.splice(0)]).toEqual([value, ["POST read", "PUT key"]]);
     }
+    await add(device, 3);
     await device.driver.get("last");
-    expect(device.requests).toEqual(["POST read"]);
+    expect(device.requests.join()).toBe(`${"POST read,PUT key,".repeat(3)}POST read`);
   });
 
   test("one write's refusal leaves the others of its batch alone", async () => {
@@ -178,6 +179,17 @@ describe("racing devices", () => {
     await draft.flush();
     expect([summary(draft), await site.stored("draft")]).toEqual([["", "empty"], undefined]);
   });
+});
+
+test("a write made offline outlives another device's clear", async () => {
+  const site = newSite();
+  const device = Object.assign(site.device(), { network: cutOff });
+  device.count.update(addOne);
+  expect(await outcome(device.count)).toBe("UNAVAILABLE");
+  await site.device().store.clear();
+  device.network = undefined;
+  await device.count.flush();
+  expect(await site.stored()).toBe(1);
 });
 
 describe("a write whose answer is lost", () => {

@@ -86,8 +86,9 @@ export function createWriter({ send, feed, echo, recent }: Parts, { read }: Read
         held = await read(key);
       } else {
         // With no write, no condition has checked what was only remembered.
+        const { version } = held;
         if (held === remembered) held = await read(key);
-        if (held.text !== text) continue;
+        if (held.version !== version || held.text !== text) continue;
         // The conflict may have been with this very write, sent twice.
         if (conflicts > 0) feed.noteWrite(key, held.version);
         return;

@@ -22,6 +22,8 @@ export async function listen(handler: (request: Request) => Promise<Response>, p
     outgoing.writeHead(response.status, Object.fromEntries(response.headers));
     outgoing.end(response.body && (await response.text()));
   });
+  // A connection that closes just as it is used again would fail a request.
+  server.keepAliveTimeout = 0;
   await once(server.listen(port, "127.0.0.1"), "listening");
   return {
     port: (server.address() as AddressInfo).port,
