@@ -176,7 +176,9 @@ describe("examples/remote", () => {
         await tabs[1].waitFor(() => document.querySelector("li input").checked);
         await tabs[1].click("li button");
         await expect.poll(items(tabs[0])).toHaveLength(1);
-        for (const tab of tabs) expect(await tab.problems()).toEqual([]);
+        // Chromium logs a conflict's status, though the driver deals with it.
+        for (const tab of tabs)
+          expect((await tab.problems()).filter((text) => !text.includes("status of 412"))).toEqual([]);
       });
     },
     ["chromium"],
