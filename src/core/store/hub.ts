@@ -26,6 +26,8 @@ export interface Hub extends Host {
   add(cell: Cell<unknown>): void;
   /** Keeps a cell that is about to lose its name up to date, for those who still hold it. */
   retire(cell: Cell<unknown>): void;
+  /** Tries the failed writes again, as far as that overwrites nothing. */
+  retry(): void;
   /** Keeps something alive, and the hub listening, for as long as it is `needed`. */
   hold(holder: object, needed: unknown): void;
   /** Makes all reads and writes wait until the function that it returns is called. */
@@ -47,7 +49,7 @@ export function createHub(driver: Driver, { onNews, onOpen, onChange, ...duties 
   let stops: ((() => void) | undefined)[] | undefined;
 
   const onPageEvent = ({ type, persisted }: Event & { persisted?: boolean }) => {
-    if (type === "online") return void [...unsaved].filter(hasFailed).forEach(save);
+    if (type === "online") return hub.retry();
     if (type !== "visibilitychange") hub.closing = type === "pagehide";
     // A page misses events while it is in the back/forward cache.
     if (type === "pageshow" && persisted) onNews?.(null, undefined, true);
@@ -119,6 +121,7 @@ export function createHub(driver: Driver, { onNews, onOpen, onChange, ...duties 
       if (recent.length && !isWeakeningDue) isWeakeningDue = !!inBackground(weakenRecent, 0);
       onOpen?.();
     },
+    retry: () => [...unsaved].filter(hasFailed).forEach(save),
     retire: (cell) => void retired.push(cell),
     hold(holder, needed) {
       if (needed) held.add(holder);

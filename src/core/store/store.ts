@@ -100,6 +100,8 @@ function connect(driver: Driver, root: string, duties: Pick<Hub, "onError" | "on
       if (mayBeCleared) cells.forEach(loseTrack);
       for (const cell of cells) refresh(cell);
       changes.check(storageKey, "external");
+      // So a driver tells that its medium is back. With a `change`, it is another tab's `localStorage.clear()`.
+      if (storageKey === null && !mayBeCleared) hub.retry();
     },
   });
   const changes = trackChanges(hub, prefix);

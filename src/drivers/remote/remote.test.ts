@@ -405,6 +405,17 @@ describe("after a failure", () => {
     await expect.poll(() => summary(device.count)).toEqual([3, "saved"]);
   });
 
+  test("an unsaved write is saved by itself once the server is back", async () => {
+    const device = newSite().device();
+    await device.count.ready();
+    device.network = (request, pass) =>
+      isWrite(request) ? new Response("", { status: 503 }) : pass(request);
+    device.count.update(addOne);
+    expect(await outcome(device.count)).toBe("UNAVAILABLE");
+    device.network = undefined;
+    await expect.poll(() => summary(device.count)).toEqual([1, "saved"]);
+  });
+
   test("a key that could not load does so by itself once the server is back", async () => {
     const site = newSite();
     await add(site.device());

@@ -18,22 +18,27 @@ const SECOND_LOOKS = [100, 1000];
 /** The news of one medium, shared by all tabs of the origin that give the same `topic`. */
 export function createNews(topic: string): News {
   const watchers = new Set<{ listener: Listener }>();
-  const looks = new Map<string | null, ReturnType<typeof setTimeout>[]>();
+  const looks = new Map<unknown, ReturnType<typeof setTimeout>[]>();
   let channel: BroadcastChannel | undefined;
 
   const notify = (key: string | null, change?: TextChange) => {
     for (const { listener } of watchers) callSafely(() => listener(key, change));
   };
 
-  const lookAgain = (key: string | null) => {
-    looks.get(key)?.forEach(clearTimeout);
+  const notifyEach = (keys: (string | null)[]) => {
+    for (const key of keys) notify(key);
+  };
+
+  const lookAgain = (keys: (string | null)[]) => {
+    const id = keys.length > 1 ? keys : keys[0];
+    looks.get(id)?.forEach(clearTimeout);
     const timers = SECOND_LOOKS.map((delay) =>
       setTimeout(() => {
-        if (delay === SECOND_LOOKS.at(-1)) looks.delete(key);
-        notify(key);
+        if (delay === SECOND_LOOKS.at(-1)) looks.delete(id);
+        notifyEach(keys);
       }, delay),
     );
-    looks.set(key, timers);
+    looks.set(id, timers);
   };
 
   const open = () => {
@@ -58,8 +63,9 @@ export function createNews(topic: string): News {
     if (!channel) return;
     channel.onmessage = ({ data }) => {
       const key = typeof data?.key === "string" ? data.key : null;
-      for (const each of Array.isArray(data?.keys) ? data.keys : [key]) notify(each);
-      if (data?.early) lookAgain(key);
+      const keys = Array.isArray(data?.keys) ? data.keys : [key];
+      notifyEach(keys);
+      if (data?.early) lookAgain(keys);
     };
   };
 

@@ -29,7 +29,7 @@ const media = {
     () =>
       withLatency(driver, 1),
   localStorage:
-    (tabs = createTabs(8)) =>
+    (tabs = [...createTabs(8)]) =>
     () =>
       tabs.pop(),
   IndexedDB:

@@ -12,6 +12,7 @@ export function newsListener<Row>(rows: Rows<Row>, reader: Reader, markerKey: st
   return (key, change, wasAway) => {
     if (key === null || key === markerKey) {
       if (wasAway || key === markerKey || change) rows.hub.all().forEach(loseTrack);
+      else rows.hub.retry();
       // A clear tells of each row that it removes. What is left to do is to drop the writes that it beats.
       if (key === null) reader.hear(null);
       else for (const { spec } of rows.hub.unsaved) reader.hear(spec.name);
