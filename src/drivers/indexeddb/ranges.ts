@@ -1,17 +1,8 @@
 // Reads many keys with a few requests, since each request costs far more than each key in it.
-import { askNotes } from "./records.js";
+import { askNotes, askRange } from "./records.js";
 
 /** For fewer keys than this, a request for each is quicker. */
 const MANY = 100;
-
-/** Asks for the keys and values in a range. Once `last` has succeeded, `answer` gives them. */
-function askRange(store: IDBObjectStore, range: IDBKeyRange, count?: number) {
-  const keys = store.getAllKeys(range, count);
-  const last = store.getAll(range, count);
-  const answer = () =>
-    last.result.map((value, index): [string, unknown] => [keys.result[index] as string, value]);
-  return { last, answer };
-}
 
 /** A string above all that start with `prefix`, and below the rest. No name that is in use begins with U+FFFF. */
 function endOf(prefix: string): string {
@@ -25,7 +16,10 @@ function endOf(prefix: string): string {
 export function askEntries(store: IDBObjectStore, prefix: string) {
   const end = endOf(prefix);
   const { notes, settle } = askNotes(store, prefix, end);
-  const { last, answer: found } = askRange(store, IDBKeyRange.bound(prefix, end, false, true));
+  const { last, answer: found } = askRange<string, unknown>(
+    store,
+    IDBKeyRange.bound(prefix, end, false, true),
+  );
 
   const answer = (): [string, string][] => {
     const entries = found();
@@ -60,7 +54,11 @@ export function readDense(
   }
   // The count bounds what is read in vain where they lie far apart.
   const count = 2 * sorted.length;
-  const { last, answer } = askRange(store, IDBKeyRange.bound(sorted[0], sorted.at(-1)), count);
+  const { last, answer } = askRange<string, unknown>(
+    store,
+    IDBKeyRange.bound(sorted[0], sorted.at(-1)),
+    count,
+  );
   last.onsuccess = () => {
     const found = answer();
     const reached =

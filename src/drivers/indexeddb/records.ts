@@ -31,20 +31,32 @@ export interface Found {
   hasNotes: boolean;
 }
 
+interface WithRecords<Key, Value> {
+  getAllRecords?(options: { query: IDBKeyRange; count?: number }): IDBRequest<{ key: Key; value: Value }[]>;
+}
+
+/** Asks for the keys and values in a range. Once `last` has succeeded, `answer` gives them. */
+export function askRange<Key, Value>(
+  store: IDBObjectStore & WithRecords<Key, Value>,
+  query: IDBKeyRange,
+  count?: number,
+): { last: IDBRequest; answer(): [Key, Value][] } {
+  const records = store.getAllRecords?.({ query, count });
+  if (records) return { last: records, answer: () => records.result.map(({ key, value }) => [key, value]) };
+  const keys = store.getAllKeys(query, count);
+  const last = store.getAll(query, count);
+  return { last, answer: () => last.result.map((value, index) => [keys.result[index] as Key, value]) };
+}
+
 /** Asks for the notes of all keys from `first` to `last`. They are rare, so that costs less than asking for each. */
 export function askNotes(store: IDBObjectStore, first: string, last: string) {
-  const range = IDBKeyRange.bound([first], [last, []]);
-  const places = store.getAllKeys(range);
-  const request: IDBRequest<Note[]> = store.getAll(range);
+  const { last: request, answer } = askRange<[string], Note>(store, IDBKeyRange.bound([first], [last, []]));
   let byKey: Map<string, Note[]> | undefined;
 
   const notes = () => {
     if (byKey) return byKey;
     byKey = new Map();
-    for (const [index, note] of request.result.entries()) {
-      const [key] = places.result[index] as [string];
-      byKey.set(key, [...(byKey.get(key) ?? []), note]);
-    }
+    for (const [[key], note] of answer()) byKey.set(key, [...(byKey.get(key) ?? []), note]);
     return byKey;
   };
 

@@ -1,8 +1,8 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { demand } from "../../core/demand.js";
-import type { Driver } from "../../core/driver.js";
 import { versionOf } from "../../core/format/schema.js";
 import { findCell } from "../../core/key/inside.js";
+import { markerKey } from "../../core/store/clear.js";
 import { insideOf } from "../../core/store/inside.js";
 import { checkDefinition } from "../../core/store/native-spec.js";
 import type { Store, StoreInside } from "../../core/store/store.js";
@@ -19,8 +19,8 @@ const referTo = (opened: OpenCollection<unknown>): Reference =>
   globalThis.WeakRef ? new WeakRef(opened) : { deref: () => opened };
 
 // Apart, so that what the medium holds on to does not hold the collection.
-function watch(driver: Driver, { parts }: StoreInside, name: string, reference: Reference) {
-  const stop = watchMedium({ watch: driver.watch?.bind(driver) }, () => reference.deref()?.onNews);
+function watch({ hub, root, parts }: StoreInside, name: string, reference: Reference) {
+  const stop = watchMedium(hub.driver, markerKey(root), () => reference.deref()?.onNews);
   return () => {
     stop();
     if (parts.get(name) === reference) parts.delete(name);
@@ -39,7 +39,7 @@ function define(store: StoreInside, name: string, options: CollectionOptions<unk
   checkDefinition({ ...options, default: undefined, adopt: undefined });
 
   const opened = openCollection(store, name, options, () => {
-    const stop = watch(driver, store, name, reference);
+    const stop = watch(store, name, reference);
     collected ??= globalThis.FinalizationRegistry && new FinalizationRegistry((end) => end());
     collected?.register(opened, stop);
   });

@@ -13,6 +13,8 @@ export interface RowHost {
   readonly hub: Hub;
   /** The cell has been written to, together with the others of this task. */
   join(cell: Cell<unknown>): void;
+  /** The collection may have been cleared. */
+  doubtClear(): void;
   /** Tells of trouble that is no single row's. */
   report(cause: unknown, fallback: ErrorCode): StorageError;
 }
@@ -26,21 +28,25 @@ export function createRowHost(
   const root = rowsRoot(store.root, name);
   const marker = markerKey(store.root);
   const transactAll = transactAllOf(driver);
-  const together =
-    transactAll &&
-    commitTogether({ transactAll, markerKey: marker, lastClear: (text) => lastClear(text, `#${name}`) });
 
-  /** The rows that ask at one moment share a read. */
-  let asked: [answer: Awaitable<number>, during: unknown] | undefined;
+  // The rows that ask at one moment share a read. A transaction that checks for itself needs none until there is
+  // news: a clear of which this tab has yet to hear beats a write that was made to the rows before it.
+  let known: { answer: Awaitable<number>; during: unknown } | undefined;
+  const doubtClear = () => (known = undefined);
   const askForClear = () => {
-    if (asked && asked[1] === hub.clearing) return asked[0];
+    if (known && known.during === hub.clearing) return known.answer;
     const answer = clearedAt({ driver, clearing: hub.clearing }, marker, `#${name}`);
-    if (isPromise(answer)) {
-      asked = [answer, hub.clearing];
-      soon(() => (asked = undefined));
-    }
+    if (!isPromise(answer)) return answer;
+    known = { answer, during: hub.clearing };
+    soon(doubtClear);
     return answer;
   };
+  const learnClear = (text: string | null) => {
+    const answer = lastClear(text, `#${name}`);
+    if (typeof BroadcastChannel === "function") known = { answer, during: hub.clearing };
+    return answer;
+  };
+  const together = transactAll && commitTogether({ transactAll, markerKey: marker, lastClear: learnClear });
 
   const logged = new Set<ErrorCode>();
   const logOnce = (error: StorageError) => {
@@ -61,6 +67,7 @@ export function createRowHost(
 
   return {
     hub,
+    doubtClear,
     join: (cell) => together?.join(cell),
     report(cause, fallback) {
       const error = toStorageError(cause, fallback, name);

@@ -1,5 +1,5 @@
 // What a collection makes of the news of its medium.
-import type { TextChange } from "../../core/driver.js";
+import type { Driver, TextChange } from "../../core/driver.js";
 import { isOwnText, loseTrack } from "../../core/key/inside.js";
 import { watchPage } from "../../core/store/page.js";
 import type { Reader } from "./reader.js";
@@ -11,6 +11,7 @@ export function newsListener<Row>(rows: Rows<Row>, reader: Reader, markerKey: st
   const { prefix } = rows.kind;
   return (key, change, wasAway) => {
     if (key === null || key === markerKey) {
+      rows.host.doubtClear();
       if (wasAway || key === markerKey || change) rows.hub.all().forEach(loseTrack);
       else rows.hub.retry();
       // A clear tells of each row that it removes. What is left to do is to drop the writes that it beats.
@@ -25,15 +26,14 @@ export function newsListener<Row>(rows: Rows<Row>, reader: Reader, markerKey: st
 }
 
 /** Passes the news on for as long as `target` gives a listener. Returns what stops that. */
-export function watchMedium(
-  { watch }: { watch?: (listener: Listener) => () => void },
-  target: () => Listener | undefined,
-) {
+export function watchMedium(driver: Driver, markerKey: string, target: () => Listener | undefined) {
   const stops = [
-    watch?.((key, change) => target()?.(key, change)),
+    driver.watch?.((key, change) => target()?.(key, change)),
     watchPage(({ type, persisted }: Event & { persisted?: boolean }) => {
       // A page misses events while it is in the back/forward cache.
       if (type === "pageshow" && persisted) target()?.(null, undefined, true);
+      // The news that a frozen page has missed comes only after this event.
+      else if (type === "visibilitychange") target()?.(markerKey);
     }),
   ];
   return (): void => {

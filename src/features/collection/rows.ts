@@ -74,6 +74,7 @@ export class Rows<Row> {
   /** Makes reads and writes wait until the function that it returns is called. */
   pause(): () => void {
     const resume = this.hub.pause();
+    this.host.doubtClear();
     return () => {
       resume();
       for (const cell of [...this.hub.unsaved]) refresh(cell, true);
