@@ -1,11 +1,11 @@
 import { type Atom, atom, type WritableAtom } from "jotai/vanilla";
 import { RESET } from "jotai/vanilla/utils";
 import { demand } from "../../core/demand.js";
-import { cellOf, reread } from "../../core/key/inside.js";
+import { cellOf } from "../../core/key/inside.js";
 import { isPromise } from "../../core/steps.js";
 import type { Key } from "../../core/stored.js";
 import { checkOptions, type HoldfastOptions } from "../shared/options.js";
-import { replaying } from "../shared/replay.js";
+import { isReplaying } from "../shared/replay.js";
 import { whenSaved } from "../shared/saved.js";
 import { createHolder, type Holder } from "./holder.js";
 import { type AtomStorage, openAtomKey } from "./storage.js";
@@ -59,15 +59,20 @@ export function atomWithStorage(
     promised = storage && made.loading?.then(made.get);
     return made;
   };
-  const current = () => (holder().loading && promised) || holder().get();
+  /** The original reads storage at these times too, and the page's own writes to it send no event. */
+  const fresh = () => {
+    if (made && !made.loading) opened.reread();
+    return (holder().loading && promised) || holder().get();
+  };
 
   const base = atom<unknown>(UNSET);
   base.debugPrivate = true;
   base.onMount = (setBase) => {
     if (isInert) return undefined;
-    const show = (value: unknown) => setBase(() => value);
-    show(current());
-    const stops = [holder().listen(show), opened.subscribe(() => reread(cellOf(opened.key)))];
+    const show = () => setBase(holder().get);
+    const first = fresh();
+    setBase(() => first);
+    const stops = [holder().listen(show), opened.subscribe(opened.reread)];
     return () => {
       for (const stop of stops) stop?.();
     };
@@ -77,20 +82,19 @@ export function atomWithStorage(
     (get) => {
       const value = get(base);
       if (value !== UNSET) return value;
-      return options.getOnInit && !isInert ? current() : initial;
+      return options.getOnInit && !isInert ? fresh() : initial;
     },
     (get, set, update) => {
-      if (replaying()) return undefined;
+      if (isReplaying()) return undefined;
       if (isInert) {
         // On a server each jotai store is one visitor's, and keeps its own value.
         const next = typeof update === "function" ? update(get(stored)) : update;
         return set(base, () => (next === RESET ? initial : next));
       }
       const write = (change: unknown): unknown => {
-        holder().get();
         const later = holder().write(change);
         if (isPromise(later)) return later.then(write);
-        set(base, () => holder().get());
+        set(base, holder().get);
         return promised && whenSaved(opened.key);
       };
       return holder().loading && promised ? promised.then(() => write(update)) : write(update);

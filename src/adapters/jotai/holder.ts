@@ -1,52 +1,50 @@
 // One atom's value in this tab, which all jotai stores show.
 import { RESET } from "jotai/vanilla/utils";
-import { cellOf, reread } from "../../core/key/inside.js";
-import { isPromise } from "../../core/steps.js";
+import { isPromise, soon } from "../../core/steps.js";
 import { createLink } from "../shared/link.js";
 import type { Opened } from "../shared/open-key.js";
 
 export interface Holder {
   /** Unset once the first read has ended. */
   readonly loading: PromiseLike<unknown> | undefined;
-  /** Looks at storage first. */
   get(): unknown;
   /** Takes a value, an updater or RESET. Returns the promise of one that comes later, which it has not stored. */
   write(update: unknown): PromiseLike<unknown> | undefined;
-  listen(listener: (value: unknown) => void): () => void;
+  listen(listener: () => void): () => void;
 }
 
-export function createHolder({ key, asJson }: Opened, initial: unknown): Holder {
-  const listeners = new Set<(value: unknown) => void>();
+export function createHolder(opened: Opened, initial: unknown): Holder {
+  const listeners = new Set<() => void>();
   let value = initial;
-  const show = (next: unknown) => {
-    value = next;
-    for (const listener of listeners) listener(value);
+  const tell = () => {
+    for (const listener of listeners) listener();
   };
-  const link = createLink(key, asJson, {
+  const link = createLink(opened, {
     initial,
     select: (state) => state,
     merge: (stored) => (stored === undefined ? initial : stored),
     get: () => value,
-    show,
+    show(next) {
+      value = next;
+      tell();
+    },
   });
   const loaded = link.load();
   let loading: Holder["loading"] = isPromise(loaded) ? loaded.then(() => (loading = undefined)) : undefined;
+  const orInitial = (next: unknown) => (next === RESET ? initial : next);
 
   function write(update: unknown) {
     const isUpdater = typeof update === "function";
     const next = isUpdater ? update(value) : update;
     if (isPromise(next)) return next;
-    const shown = next === RESET ? initial : next;
-    if (isUpdater && next !== RESET) {
-      link.record(value, (current) => {
-        const again = update(current);
-        return again === RESET ? initial : again;
-      });
+    if (next === RESET) link.remove(() => (value = initial));
+    else {
+      if (isUpdater) link.record(value, (current) => orInitial(update(current)));
+      else link.overwrite();
+      value = next;
     }
-    value = shown;
-    if (next === RESET) link.remove();
-    else if (!isUpdater) link.overwrite();
-    show(shown);
+    // Told now, the writer's own jotai store would call its listeners in the middle of a write to several atoms.
+    if (listeners.size) soon(tell);
     return undefined;
   }
 
@@ -54,10 +52,7 @@ export function createHolder({ key, asJson }: Opened, initial: unknown): Holder 
     get loading() {
       return loading;
     },
-    get() {
-      if (!loading && !listeners.size) reread(cellOf(key));
-      return value;
-    },
+    get: () => value,
     write,
     listen(listener) {
       listeners.add(listener);

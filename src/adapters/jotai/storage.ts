@@ -40,8 +40,11 @@ export function openAtomKey(
   storage: AtomStorage<unknown> | undefined,
   options: HoldfastOptions<unknown>,
 ): Opened & { subscribe(listener: () => void): (() => void) | undefined } {
+  // An atom has one value for all jotai stores, which on a server are different visitors'.
   const medium =
-    storage && (mediumBehind(storage) ?? valueMedium("jotai", valuesIn(storage, initial), options.codec));
+    storage && !isServer()
+      ? (mediumBehind(storage) ?? valueMedium("jotai", valuesIn(storage, initial), options))
+      : undefined;
   const parse = (text: string) => {
     // That is how the original stores undefined.
     if (text === "undefined") return { state: undefined };

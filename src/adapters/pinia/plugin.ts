@@ -6,14 +6,13 @@ import { cellOf } from "../../core/key/inside.js";
 import { isPromise } from "../../core/steps.js";
 import type { Key } from "../../core/stored.js";
 import { isPlainObject } from "../../core/values/contents.js";
-import { snapshot } from "../../features/objects/values.js";
 import { createLink } from "../shared/link.js";
 import { type Opened, openKey } from "../shared/open-key.js";
 import { checkOptions } from "../shared/options.js";
 import { driverOn } from "../shared/text-storage.js";
 import { loadInTurn } from "./hydration.js";
 import { patched, storedPart } from "./shape.js";
-import { createShow } from "./state.js";
+import { createLiveState } from "./state.js";
 import type { PersistenceOptions, PluginOptions, StorageLike } from "./types.js";
 
 const COMMON = ["key", "storage", "serializer", "debug", "beforeHydrate", "afterHydrate"];
@@ -58,20 +57,23 @@ function openPiniaKey(name: string, options: PersistenceOptions): Opened {
 
 function connect(context: PiniaPluginContext, name: string, options: PersistenceOptions) {
   const store: Store = context.store;
-  const { key, asJson } = openPiniaKey(name, options);
+  const opened = openPiniaKey(name, options);
+  const { key } = opened;
   const select = (state: StateTree) => storedPart(state, options.pick, options.omit);
-  const initial = snapshot(store.$state);
-  const show = createShow(store);
+  const live = createLiveState(store, select(store.$state));
   let read: () => unknown = () => {};
   const observed = effect(() => read(), { scheduler: () => link.touch() });
-  const link = createLink<StateTree>(key, asJson, {
-    initial,
+  const link = createLink<StateTree>(opened, {
+    initial: store.$state,
     select,
     merge: (stored, state) => (isPlainObject(stored) ? patched(state, select(stored)) : state),
     get: () => store.$state,
-    show,
+    show: live.show,
     observe<R>(reader: () => R) {
-      read = reader;
+      read = () => {
+        live.passOnEdits();
+        return reader();
+      };
       return observed() as R;
     },
   });
@@ -80,14 +82,14 @@ function connect(context: PiniaPluginContext, name: string, options: Persistence
   function hydrate(runHooks = true) {
     if (cellOf(key).spec.driver.inert) return;
     const after = () => callSafely(() => runHooks && options.afterHydrate?.(context));
-    callSafely(() => runHooks && options.beforeHydrate?.(context));
-    const loading = link.load();
+    const loading = link.load(() => callSafely(() => runHooks && options.beforeHydrate?.(context)));
     if (isPromise(loading)) loading.then(after);
     else after();
   }
-  loadInTurn(context.app, hydrate, () => link.hold(patched(store.$state as StateTree, select(initial))));
+  loadInTurn(context.app, hydrate, link.hold);
 
   function persist() {
+    link.touch();
     // It also stores a state that nothing has changed.
     if (key.status().state === "empty" && link.isLoaded()) link.overwrite();
     key.flush().catch(() => {});

@@ -1,5 +1,5 @@
 // Which part of a Pinia state is stored, and how that comes back.
-import { isPlainObject } from "../../core/values/contents.js";
+import { isObject, isPlainObject } from "../../core/values/contents.js";
 
 type Level = Record<string, unknown>;
 type Paths = readonly string[];
@@ -15,9 +15,9 @@ function filter(state: Level, paths: Paths, keepsNamed: boolean): Level {
     const inner = within(paths, name);
     if (inner === true || !inner.length) return (inner === true) === keepsNamed ? [[name, state[name]]] : [];
     const part = state[name];
-    if (isPlainObject(part)) return [[name, filter(part, inner, keepsNamed)]];
     if (Array.isArray(part))
       throw new TypeError(`Holdfast needs paths that do not lead into the array "${name}"`);
+    if (isObject(part)) return [[name, filter(part as Level, inner, keepsNamed)]];
     // A user that has become null must not come back.
     return keepsNamed && part !== null ? [] : [[name, part]];
   });

@@ -1,36 +1,67 @@
 // Shows a state in a Pinia store by changing it in place, so that the parts which components hold stay live.
 import type { StateTree, Store } from "pinia";
-import { isReactive, toRaw } from "vue";
-import { isObject } from "../../core/values/contents.js";
+import { isReactive, reactive, toRaw } from "vue";
+import { isObject, isPlainObject } from "../../core/values/contents.js";
 import { alignDraft, type Material } from "../../features/edits/align.js";
 import { fill, put } from "../../features/edits/fill.js";
+import { createSuccessors } from "../../features/edits/successors.js";
 import { isEqual, snapshot } from "../../features/objects/values.js";
 
-export function createShow(store: Store): (state: StateTree) => void {
+export interface LiveState {
+  show(state: StateTree): void;
+  /** Brings in the changes to objects that the app still holds, though copies have taken their place. */
+  passOnEdits(): void;
+}
+
+/** A setup store's reactive() is in no ref, so another object cannot take its place. */
+const isFixed = (level: StateTree, name: string) => isReactive(toRaw(level)[name]);
+
+/** `stored` is the part of the store's state that is stored. */
+export function createLiveState(store: Store, stored: StateTree): LiveState {
   /** Any other object may be a constant of the app's, and is not changed. */
   const own = new WeakSet<object>();
-  snapshot(store.$state, { made: (_, part) => own.add(toRaw(part)) });
+  const successors = createSuccessors();
   const material: Material = {
     copy: (value) => snapshot(value, { made: (part) => own.add(part) }),
-    ownerOf: (part) => (own.has(toRaw(part)) ? "this draft" : "the app"),
-    onSucceeded() {},
+    ownerOf(part) {
+      // Vue would not hear of a change inside a shallowRef.
+      if (!isReactive(part)) return "another draft";
+      return own.has(toRaw(part)) ? "this draft" : "the app";
+    },
+    onSucceeded: (part, successor) => successors.add(part, reactive(successor)),
   };
 
-  return (next) => {
+  // The original patches the default's objects too, but never its lists, which $reset() may go back to.
+  function claim(level: StateTree, storedLevel: StateTree) {
+    for (const name of Object.keys(storedLevel)) {
+      const part = level[name];
+      if (!isReactive(part) || own.has(toRaw(part))) continue;
+      if (isPlainObject(part) || isFixed(level, name)) {
+        own.add(toRaw(part));
+        claim(part, storedLevel[name]);
+      } else put(level, name, material.copy(part));
+    }
+  }
+  claim(store.$state, stored);
+
+  function show(next: StateTree) {
     const live: StateTree = store.$state;
+    const gone = Object.keys(live).filter((name) => !Object.hasOwn(next, name));
     const changed = Object.entries(next).filter(
       ([name, part]) => !isEqual(live[name], part, { ordered: true }),
     );
-    if (!changed.length) return;
+    if (!changed.length && !gone.length) return;
     const wanted = snapshot(changed);
     store.$patch(() => {
+      for (const name of gone) delete live[name];
       for (const [name, part] of wanted) {
         const aligned = alignDraft(live[name], part, material);
         if (aligned === live[name]) continue;
-        // A setup store's reactive() is in no ref, so another object cannot take its place.
-        if (isReactive(toRaw(live)[name]) && isObject(aligned)) fill(live[name], aligned);
+        if (isFixed(live, name) && isObject(aligned)) fill(live[name], aligned);
         else put(live, name, aligned);
       }
     });
-  };
+  }
+
+  return { show, passOnEdits: successors.passOnEdits };
 }

@@ -4,6 +4,7 @@ import type { Key } from "../../core/stored.js";
 import { isPlainObject } from "../../core/values/contents.js";
 import { createLink, type Link } from "../shared/link.js";
 import { checkOptions } from "../shared/options.js";
+import { isReplaying } from "../shared/replay.js";
 import { openReduxKey, type StorageConfig } from "./storage.js";
 
 type Slices = Record<string, unknown>;
@@ -15,9 +16,9 @@ export interface PersistConfig extends StorageConfig {
   blacklist?: readonly string[];
 }
 
-export interface Persisted<S = never> {
+export interface Persisted {
   /** The state before anything was loaded: what a server renders. Give it to react-redux as `serverState`. */
-  getInitialState(): S;
+  getInitialState<S>(this: { getState(): S }): S;
 }
 
 interface Shown extends Action {
@@ -35,7 +36,7 @@ const only = (state: Slices, isWanted: (name: string) => boolean) =>
   Object.fromEntries(Object.entries(state).filter(([name]) => isWanted(name)));
 
 /** The key behind a store, for its status and `flush()`. With several, `key` says which. */
-export function keyOf<Stored = Slices>(store: Persisted<unknown>, key?: string): Key<Stored | undefined> {
+export function keyOf<Stored = Slices>(store: Persisted, key?: string): Key<Stored | undefined> {
   const keys = (store as { "~keys"?: Key<unknown>[] })?.["~keys"];
   const found = keys?.find(({ name }) => name === (key ?? name));
   demand(found, "a store with that persist from holdfast/redux");
@@ -50,7 +51,8 @@ export function persist(config: PersistConfig): StoreEnhancer<Persisted> {
   const select = (state: unknown) => (isPlainObject(state) ? only(state, isStored) : state);
 
   const enhance = (createStore: StoreEnhancerStoreCreator) => (first: Reducer, preloaded: unknown) => {
-    const { key, asJson } = openReduxKey(config);
+    const opened = openReduxKey(config);
+    const { key } = opened;
     let reducer = first;
     let link: Link<unknown> | undefined;
     /** Stored slices whose reducers have yet to be injected. They stay stored, and join the state with them. */
@@ -88,15 +90,17 @@ export function persist(config: PersistConfig): StoreEnhancer<Persisted> {
     const recording = (state: unknown, action: Action) => {
       const isShow = action.type === SHOW;
       if (isShow && (action as Shown).meta.key === key.name) return (action as Shown).payload;
-      link?.record(withParked(state), isShow ? undefined : (current) => reduceAgain(current, action));
+      // With several of these enhancers, another may be trying the reducer out.
+      if (action === PROBE || isReplaying()) return reducer(state, action);
       const next = reduce(state, action, parked);
+      link?.record(withParked(state), isShow ? undefined : (current) => reduceAgain(current, action));
       if (parked) park(parked, next);
       return next;
     };
 
     const store = createStore(recording, preloaded);
     const initial = store.getState();
-    link = createLink(key, asJson, {
+    link = createLink(opened, {
       initial,
       select,
       merge: (stored, state) =>
@@ -110,9 +114,10 @@ export function persist(config: PersistConfig): StoreEnhancer<Persisted> {
     });
     link.load();
 
-    const earlier = store as Partial<Persisted<unknown>> & { "~keys"?: Key<unknown>[] };
+    const earlier = store as Partial<Persisted> & { "~keys"?: Key<unknown>[] };
     return {
       ...store,
+      dispatch: (action: Action) => (isReplaying() ? action : store.dispatch(action)),
       "~keys": [...(earlier["~keys"] ?? []), key],
       getInitialState: earlier.getInitialState ?? (() => initial),
       replaceReducer(next: Reducer) {

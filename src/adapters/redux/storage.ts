@@ -33,16 +33,18 @@ function driverBehind(storage: StorageLike): Driver {
   const areas = [localDriver(), sessionDriver()];
   if (areas[0]?.inert) return areas[0];
   const probe = `holdfast-probe-${Math.random()}`;
+  const holder = () => areas.find((area) => area.get(probe));
+  let found: Driver | undefined;
   try {
+    // Where there is no Web Storage, this throws before anything is written.
+    holder();
     ignoringFailure(storage.setItem(probe, probe));
-    const found = areas.find((area) => area.get(probe) === probe);
-    if (found) return found;
-  } catch {
-    // There is no Web Storage here, or it is full.
-  } finally {
+    found = holder();
     ignoringFailure(storage.removeItem(probe));
+  } catch {
+    // There is none, or it is full.
   }
-  return fromStorage(storage);
+  return found ?? fromStorage(storage);
 }
 
 /** Each slice is JSON within JSON. */

@@ -13,23 +13,11 @@ interface JsonStorage {
   setItem: unknown;
 }
 
-interface Noted extends JsonStorage, JsonOptions {
-  getStorage?(): StorageLike | undefined;
-  medium?: Medium;
-}
+type GetStorage = (() => StorageLike | undefined) | undefined;
 
-const noted = /* @__PURE__ */ new WeakMap<object, Noted>();
+const media = /* @__PURE__ */ new WeakMap<object, () => Medium | undefined>();
 
-export function noteStorage<Made extends JsonStorage | undefined>(
-  made: Made,
-  getStorage: Noted["getStorage"],
-  options?: JsonOptions,
-): Made {
-  if (made) noted.set(made, { ...options, getStorage, getItem: made.getItem, setItem: made.setItem });
-  return made;
-}
-
-function mediumOf({ getStorage, reviver, replacer }: Noted): Medium {
+function mediumOf(getStorage: GetStorage, { reviver, replacer }: JsonOptions = {}): Medium {
   let storage: StorageLike | undefined;
   try {
     storage = getStorage?.();
@@ -44,10 +32,21 @@ function mediumOf({ getStorage, reviver, replacer }: Noted): Medium {
   return { driver: driverOn(storage), codec: reviver || replacer ? codec : undefined };
 }
 
-/** The medium behind a storage that our createJSONStorage has made, and that nobody has changed since. */
-export function mediumBehind(storage: JsonStorage): Medium | undefined {
-  const found = noted.get(storage);
-  if (!found || found.getItem !== storage.getItem || found.setItem !== storage.setItem) return undefined;
-  found.medium ??= mediumOf(found);
-  return found.medium;
+export function noteStorage<Made extends JsonStorage | undefined>(
+  made: Made,
+  getStorage: GetStorage,
+  options?: JsonOptions,
+): Made {
+  if (!made) return made;
+  const { getItem, setItem } = made;
+  let medium: Medium | undefined;
+  media.set(made, () => {
+    if (made.getItem !== getItem || made.setItem !== setItem) return undefined;
+    medium ??= mediumOf(getStorage, options);
+    return medium;
+  });
+  return made;
 }
+
+/** The medium behind a storage that our createJSONStorage has made, and that nobody has changed since. */
+export const mediumBehind = (storage: JsonStorage): Medium | undefined => media.get(storage)?.();

@@ -1,13 +1,13 @@
 // Joins a state library's store to a key: its changes become the key's updates, and the key's changes are shown in it.
 import type { Awaitable } from "../../core/driver.js";
-import { cellOf, reread, saveDraftSoon, saveDrafts, storedIn, type Updater } from "../../core/key/inside.js";
+import { cellOf, saveDraftSoon, saveDrafts, storedIn } from "../../core/key/inside.js";
 import { isPromise } from "../../core/steps.js";
-import type { Key } from "../../core/stored.js";
 import { isEqual, snapshot } from "../../features/objects/values.js";
+import { type Step, updaterOf } from "./batch.js";
 import { followWeakly } from "./follow.js";
-import { Mirror } from "./mirror.js";
-import { type Action, replay } from "./replay.js";
-import { createRestate, type Shape } from "./restate.js";
+import type { Opened } from "./open-key.js";
+import type { Action } from "./replay.js";
+import { createStates, type Shape } from "./states.js";
 
 /** The library's side. */
 export interface Bridge<S> extends Shape<S> {
@@ -18,107 +18,107 @@ export interface Bridge<S> extends Shape<S> {
 }
 
 export interface Link<S> {
-  /** Call before a change of `state`. One without an action is an edit. */
+  /** Call as `state` gives way to the next. A change without an action is an edit. */
   record(state: S, action?: Action<S>): void;
   /** The state may have been changed in place. */
   touch(): void;
-  /** Stores the state as it is, over whatever is stored. */
+  /** Stores the state over whatever is stored. */
   overwrite(): void;
-  /** Deletes what is stored, and leaves the state. */
-  remove(): void;
-  /** Reads storage and shows it. From then on the state follows the key. */
-  load(): Awaitable<void>;
-  /** Shows `state`, and not what is stored, until the function that it returns is called. */
-  hold(state: S): () => void;
+  /** Deletes what is stored. The state stays, unless `reset` changes it, which is not saved. */
+  remove(reset?: () => void): void;
+  /** Reads storage and shows it. From then on the state follows the key. What `prepare` changes is not saved. */
+  load(prepare?: () => void): Awaitable<void>;
+  /** Shows the state as if nothing were stored, until the function that it returns is called. */
+  hold(): () => void;
   /** Whether the state is built on what storage holds. */
   isLoaded(): boolean;
   stop(): void;
 }
 
-/** No updater of ours changes its argument, so the key need not look for that. */
-const UNCHANGING = { differs: () => false };
-
-export function createLink<S>(key: Key<unknown>, asJson: boolean, bridge: Bridge<S>): Link<S> {
+export function createLink<S>({ key, asJson, reread }: Opened, bridge: Bridge<S>): Link<S> {
   const cell = cellOf(key);
-  const mirror = new Mirror(asJson);
-  const copyOf = (state: S) => mirror.copy(bridge.select(state));
-  const restate = createRestate(bridge, copyOf);
+  const states = createStates(bridge, asJson);
   const { observe = (read) => read() } = bridge;
+  const takeStock = () => observe(() => states.copyAfresh(bridge.get()));
+  const isUnreadable = (stored: unknown) => stored === undefined && !!storedIn(cell)?.error;
 
-  let steps: { state: S; action: Action<S> | undefined }[] = [];
+  let steps: Step<S>[] = [];
+  let overwrites = false;
   /** The stored part of the state, when it was last handed to the key or taken from it. */
-  let agreed = observe(() => copyOf(bridge.get()));
-  /** The key's value at that time. */
+  let agreed = takeStock();
+  /** The last value of the key that the state was built on. */
   let seen: unknown;
-  /** Counts the changes in place, each of which may have spoilt the states that earlier steps hold. */
-  let editsInPlace = 0;
+  /** The key has changes that were made while the state did not follow it. */
+  let hasEarlyChanges = false;
   let isWriting = false;
+  let isStopped = false;
   let stopFollowing: (() => void) | undefined;
-
-  /** What cannot be read is no reason to take anything off the screen. */
-  const stateFor = (stored: unknown, state: S) =>
-    stored === undefined && storedIn(cell)?.error ? state : restate(stored, state);
 
   function write(change: () => void) {
     isWriting = true;
     try {
       change();
-      if (stopFollowing) seen = key.get();
     } finally {
       isWriting = false;
     }
   }
 
   function save() {
-    const [taken, now, before, ground, wasLoaded] = [steps, bridge.get(), agreed, seen, link.isLoaded()];
-    const edits = editsInPlace;
-    steps = [];
-    mirror.doubt();
-    const after = observe(() => copyOf(now));
-    if (!isEqual(before, taken[0] ? copyOf(taken[0].state) : after)) editsInPlace++;
+    const [taken, overwrote, before, wasLoaded] = [steps, overwrites, agreed, link.isLoaded()];
+    const after = takeStock();
+    [steps, overwrites, agreed] = [[], false, after];
+    const hasChanged = states.hasBlindSpots() || !isEqual(before, after, { ordered: true });
     // Before loading, an action that finds nothing to change may find it in what is stored.
-    const mayChange = mirror.hasBlindSpots || (!wasLoaded && taken.some(({ action }) => action));
-    if (!mayChange && isEqual(before, after, { ordered: true })) return;
-    agreed = after;
+    if (!hasChanged && !overwrote && (wasLoaded || !taken.some(({ action }) => action))) return;
 
-    const replaySteps = (start: S) =>
-      taken.reduce((current, { state, action }, index) => {
-        const shown = index + 1 < taken.length ? (taken[index + 1]?.state as S) : now;
-        const concernsKey = !wasLoaded || !isEqual(copyOf(state), copyOf(shown));
-        return replay(state, shown, current, concernsKey ? action : undefined);
-      }, start);
-
-    const updater: Updater<unknown> = (stored) => {
-      if (stored === ground && !(stored === undefined && isEqual(before, after))) return after;
-      const start = stateFor(stored, taken[0] ? taken[0].state : now);
-      const current = copyOf(start);
-      const canReplay = taken.length && edits === editsInPlace;
-      const next = canReplay ? copyOf(replaySteps(start)) : replay(before, after, current);
-      return isEqual(next, current, { ordered: true }) ? stored : next;
+    const ground = seen;
+    const again = updaterOf({ steps: taken, last: bridge.get(), before, after, wasLoaded }, states);
+    const updater = (stored: unknown) => {
+      if (stored !== ground && !isUnreadable(stored)) return again(stored);
+      return hasChanged ? after : stored;
     };
-    updater["~part"] = UNCHANGING;
-    const isBehind = key.get() !== ground;
-    write(() => key.update(updater));
-    if (isBehind && stopFollowing) show(stateFor);
+    // It never changes its argument, so the key need not look for that.
+    updater["~part"] = { differs: () => false };
+    write(() => (overwrote ? key.set(after) : key.update(updater)));
+
+    hasEarlyChanges ||= !stopFollowing;
+    const value = key.get();
+    if (isEqual(value, after, { ordered: true })) seen = value;
+    else if (stopFollowing) catchUp();
   }
 
-  function show(build: (stored: unknown, state: S) => S) {
-    seen = key.get();
-    const state = build(seen, bridge.get());
-    agreed = copyOf(state);
+  function show(state: S) {
+    agreed = states.copyAfresh(state);
     bridge.show(state);
   }
 
+  function catchUp() {
+    seen = key.get();
+    // What cannot be read is no reason to take anything off the screen.
+    if (isUnreadable(seen)) return;
+    const state = bridge.get();
+    const next = states.withStored(seen, state);
+    if (next !== state) show(next);
+  }
+
   function follow() {
-    if (isWriting) return;
-    saveDrafts(cell);
-    if (key.get() !== seen) show(stateFor);
+    if (!isWriting && key.get() !== seen) catchUp();
   }
 
   function start() {
-    saveDrafts(cell);
+    if (isStopped) return;
+    seen = key.get();
     stopFollowing ??= followWeakly(key, follow);
-    show((stored, state) => bridge.merge(snapshot(stored), state));
+    // Early changes are in what is stored now. A `merge` that adds to the state would add them twice.
+    const state = hasEarlyChanges ? states.withStored(undefined, bridge.get()) : bridge.get();
+    hasEarlyChanges = false;
+    show(bridge.merge(snapshot(seen), state));
+  }
+
+  function pause() {
+    saveDrafts(cell);
+    stopFollowing?.();
+    stopFollowing = undefined;
   }
 
   const link: Link<S> = {
@@ -130,30 +130,35 @@ export function createLink<S>(key: Key<unknown>, asJson: boolean, bridge: Bridge
       if (!cell.spec.driver.inert) saveDraftSoon(save, cell);
     },
     overwrite() {
-      steps = [];
-      mirror.doubt();
-      agreed = copyOf(bridge.get());
-      write(() => key.set(agreed));
+      overwrites = true;
+      link.touch();
     },
-    remove() {
+    remove(reset) {
       saveDrafts(cell);
       write(key.remove);
+      reset?.();
+      [seen, agreed] = [undefined, takeStock()];
     },
-    load() {
-      const read = reread(cell);
+    load(prepare) {
+      saveDrafts(cell);
+      if (prepare) {
+        prepare();
+        agreed = takeStock();
+      }
+      const read = reread();
       const isLoading = key.status().state === "loading";
       return isLoading || isPromise(read) ? Promise.all([read, key.ready()]).then(start) : start();
     },
-    hold(state) {
-      link.stop();
-      [stopFollowing, seen, agreed] = [undefined, undefined, copyOf(state)];
-      bridge.show(state);
+    hold() {
+      pause();
+      seen = undefined;
+      show(states.withStored(undefined, bridge.get()));
       return start;
     },
     isLoaded: () => !!stopFollowing && !!storedIn(cell),
     stop() {
-      saveDrafts(cell);
-      stopFollowing?.();
+      pause();
+      isStopped = true;
     },
   };
   return link;

@@ -13,6 +13,22 @@ interface Known {
   round: number;
 }
 
+const warned = /* @__PURE__ */ new WeakSet<Mirror>();
+
+function warnOfLoss(value: object, mirror: Mirror) {
+  try {
+    if (process.env.NODE_ENV !== "production") {
+      if (warned.has(mirror) || !(value instanceof Map || value instanceof Set) || !value.size) return;
+      warned.add(mirror);
+      console.warn(
+        `Holdfast: JSON stores a ${value.constructor.name} as {}. Give the option codec: rich to keep it`,
+      );
+    }
+  } catch {
+    // No bundler has defined `process`.
+  }
+}
+
 export class Mirror {
   /** It has met an instance of a class, whose changes only the key's codec can see. */
   hasBlindSpots = false;
@@ -20,7 +36,6 @@ export class Mirror {
   readonly #known = new WeakMap<object, Known>();
   readonly #open: object[] = [];
   #round = 0;
-  #hasWarned = false;
 
   /** No copy holds a function. With `asJson` it is all that `JSON.stringify` would keep, as the originals store. */
   constructor(asJson: boolean) {
@@ -89,14 +104,9 @@ export class Mirror {
 
   #copyInstance(value: object): unknown {
     if (!this.#asJson) return snapshot(value, { shared: () => (this.hasBlindSpots = true) });
-    const { toJSON, size } = value as { toJSON?: unknown; size?: number };
+    const { toJSON } = value as { toJSON?: unknown };
     if (typeof toJSON === "function") return this.copy(toJSON.call(value));
-    if (size && !this.#hasWarned && !Object.hasOwn(value, "size")) {
-      this.#hasWarned = true;
-      console.warn(
-        `Holdfast: JSON stores a ${value.constructor.name} as {}. Give the option codec: rich to keep it`,
-      );
-    }
+    warnOfLoss(value, this);
     return this.#copyProperties(value);
   }
 }

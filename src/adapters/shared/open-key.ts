@@ -1,12 +1,13 @@
 // The native key behind a library's store, which takes over what the library has stored.
 import { demand } from "../../core/demand.js";
-import type { Driver } from "../../core/driver.js";
+import type { Awaitable, Driver } from "../../core/driver.js";
 import { failingAs } from "../../core/errors.js";
 import type { Codec } from "../../core/format/codec.js";
 import { deepCopy } from "../../core/format/copy.js";
 import { encodeEntry } from "../../core/format/entry.js";
 import { jsonCodec } from "../../core/format/json.js";
 import { migrationsOf } from "../../core/format/schema.js";
+import { cellOf, reread } from "../../core/key/inside.js";
 import { run, type Steps, wait } from "../../core/steps.js";
 import { insideOf } from "../../core/store/inside.js";
 import type { Adoption } from "../../core/store/options.js";
@@ -25,6 +26,8 @@ export interface Medium {
   codec?: Codec;
   /** It takes values, not text: see value-storage.ts. */
   holdsValues?: boolean;
+  /** Makes the next read ask the storage. */
+  forget?(): void;
 }
 
 /** Where and how the original stores one state. */
@@ -43,6 +46,8 @@ export interface Opened {
   key: Key<unknown>;
   /** The state is stored as `JSON.stringify` would store it. */
   asJson: boolean;
+  /** Has the key read its medium again. */
+  reread(): Awaitable<void>;
 }
 
 /** With no `storage` to say where the old entry is: in `driver`, or else in the originals' default. */
@@ -80,7 +85,7 @@ export function openKey(original: Original, options: HoldfastOptions<unknown>): 
   const staysInPlace = !chosen && medium?.holdsValues;
   demand(!staysInPlace || !ttl, `createJSONStorage from holdfast/${library}, or a driver, for a ttl`);
   const codec = options.codec ?? medium?.codec;
-  const asJson = !codec && !medium?.holdsValues;
+  const asJson = !codec;
 
   const chain = migrationsOf(options.schema);
   demand(!chain || history?.version === history?.first, "versions() in the schema or a version, not both");
@@ -97,7 +102,7 @@ export function openKey(original: Original, options: HoldfastOptions<unknown>): 
   };
   const adopt: Adoption = {
     "~adopt"(spec, { markerKey }) {
-      const oldDriver = medium?.driver ?? (chosen && eitherPlace(chosen));
+      const oldDriver = medium && !medium.driver.inert ? medium.driver : chosen && eitherPlace(chosen);
       const taken = staysInPlace
         ? spec
         : takeOver(spec, { oldKey, oldDriver, keep: keepOld, markerKey, toEntry });
@@ -107,8 +112,13 @@ export function openKey(original: Original, options: HoldfastOptions<unknown>): 
 
   const store = options.store ?? original.storeOn?.(driver) ?? openStore(library, driver);
   const schema = upgrader?.schema ?? options.schema;
+  const key = store.key<unknown>(name, { default: undefined, schema, codec, ttl, delay, adopt } as never);
   return {
-    key: store.key<unknown>(name, { default: undefined, schema, codec, ttl, delay, adopt } as never),
+    key,
     asJson,
+    reread() {
+      medium?.forget?.();
+      return reread(cellOf(key));
+    },
   };
 }

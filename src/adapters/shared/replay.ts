@@ -11,17 +11,17 @@ export type Action<S> = (state: S) => S;
 type Runs<T> = [before: T, shown: T, again: T, current: T, replayed: T];
 type Parts = Map<string, unknown>;
 
-let running: [state: unknown] | undefined;
+let isRunning = false;
 
-/** Set while an action runs again. It has had its effects, so the writes that it makes to any store are dropped. */
-export const replaying = (): [state: unknown] | undefined => running;
+/** Whether an action is running again. It has had its effects, so the writes that it makes to a store are dropped. */
+export const isReplaying = (): boolean => isRunning;
 
 function rerun<S>(action: Action<S>, state: S): S {
-  running = [state];
+  isRunning = true;
   try {
     return action(state);
   } finally {
-    running = undefined;
+    isRunning = false;
   }
 }
 
@@ -67,8 +67,11 @@ function keepShown(runs: Runs<unknown>): unknown {
 /** What becomes of `current` by the change that turned `before` into `shown`. With no action, that is an edit. */
 export function replay<S>(before: S, shown: S, current: S, action?: Action<S>): S {
   try {
-    if (action)
-      return keepShown([before, shown, rerun(action, before), current, rerun(action, current)]) as S;
+    if (action) {
+      // In this order, a clock that shows the same in the first run and the last has done so in between.
+      const replayed = rerun(action, current);
+      return keepShown([before, shown, rerun(action, before), current, replayed]) as S;
+    }
   } catch {
     // It does not suit this state. What it did the first time may.
   }

@@ -8,24 +8,17 @@ function applied<S>(state: S, given: unknown, replace: boolean | undefined): S {
   return ((replace ?? !isObject(given)) ? given : { ...state, ...(given as object) }) as S;
 }
 
-/** The action of `set(fn)`, and the function to hand on in place of `fn`. */
+/** The action of `set(fn)`. An immer middleware around ours gives `fn` a draft to change. */
 export function actionOf<S>(
   fn: (state: S) => unknown,
   replace: boolean | undefined,
-  before: S,
-): [Action<S>, (state: S) => unknown] {
-  // An immer middleware around ours gives it a draft to change.
-  let takesDraft = false;
-  const action = (state: S) => {
+  takesDraft: boolean,
+): Action<S> {
+  return (state) => {
     if (!takesDraft) return applied(state, fn(state), replace);
     const draft = snapshot(state);
     return applied(state, fn(draft) ?? draft, replace);
   };
-  const noting = (state: S) => {
-    takesDraft = state !== before;
-    return fn(state);
-  };
-  return [action, noting];
 }
 
 /**
@@ -33,7 +26,7 @@ export function actionOf<S>(
  * too. Not where it names everything, as `{ ...get(), a }` does.
  */
 export function earlyEdit<S>(given: unknown, replace: boolean | undefined, before: S): Action<S> | undefined {
-  if (!isObject(given) || Object.keys(before as object).every((name) => name in given)) return undefined;
+  if (!isObject(given) || Object.keys(Object(before)).every((name) => name in given)) return undefined;
   const named = Object.fromEntries(Object.entries(given).filter(([, part]) => !isObject(part)));
   return (state) => ({ ...mergeStates(before, applied(before, given, replace), state), ...named });
 }

@@ -7,7 +7,7 @@ import { isPromise } from "../../core/steps.js";
 import type { Key } from "../../core/stored.js";
 import { createLink, type Link } from "../shared/link.js";
 import { checkOptions, type HoldfastOptions } from "../shared/options.js";
-import { type Action, replaying } from "../shared/replay.js";
+import { type Action, isReplaying } from "../shared/replay.js";
 import { whenSaved } from "../shared/saved.js";
 import { actionOf, earlyEdit } from "./actions.js";
 import { openZustandKey } from "./storage.js";
@@ -59,34 +59,54 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
     };
     let opened = openZustandKey(options);
     let link: Link<unknown> | undefined;
-    /** The store has no state of its own until this function has returned. */
-    let latest: unknown;
+    let initial: unknown;
+    /** The state of an action that is running again, which it may also read by `get()`. */
+    let replayed: unknown;
+    let hasShown = false;
     let isAsync = false;
     let hasHydrated = false;
     let hydrations = 0;
     const [onStart, onFinish] = [new Set<Listener>(), new Set<Listener>()];
 
+    // The store has no state of its own until this function has returned.
+    const current = () => get() ?? initial;
+    const getState = () => replayed ?? current();
+
+    const readingItsState = (action: Action<unknown>) => (state: unknown) => {
+      replayed = state;
+      try {
+        return action(state);
+      } finally {
+        replayed = undefined;
+      }
+    };
+
+    // It is recorded once it has run, and so after any `set` that it makes itself.
+    const recorded = (fn: Action<unknown>, replace: boolean | undefined) => (state: unknown) => {
+      const action = actionOf(fn, replace, state !== get());
+      const result = fn(state);
+      link?.record(get(), readingItsState(action));
+      return result;
+    };
+
     const recording =
       (pass: SetState): SetState =>
       (change, replace, ...rest) => {
-        if (replaying()) return undefined;
-        const before = get();
-        let [action, passed]: [Action<unknown>?, unknown?] = [undefined, change];
-        if (typeof change === "function") [action, passed] = actionOf(change as Listener, replace, before);
-        else if (link && !link.isLoaded()) action = earlyEdit(change, replace, before);
-        link?.record(before, action);
-        pass(passed, replace, ...rest);
+        if (isReplaying()) return undefined;
+        const isFunction = typeof change === "function";
+        if (!isFunction) link?.record(get(), link.isLoaded() ? undefined : earlyEdit(change, replace, get()));
+        pass(isFunction ? recorded(change as Action<unknown>, replace) : change, replace, ...rest);
         return isAsync ? whenSaved(opened.key) : undefined;
       };
 
     const connect = () =>
-      createLink(opened.key, opened.asJson, {
+      createLink(opened, {
         initial,
         select: (state) => options.partialize({ ...(state as object) }),
         merge: (stored, state) => options.merge(stored, state),
-        get: () => get() ?? latest,
+        get: current,
         show(state) {
-          latest = state;
+          hasShown = true;
           set(state, true);
         },
       });
@@ -95,8 +115,8 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
       if (cellOf(opened.key).spec.driver.inert) return;
       const turn = ++hydrations;
       hasHydrated = false;
-      for (const listener of onStart) listener(get() ?? initial);
-      const onEnd = options.onRehydrateStorage?.(get() ?? initial);
+      for (const listener of onStart) listener(current());
+      const onEnd = options.onRehydrateStorage?.(current());
       const fail = (error: unknown) => (onEnd ? onEnd(undefined, error) : console.error(error));
       const finish = () => {
         if (turn !== hydrations) return;
@@ -124,11 +144,10 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
       const reopened = needsKey ? openZustandKey(next) : opened;
       if (needsKey) link?.stop();
       [options, opened] = [next, reopened];
-      if (needsKey) link = connect();
+      if (needsKey) link &&= connect();
       else link?.touch();
     }
 
-    const getState = () => (replaying() && link ? replaying()?.[0] : get());
     api.persist = {
       setOptions,
       getOptions: () => options,
@@ -141,12 +160,11 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
     keys.set(api.persist, () => opened.key);
     api.setState = recording(api.setState as SetState);
     api.getState = getState;
-    const initial = initializer(recording(set as SetState), getState, api);
+    initial = initializer(recording(set as SetState), getState, api);
     api.getInitialState = () => initial;
-    latest = initial;
     link = connect();
     if (!options.skipHydration) hydrate();
-    return latest === initial ? initial : get();
+    return hasShown ? get() : initial;
   };
 }
 

@@ -12,10 +12,13 @@ type Options = PersistOptions<unknown> & HoldfastOptions<unknown>;
 export const createJSONStorage: typeof original = (getStorage, options) =>
   noteStorage(original(getStorage, options), getStorage, options);
 
+/** zustand migrates only from a number. */
+const versionIn = ({ version }: { version?: unknown }) => (typeof version === "number" ? version : undefined);
+
 const valuesIn = (storage: NonNullable<Options["storage"]>, current: number): ValueStorage => ({
   *get(key) {
     const stored = yield* wait(storage.getItem(key));
-    return stored ? [stored.state, Math.floor(stored.version ?? current) + 1] : undefined;
+    return stored ? [stored.state, Math.floor(versionIn(stored) ?? current) + 1] : undefined;
   },
   set: (key, state, version) => storage.setItem(key, { state, version: version - 1 }),
   remove: (key) => storage.removeItem(key),
@@ -26,14 +29,14 @@ function noMigration(): never {
 }
 
 export function openZustandKey(options: Options): Opened {
-  const { name, storage, codec, version = 0, migrate = noMigration } = options;
+  const { name, storage, version = 0, migrate = noMigration } = options;
   demand(Number.isSafeInteger(version) && version >= 0, "a whole number as version. Round it up");
   const medium =
-    storage && (mediumBehind(storage) ?? valueMedium("zustand", valuesIn(storage, version), codec));
+    storage && (mediumBehind(storage) ?? valueMedium("zustand", valuesIn(storage, version), options));
   const parse = (text: string) => {
     const stored = medium?.codec ? medium.codec.decode(text) : JSON.parse(text);
     if (!("state" in stored)) throw new Error("zustand did not store this");
-    return stored;
+    return { state: stored.state, version: versionIn(stored) };
   };
   const history = { first: 0, version, migrate };
   return openKey({ library: "zustand", name, oldKey: name, parse, medium, history }, options);
