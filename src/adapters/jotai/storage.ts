@@ -51,9 +51,10 @@ export function openAtomKey(
     return { state: medium?.codec ? medium.codec.decode(text) : JSON.parse(text) };
   };
   const storeOn = (driver: Driver) => {
+    if (isServer()) return openStore("jotai", driver);
     const place = options.driver ?? medium?.driver ?? DEFAULT_MEDIUM;
     const store = stores.get(place) ?? openStore("jotai", driver);
-    if (!isServer()) stores.set(place, store);
+    stores.set(place, store);
     return store;
   };
   const opened = openKey({ library: "jotai", name, oldKey: name, parse, medium, storeOn }, options);

@@ -13,13 +13,12 @@ export interface LiveState {
   passOnEdits(): void;
 }
 
-/** A setup store's reactive() is in no ref, so another object cannot take its place. */
-const isFixed = (level: StateTree, name: string) => isReactive(toRaw(level)[name]);
-
 /** `stored` is the part of the store's state that is stored. */
 export function createLiveState(store: Store, stored: StateTree): LiveState {
   /** Any other object may be a constant of the app's, and is not changed. */
   const own = new WeakSet<object>();
+  /** A setup store's reactive() is in no ref, so another object cannot take its place. */
+  const isFixed = (part: unknown) => Object.values(toRaw(store)).includes(part);
   const successors = createSuccessors();
   const material: Material = {
     copy: (value) => snapshot(value, { made: (part) => own.add(part) }),
@@ -36,7 +35,7 @@ export function createLiveState(store: Store, stored: StateTree): LiveState {
     for (const name of Object.keys(storedLevel)) {
       const part = level[name];
       if (!isReactive(part) || own.has(toRaw(part))) continue;
-      if (isPlainObject(part) || isFixed(level, name)) {
+      if (isPlainObject(part) || isFixed(part)) {
         own.add(toRaw(part));
         claim(part, storedLevel[name]);
       } else put(level, name, material.copy(part));
@@ -57,7 +56,7 @@ export function createLiveState(store: Store, stored: StateTree): LiveState {
       for (const [name, part] of wanted) {
         const aligned = alignDraft(live[name], part, material);
         if (aligned === live[name]) continue;
-        if (isFixed(live, name) && isObject(aligned)) fill(live[name], aligned);
+        if (isObject(aligned) && isReactive(live[name]) && isFixed(live[name])) fill(live[name], aligned);
         else put(live, name, aligned);
       }
     });

@@ -83,7 +83,8 @@ export function createLink<S>({ key, asJson, reread }: Opened, bridge: Bridge<S>
 
     hasEarlyChanges ||= !stopFollowing;
     const value = key.get();
-    if (isEqual(value, after, { ordered: true })) seen = value;
+    const isAsShown = value === after || isEqual(value, states.copyAfresh(bridge.get()), { ordered: true });
+    if (isAsShown) seen = value;
     else if (stopFollowing) catchUp();
   }
 

@@ -1,0 +1,67 @@
+import { configureStore } from "@reduxjs/toolkit";
+import { indexedDbDriver } from "holdfast/indexeddb";
+import { atomWithStorage } from "holdfast/jotai";
+import { createPersistedState } from "holdfast/pinia";
+import { persist as persistRedux } from "holdfast/redux";
+import { persist } from "holdfast/zustand";
+import { useAtomValue } from "jotai";
+import { createPinia, defineStore } from "pinia";
+import { createRoot, hydrateRoot } from "react-dom/client";
+import { Provider, useSelector } from "react-redux";
+import { createApp, createSSRApp, h } from "vue";
+import { create } from "zustand";
+import { openApp, runProgram } from "../../support/state-apps.js";
+import { fillStorage, nextTask } from "./tools.js";
+
+/** The count in each render so far. */
+const renders: number[] = [];
+function text(count) {
+  renders.push(count);
+  return `${count} added`;
+}
+const initial = { items: [], count: 0 };
+
+function inReact(root, hydrates, app) {
+  if (hydrates) hydrateRoot(root, app);
+  else createRoot(root).render(app);
+}
+
+/** Each shows the count of state-apps.ts, over a server's `<p>0 added</p>` if it `hydrates`. */
+const views = {
+  zustand(root, hydrates) {
+    const useTodos = create(persist(() => initial, { name: "todos", version: 1 }));
+    const Count = () => <p>{text(useTodos(({ count }) => count))}</p>;
+    inReact(root, hydrates, <Count />);
+  },
+  redux(root, hydrates) {
+    const store = configureStore({
+      reducer: { list: (list = initial) => list },
+      enhancers: (defaults) => defaults().concat(persistRedux({ key: "todos", version: 1 })),
+    });
+    const Count = () => <p>{text(useSelector(({ list }: any) => list.count))}</p>;
+    inReact(
+      root,
+      hydrates,
+      <Provider store={store} serverState={store.getInitialState()}>
+        <Count />
+      </Provider>,
+    );
+  },
+  jotai(root, hydrates) {
+    const list = atomWithStorage("todos", initial, undefined, { getOnInit: !hydrates });
+    const Count = () => <p>{text(useAtomValue(list).count)}</p>;
+    inReact(root, hydrates, <Count />);
+  },
+  pinia(root, hydrates) {
+    const todos = defineStore("todos", { state: () => ({ ...initial }), persist: true });
+    const setup = () => {
+      const store = todos();
+      return () => h("p", text(store.count));
+    };
+    (hydrates ? createSSRApp : createApp)({ setup })
+      .use(createPinia().use(createPersistedState()))
+      .mount(root);
+  },
+};
+
+Object.assign(window, { openApp, runProgram, indexedDbDriver, fillStorage, nextTask, views, renders });
