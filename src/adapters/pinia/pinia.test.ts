@@ -1,6 +1,7 @@
 // @vitest-environment jsdom
 import { memoryDriver } from "holdfast";
 import { createPersistedState, keyOf } from "holdfast/pinia";
+import { withLatency } from "holdfast/testing";
 import { createPinia, defineStore } from "pinia";
 import * as original from "pinia-plugin-persistedstate";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
@@ -115,6 +116,19 @@ test("loading leaves the app's default lists alone, so $reset goes back to them"
   expect(store.tags).toEqual(["a"]);
   store.$reset();
   expect(keyOf(store).get()).toEqual({ tags: [], columns: [{ id: 1, isShown: true }] });
+});
+
+test("a list that is held while the store loads stays live", async () => {
+  const driver = memoryDriver();
+  driver.set("s", '{"tags":["old"]}');
+  const store = define(() => ({ tags: [] }))(
+    piniaWith(createPersistedState({ driver: withLatency(driver, 1) })),
+  );
+  const { tags } = store;
+  tags.push("early");
+  await keyOf(store).flush();
+  tags.push("late");
+  expect([tags, keyOf(store).get()]).toEqual([["old", "early", "late"], { tags }]);
 });
 
 test("$dispose saves what is waiting, and ends the following", async () => {

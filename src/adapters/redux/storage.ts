@@ -2,10 +2,12 @@
 import { demand } from "../../core/demand.js";
 import type { Awaitable, Driver } from "../../core/driver.js";
 import { isPromise } from "../../core/steps.js";
-import { fromStorage, type StorageLike } from "../../drivers/web-storage/from-storage.js";
+import type { StorageLike } from "../../drivers/web-storage/from-storage.js";
 import { localDriver, sessionDriver } from "../../drivers/web-storage/web-storage.js";
 import { type Opened, openKey } from "../shared/open-key.js";
 import type { HoldfastOptions } from "../shared/options.js";
+import { driverOn } from "../shared/text-storage.js";
+import { historyOf } from "../shared/versions.js";
 
 type Slices = Record<string, unknown>;
 
@@ -44,7 +46,7 @@ function driverBehind(storage: StorageLike): Driver {
   } catch {
     // There is none, or it is full.
   }
-  return found ?? fromStorage(storage);
+  return found ?? driverOn(storage);
 }
 
 /** Each slice is JSON within JSON. */
@@ -73,6 +75,6 @@ export function openReduxKey(config: StorageConfig): Opened {
     return isPromise(answer) ? answer.then(withoutMark) : withoutMark(answer);
   };
   const medium = storage && { driver: driverBehind(storage) };
-  const history = { first: FIRST_VERSION, version, migrate: upgrade };
+  const history = historyOf({ first: FIRST_VERSION, version, migrate: upgrade });
   return openKey({ library: "redux", name: key, oldKey: keyPrefix + key, parse, medium, history }, config);
 }

@@ -39,7 +39,7 @@ export function createLink<S>({ key, asJson, reread }: Opened, bridge: Bridge<S>
   const cell = cellOf(key);
   const states = createStates(bridge, asJson);
   const { observe = (read) => read() } = bridge;
-  const takeStock = () => observe(() => states.copyAfresh(bridge.get()));
+  const takeStock = () => observe(() => states.copyAfresh(bridge.get(), { trustsFrozen: true }));
   const isUnreadable = (stored: unknown) => stored === undefined && !!storedIn(cell)?.error;
 
   let steps: Step<S>[] = [];

@@ -11,6 +11,8 @@ interface Known {
   names: string[] | undefined;
   /** The last round in which it was found unchanged. */
   round: number;
+  /** It is frozen through and through, as immer leaves a state. */
+  isFrozen: boolean;
 }
 
 const warned = /* @__PURE__ */ new WeakSet<Mirror>();
@@ -36,31 +38,40 @@ export class Mirror {
   readonly #known = new WeakMap<object, Known>();
   readonly #open: object[] = [];
   #round = 0;
+  #trustsFrozen = false;
 
   /** No copy holds a function. With `asJson` it is all that `JSON.stringify` would keep, as the originals store. */
   constructor(asJson: boolean) {
     this.#asJson = asJson;
   }
 
-  /** Any object may have been changed in place since it was last copied. */
-  doubt(): void {
+  /** Any object may have been changed in place since it was last copied. So may a copy, by an updater of the key. */
+  doubt({ trustsFrozen = false } = {}): void {
     this.#round++;
+    this.#trustsFrozen = trustsFrozen;
   }
 
   copy(value: unknown): unknown {
     if (!isObject(value)) return this.#copyLeaf(value);
     const known = this.#known.get(value);
-    if (known?.round === this.#round) return known.copy;
+    if (known && (known.round === this.#round || (known.isFrozen && this.#trustsFrozen))) return known.copy;
     // A cycle is left for the codec to refuse.
     if (this.#open.includes(value)) return value;
     this.#open.push(value);
     try {
       const current = known && this.#isUnchanged(value, known) ? known : this.#learn(value);
       current.round = this.#round;
+      current.isFrozen ||= this.#isFrozen(value);
       return current.copy;
     } finally {
       this.#open.pop();
     }
+  }
+
+  /** Its parts must have been copied. */
+  #isFrozen(value: object): boolean {
+    if (!Object.isFrozen(value) || !(isPlainArray(value) || isPlainObject(value))) return false;
+    return Object.values(value).every((part) => !isObject(part) || this.#known.get(part)?.isFrozen);
   }
 
   #copyLeaf(value: unknown) {
@@ -88,7 +99,7 @@ export class Mirror {
   }
 
   #learn(value: object): Known {
-    const known: Known = { copy: undefined, names: undefined, round: 0 };
+    const known: Known = { copy: undefined, names: undefined, round: 0, isFrozen: false };
     if (isPlainArray(value)) known.copy = Array.from(value, (element) => this.#copyElement(element));
     else if (!isPlainObject(value) || (this.#asJson && "toJSON" in value))
       known.copy = this.#copyInstance(value);

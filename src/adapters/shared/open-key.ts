@@ -17,7 +17,7 @@ import { localDriver } from "../../drivers/web-storage/web-storage.js";
 import { takeOver } from "../../features/schema/take-over.js";
 import { Mirror } from "./mirror.js";
 import type { HoldfastOptions } from "./options.js";
-import { createUpgrader, type History } from "./versions.js";
+import type { History } from "./versions.js";
 
 /** What the original's `storage` option comes to. */
 export interface Medium {
@@ -90,7 +90,7 @@ export function openKey(original: Original, options: HoldfastOptions<unknown>): 
   const chain = migrationsOf(options.schema);
   demand(!chain || history?.version === history?.first, "versions() in the schema or a version, not both");
   const copy = (state: unknown) => deepCopy(new Mirror(asJson).copy(state), codec ?? jsonCodec);
-  const upgrader = history && !chain ? createUpgrader(history, copy, options.schema) : undefined;
+  const upgrader = chain ? undefined : history?.createUpgrader(copy, options.schema);
 
   const toEntry = (old: string) => {
     if (medium?.holdsValues) return old;

@@ -17,7 +17,7 @@ export interface Shape<S> {
 export interface States<S> {
   /** A copy of the stored part. It misses what was changed in place since one of the next two was called. */
   copyOf(state: S): unknown;
-  copyAfresh(state: S): unknown;
+  copyAfresh(state: S, options?: { trustsFrozen: boolean }): unknown;
   /** `state` with another stored part, or itself if it has that one. */
   withStored(stored: unknown, state: S): S;
   /** Equal copies may still differ, inside an instance of a class. */
@@ -40,8 +40,8 @@ export function createStates<S>(shape: Shape<S>, asJson: boolean): States<S> {
   const loaded = (stored: unknown) => shape.merge(snapshot(stored), snapshot(initial));
   const copyOf = (state: S) => mirror.copy(shape.select(state));
 
-  function copyAfresh(state: S) {
-    mirror.doubt();
+  function copyAfresh(state: S, options?: { trustsFrozen: boolean }) {
+    mirror.doubt(options);
     return copyOf(state);
   }
 
@@ -49,11 +49,11 @@ export function createStates<S>(shape: Shape<S>, asJson: boolean): States<S> {
   // between what loading would have given before, and what it would give now.
   function withStored(stored: unknown, state: S) {
     const wanted = loaded(stored);
-    const edited = mergeStates(loaded(copyAfresh(state)), wanted, state);
+    const edited = withPartsOf(state, mergeStates(loaded(copyAfresh(state)), wanted, state), wanted);
     // Rows without an id are not recognised if JSON has altered them.
-    const isRight = isEqual(copyOf(edited), stored) || isEqual(copyOf(edited), copyOf(wanted));
-    const whole = () => shape.merge(snapshot(stored === undefined ? copyOf(initial) : stored), state);
-    return withPartsOf(state, isRight ? edited : whole(), wanted);
+    if (isEqual(copyOf(edited), stored) || isEqual(copyOf(edited), copyOf(wanted))) return edited;
+    const whole = shape.merge(snapshot(stored === undefined ? copyOf(initial) : stored), state);
+    return withPartsOf(state, whole, wanted);
   }
 
   return { copyOf, copyAfresh, withStored, hasBlindSpots: () => mirror.hasBlindSpots };

@@ -5,11 +5,16 @@ import type { Schema } from "../../core/format/schema.js";
 import type { CellSpec } from "../../core/key/inside.js";
 import { isPromise, run, type Steps, wait } from "../../core/steps.js";
 
-export interface History {
+interface Versions {
   /** The version of a state that names none. It is our version 1. */
   first: number;
   version: number;
   migrate(state: unknown, from: number): Awaitable<unknown>;
+}
+
+export interface History extends Versions {
+  /** `copy` gives a value that nobody else holds. */
+  createUpgrader(copy: (value: unknown) => unknown, schema: Schema<unknown> | undefined): Upgrader;
 }
 
 type Outcome = { state?: unknown; cause?: unknown };
@@ -30,9 +35,14 @@ const ANYTHING: Schema<unknown> = {
   "~standard": { version: 1, vendor: "holdfast", validate: (value) => ({ value }) },
 };
 
-/** `copy` gives a value that nobody else holds. */
-export function createUpgrader(
-  { first, version: current, migrate }: History,
+/** Only the libraries that have versions import this, and the others carry none of it. */
+export const historyOf = (versions: Versions): History => ({
+  ...versions,
+  createUpgrader: (copy, schema) => createUpgrader(versions, copy, schema),
+});
+
+function createUpgrader(
+  { first, version: current, migrate }: Versions,
   copy: (value: unknown) => unknown,
   schema = ANYTHING,
 ): Upgrader {

@@ -2,7 +2,8 @@ import type { PersistOptions as OriginalOptions } from "zustand/middleware";
 import type { StateCreator, StoreApi, StoreMutatorIdentifier } from "zustand/vanilla";
 import { demand } from "../../core/demand.js";
 import type { Awaitable } from "../../core/driver.js";
-import { cellOf } from "../../core/key/inside.js";
+import { callSafely } from "../../core/errors.js";
+import { cellOf, storedIn } from "../../core/key/inside.js";
 import { isPromise } from "../../core/steps.js";
 import type { Key } from "../../core/stored.js";
 import { createLink, type Link } from "../shared/link.js";
@@ -136,6 +137,13 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
       }
     }
 
+    function clearStorage() {
+      // A key removes only what it has read. A storage that takes values throws for what it cannot parse.
+      if (opened.key.status().error && !storedIn(cellOf(opened.key)))
+        callSafely(() => options.storage?.removeItem(options.name));
+      (link ?? opened.key).remove();
+    }
+
     function setOptions(changes: Partial<Options>) {
       checkOptions(changes, KEPT);
       const isChanged = ([name, value]: [string, unknown]) => value !== options[name as keyof Options];
@@ -151,7 +159,7 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
     api.persist = {
       setOptions,
       getOptions: () => options,
-      clearStorage: () => (link ?? opened.key).remove(),
+      clearStorage,
       rehydrate: async () => hydrate(),
       hasHydrated: () => hasHydrated,
       onHydrate: listenIn(onStart),

@@ -6,6 +6,7 @@ import { mediumBehind, noteStorage } from "../shared/json-storage.js";
 import { type Opened, openKey } from "../shared/open-key.js";
 import type { HoldfastOptions } from "../shared/options.js";
 import { type ValueStorage, valueMedium } from "../shared/value-storage.js";
+import { historyOf } from "../shared/versions.js";
 
 type Options = PersistOptions<unknown> & HoldfastOptions<unknown>;
 
@@ -38,6 +39,6 @@ export function openZustandKey(options: Options): Opened {
     if (!("state" in stored)) throw new Error("zustand did not store this");
     return { state: stored.state, version: versionIn(stored) };
   };
-  const history = { first: 0, version, migrate };
+  const history = historyOf({ first: 0, version, migrate });
   return openKey({ library: "zustand", name, oldKey: name, parse, medium, history }, options);
 }

@@ -1,7 +1,9 @@
 // @vitest-environment jsdom
+import "fake-indexeddb/auto";
 import { configureStore } from "@reduxjs/toolkit";
 import { memoryDriver } from "holdfast";
 import { rich } from "holdfast/codecs";
+import { indexedDbDriver } from "holdfast/indexeddb";
 import { persist as persistRedux } from "holdfast/redux";
 import { createTabs, withLatency } from "holdfast/testing";
 import { createJSONStorage, keyOf, persist } from "holdfast/zustand";
@@ -138,6 +140,26 @@ describe("in a race", () => {
       expect(store.getState().rows[0]).toBe(row);
     }
   });
+});
+
+test("a transaction that finds an old tab's data waits for its migration", async () => {
+  const old = open({ n: 0 }, { driver: indexedDbDriver() });
+  const migrate = ({ n }) => nextTask().then(() => ({ n: n * 10 }));
+  const store = open({ n: 0 }, { driver: { ...indexedDbDriver(), watch: undefined }, version: 1, migrate });
+  vi.spyOn(console, "error").mockImplementation(() => {});
+  await keyOf(store).ready();
+  old.setState({ n: 1 });
+  await keyOf(old).flush();
+  store.setState(({ n }) => ({ n: n + 1 }));
+  await keyOf(store).flush();
+  expect(store.getState()).toEqual({ n: 11 });
+});
+
+test("a change in place below a frozen object is saved", () => {
+  const store = open(() => ({ box: Object.freeze({ tags: [] }) }), { driver: memoryDriver() });
+  store.getState().box.tags.push("a");
+  store.setState({});
+  expect(keyOf(store).get()).toEqual({ box: { tags: ["a"] } });
 });
 
 test("with no other writer a function runs once", async () => {
@@ -319,6 +341,42 @@ describe("storage", () => {
     }
     expect(store.getState()).toEqual({ n: 4, at: new Date(0) });
     expect(late).toEqual([["s", { state: store.getState(), version: 0 }]]);
+  });
+
+  test("one that cannot parse its text is not written to, until clearStorage", async () => {
+    vi.spyOn(console, "error").mockImplementation(() => {});
+    localStorage.setItem("s", "junk");
+    const store = open({ n: 0 }, { storage: original.createJSONStorage(() => localStorage) });
+    store.setState({ n: 1 });
+    await expect(keyOf(store).flush()).rejects.toThrow();
+    expect(localStorage.getItem("s")).toBe("junk");
+    store.persist.clearStorage();
+    store.setState({ n: 2 });
+    await keyOf(store).flush();
+    expect(localStorage.getItem("s")).toBe('{"state":{"n":2},"version":0}');
+  });
+
+  test("a debounced storage of texts is reported, and nothing is lost or doubled", async () => {
+    vi.spyOn(console, "error").mockImplementation(() => {});
+    const texts = new Map([["s", '{"state":{"n":10},"version":0}']]);
+    let waiting;
+    const debounced = {
+      getItem: (name) => texts.get(name) ?? null,
+      setItem(...call) {
+        waiting = call;
+      },
+      removeItem: (name) => texts.delete(name),
+    };
+    const options = () => ({ storage: createJSONStorage(() => debounced) });
+    const store = open({ n: 0 }, options());
+    await nextTask();
+    expect(texts.has("s")).toBe(true);
+    for (let turn = 0; turn < 6; turn++) {
+      store.setState(({ n }) => ({ n: n + 1 }));
+      await expect(keyOf(store).flush()).rejects.toThrow("use delay");
+      if (turn % 2) texts.set(...waiting);
+    }
+    expect([store.getState(), open({}, options()).getState()]).toEqual([{ n: 16 }, { n: 16 }]);
   });
 
   test("a driver takes over from one that takes values", async () => {
