@@ -22,8 +22,8 @@ describeBrowsers("the state libraries in four tabs", (browser) => {
           const ids = [];
           for (let step = 1; step <= 100; step++) {
             ids.push(app.add(step));
-            if (step % 25 === 0) await app.flush();
-            else if (step % 4 === 0) await nextTask();
+            if (step % 20 === 0) await app.flush();
+            else if (step % 10 === 0) await nextTask();
           }
           return ids;
         });

@@ -39,7 +39,10 @@ const edits = {
 
 /** The same changes, as zustand and jotai take them. */
 const updater = (name, argument) => (state) => {
-  const next = { items: state.items.map((item) => ({ ...item })), count: state.count };
+  const next = {
+    items: state.items.map((item) => (item.id === argument ? { ...item } : item)),
+    count: state.count,
+  };
   edits[name](next, argument);
   return next;
 };

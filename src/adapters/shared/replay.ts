@@ -41,7 +41,7 @@ const namesIn = (parts: Parts, earlier: Parts, wereThere: boolean) =>
 
 /** `replayed`, with what was shown wherever two runs on one state differ. */
 function keepShown(runs: Runs<unknown>): unknown {
-  if (isEqual(runs[1], runs[2])) return runs[4];
+  if (runs[1] === runs[2] || isEqual(runs[1], runs[2])) return runs[4];
   const asEdit = () => mergeEdit(runs[0], runs[1], runs[3]);
   const parts = partsOf(runs);
   if (!parts) return asEdit();
