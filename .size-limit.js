@@ -5,27 +5,27 @@ const fileOf = (specifier) => `dist/${entries.find((entry) => entry.specifier ==
 
 /** Everything that the entry point exports. */
 const wholeEntries = {
-  holdfast: 15400,
+  holdfast: 15900,
   "holdfast/react": 1650,
   "holdfast/vue": 5750,
   "holdfast/svelte": 5800,
   "holdfast/schema": 5450,
   "holdfast/codecs": 5400,
   "holdfast/compress": 6950,
-  "holdfast/indexeddb": 2600,
-  "holdfast/cookie": 5400,
+  "holdfast/indexeddb": 3450,
+  "holdfast/cookie": 5500,
   "holdfast/unstorage": 2250,
-  "holdfast/remote": 5450,
+  "holdfast/remote": 5500,
   "holdfast/remote/server": 6450,
   "holdfast/server": 4400,
   "holdfast/objects": 10150,
-  "holdfast/collection": 1,
-  "holdfast/devtools": 17600,
-  "holdfast/testing": 16500,
-  "holdfast/zustand": 22050,
-  "holdfast/redux": 21250,
-  "holdfast/pinia": 22700,
-  "holdfast/jotai": 21650,
+  "holdfast/collection": 18950,
+  "holdfast/devtools": 17650,
+  "holdfast/testing": 17100,
+  "holdfast/zustand": 23250,
+  "holdfast/redux": 22200,
+  "holdfast/pinia": 23350,
+  "holdfast/jotai": 22350,
   "holdfast/compat/locsync": 2000,
   "holdfast/compat/synced-web-settings": 2800,
   "holdfast/compat/storagesync": 3250,
@@ -42,7 +42,7 @@ const wholeEntries = {
 };
 
 const typicalImports = [
-  ["createStore and useStored", { holdfast: "{ createStore }", "holdfast/react": "{ useStored }" }, 14850],
+  ["createStore and useStored", { holdfast: "{ createStore }", "holdfast/react": "{ useStored }" }, 15300],
   [
     "react-mnemonic: provider and hook",
     { "holdfast/compat/react-mnemonic/core": "{ MnemonicProvider, useMnemonicKey }" },

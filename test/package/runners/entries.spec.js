@@ -4,6 +4,7 @@
 // biome-ignore-all lint/correctness/useHookAtTopLevel: it takes a Vue composable for a React hook
 import { createStore, fromStorage, memoryDriver, sessionDriver } from "holdfast";
 import { rich, text } from "holdfast/codecs";
+import { collection } from "holdfast/collection";
 import { LocalStorage as Fantaptik } from "holdfast/compat/fantaptik";
 import Storages from "holdfast/compat/js-storage";
 import locsync from "holdfast/compat/locsync";
@@ -26,6 +27,8 @@ import { assign, field, link, patch, settings } from "holdfast/objects";
 import persistedState, { keyOf as keyOfPinia } from "holdfast/pinia";
 import { useSelected, useStatus, useStored } from "holdfast/react";
 import { keyOf as keyOfRedux, persist as persistRedux } from "holdfast/redux";
+import { httpDriver } from "holdfast/remote";
+import { createHandler, postgres } from "holdfast/remote/server";
 import { adoptFrom, s, versions } from "holdfast/schema";
 import { prepaintScript, readCookies, setCookieHeader } from "holdfast/server";
 import { createTabs, driverSuite, withFaults, withLatency } from "holdfast/testing";
@@ -203,6 +206,36 @@ withEachClock((pass) => {
 
   test("holdfast/unstorage", async () => {
     expect(await roundTrip([1], {}, unstorageDriver(createStorage()))).toEqual([1]);
+  });
+
+  test("holdfast/collection", async () => {
+    const open = () => collection(createStore(namespace), "notes");
+    const notes = open();
+    notes.put([{ id: 2 }, { id: 1 }]);
+    notes.update(1, (note) => ({ ...note, done: true }));
+    await notes.flush();
+    expect(open().get()).toEqual([{ id: 2 }, { id: 1, done: true }]);
+    localStorage.clear();
+    expect(notes.get()).toEqual([]);
+  });
+
+  // Jest's jsdom has neither Request nor Response, so a user's test has a mock at most.
+  test("holdfast/remote", async () => {
+    const fetch = async () => ({ status: 401, headers: new Map(), text: async () => "" });
+    const store = createStore(namespace, { driver: httpDriver({ url: "/state", fetch }), onError() {} });
+    const note = store.key("note", { default: "" });
+    note.set("kept");
+    await expect(note.flush()).rejects.toMatchObject({
+      code: "UNAVAILABLE",
+      message: expect.stringContaining("401"),
+    });
+    expect([note.get(), note.status().state]).toEqual(["kept", "unsaved"]);
+  });
+
+  test("holdfast/remote/server", () => {
+    const options = { path: "/state", storage: postgres({ query: async () => ({ rows: [] }) }) };
+    expect(createHandler({ ...options, authorize: () => "user" })).toBeInstanceOf(Function);
+    expect(() => createHandler(options)).toThrow("authorize");
   });
 
   test("holdfast/server", () => {
