@@ -38,7 +38,7 @@ const library = {
   dts: true,
   fixedExtension: false,
   report: false,
-  checks: { pluginTimings: false },
+  checks: { pluginTimings: false, mixedExports: false },
   // An inlined constant leaves a bare import behind, of which esbuild warns every user.
   inputOptions: { optimization: { inlineConst: false } },
 };
