@@ -1,0 +1,49 @@
+// Collections on httpDriver, against the handler and a real database.
+import { setMaxListeners } from "node:events";
+import { collection } from "holdfast/collection";
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { sitesOnPostgres } from "../../../test/support/remote/site.js";
+
+const newSite = sitesOnPostgres();
+
+beforeEach(() => {
+  vi.stubGlobal("window", new EventTarget());
+  // All the devices of a test share it.
+  setMaxListeners(1000, window);
+  vi.stubGlobal("document", { visibilityState: "visible" });
+});
+afterEach(() => vi.unstubAllGlobals());
+
+const bump = (row) => ({ ...row, n: row.n + 1 });
+
+test("a collection loads in bulk, follows another device, and loses no racing update", async () => {
+  const site = newSite();
+  const [phone, laptop] = [site.device(), site.device()];
+  const [here, there] = [phone, laptop].map(({ store }) => collection(store, "notes"));
+  const rows = Array.from({ length: 300 }, (_, id) => ({ id, n: 0 }));
+  here.put(rows);
+  await here.flush();
+
+  await there.ready();
+  expect(there.get()).toEqual(rows);
+  expect(laptop.requests.length).toBeLessThan(4);
+
+  here.remove(0);
+  here.update(1, bump);
+  here.put({ id: "new", n: 0 });
+  await here.flush();
+  window.dispatchEvent(new Event("focus"));
+  await expect.poll(() => there.get()).toEqual([bump(rows[1]), ...rows.slice(2), { id: "new", n: 0 }]);
+
+  const race = async (notes) => {
+    for (let turn = 0; turn < 20; turn++) {
+      notes.update(2, bump);
+      await notes.flush();
+    }
+  };
+  await Promise.all([race(here), race(there)]);
+  const later = collection(site.device().store, "notes");
+  await later.ready();
+  expect(later.row(2).get()).toEqual({ id: 2, n: 40 });
+  expect([...phone.errors, ...laptop.errors]).toEqual([]);
+});
