@@ -31,7 +31,7 @@ export const QUOTA_NAME = /quota/i;
 /** For whoever writes the app, so a production build drops them. */
 const CURES: Partial<Record<ErrorCode, string>> = {
   QUOTA: "Free some storage, then call flush()",
-  UNAVAILABLE: "Allow storage, then call flush()",
+  UNAVAILABLE: "Once that is mended, call flush()",
   INVALID: "Fix the value or the schema",
   CORRUPT: "The next write backs it up",
   MIGRATION_FAILED: "Fix the migration",
@@ -52,9 +52,7 @@ export function toStorageError(cause: unknown, fallback: ErrorCode, key: string)
   const { name = "", message = cause } = Object(cause) as Partial<Error>;
   const coded = cause instanceof StorageError;
   const code = coded ? cause.code : QUOTA_NAME.test(name) ? "QUOTA" : fallback;
-  // A driver that says why it is unavailable knows the cure better.
-  const cure = coded && code === "UNAVAILABLE" ? undefined : cureFor(code);
-  const text = [`${code} at "${key}": ${String(message)}`, cure].filter(Boolean).join(". ");
+  const text = [`${code} at "${key}": ${String(message)}`, cureFor(code)].filter(Boolean).join(". ");
   return new StorageError(code, text, { key, cause: (coded && cause.cause) || cause });
 }
 

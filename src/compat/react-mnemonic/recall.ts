@@ -50,9 +50,8 @@ export function recallMnemonic<Keys extends readonly AnyKey[]>(
     const { key } = input;
     const options = "options" in input ? input.options : input;
     const text = attempt(() => {
-      const answer =
-        (config.storage ?? (isPage() ? localArea() : undefined))?.getItem(`${config.namespace}.${key}`) ??
-        null;
+      if (!config.storage && !isPage()) return undefined;
+      const answer = (config.storage ?? localArea()).getItem(`${config.namespace}.${key}`) ?? null;
       return isPromise(answer) ? void answer.then(undefined, () => {}) : answer;
     });
     if (text !== undefined) raw.push([key, text]);

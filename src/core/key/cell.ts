@@ -24,13 +24,15 @@ export interface CellSpec<T> extends ValueRules<T> {
 
 /** What the cells of one store share. One that is saved at once and never expires needs little of it. */
 export interface Host {
+  /** The store's own, where a cell's may be a wrapper that knows one key. */
+  readonly driver?: Driver;
   /** Starts on a cell's queue, which is due: one of the committers in commit/. */
   commit(cell: Cell<unknown>): void;
   /** Words a failure, since the cure depends on the API. */
   toError(cause: unknown, fallback: ErrorCode, name: string): StorageError;
   /** Default: the console, once per key and code. */
   onError?(error: StorageError): void;
-  /** Called before a cell's first read. Timers start here, since defining a key starts none. */
+  /** Called before a cell's first read. */
   onOpen?(): void;
   /** Called after each write that changed storage. */
   onWrite?(storageKey: string, text: string | null): void;

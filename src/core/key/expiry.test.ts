@@ -171,8 +171,7 @@ describe("entries that nobody opens", () => {
   test("are swept from localStorage by any store of their namespace", async () => {
     const [tab] = createTabs(1);
     const kept = fill(tab);
-    const { store, errors } = setUp(tab);
-    store.key("any", { default: 0 }).get();
+    const { errors } = setUp(tab);
     await pass(5000);
     expect([tab.keys(), errors]).toEqual([kept, []]);
   });
@@ -180,16 +179,9 @@ describe("entries that nobody opens", () => {
   test("are swept from another medium once a key has a ttl", async () => {
     const base = memoryDriver();
     const kept = fill(base);
-    setUp(withLatency(base, 5)).store.key("any", { default: 0, ttl: 1 }).get();
+    setUp(withLatency(base, 5)).store.key("any", { default: 0, ttl: 1 });
     await pass(5000);
     expect(base.keys()).toEqual(kept);
-  });
-
-  test("start no timer until a key is used", () => {
-    const key = setUp(createTabs(1)[0]).store.key("any", { default: 0, ttl: 1 });
-    expect(vi.getTimerCount()).toBe(0);
-    key.get();
-    expect(vi.getTimerCount()).not.toBe(0);
   });
 
   test("never take with them a value that this page writes during the sweep", async () => {
@@ -197,7 +189,6 @@ describe("entries that nobody opens", () => {
       const base = memoryDriver();
       fill(base);
       const key = setUp(withLatency(base, 10)).store.key("old", { default: 0, ttl: DAY });
-      key.get();
       await pass(moment);
       key.set(1);
       await pass(5000);

@@ -1,5 +1,6 @@
 // What other layers may learn of a cell, and tell it.
 import { demand } from "../demand.js";
+import type { Driver } from "../driver.js";
 import type { StorageError } from "../errors.js";
 import type { Held } from "../format/format.js";
 import type { Key, Stored } from "../stored.js";
@@ -51,6 +52,8 @@ export function lastOverwrite<T>({ state }: Cell<T>, ofParts: boolean): number |
 
 /** Whether a `flush()` would have anything to wait for or to tell. */
 export const needsFlush = <T>({ state }: Cell<T>): boolean => isUnsettled(state);
+
+export const mediumOf = <T>({ host, spec }: Cell<T>): Driver => host.driver ?? spec.driver;
 
 export const hasFailed = <T>({ state }: Cell<T>): boolean => !!state.failure;
 

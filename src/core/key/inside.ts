@@ -15,6 +15,7 @@ export {
   hasFailed,
   lastOverwrite,
   loseTrack,
+  mediumOf,
   needsFlush,
   notify,
   pendingIn,
@@ -26,6 +27,6 @@ export { keyOf } from "./key.js";
 export type { Part, Updater } from "./queue.js";
 export { currentStatus, currentValue, wake } from "./read.js";
 export { receive, revert } from "./receive.js";
-export { inform, isOwnText, seed } from "./seed.js";
+export { inform, isOwnText, refuseCommit, seed } from "./seed.js";
 export { succeed } from "./succession.js";
 export { replace, update } from "./write.js";

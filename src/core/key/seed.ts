@@ -1,10 +1,10 @@
 // For cells that are made only when they are needed, as those of a collection's rows are. Their owner reads storage.
 import type { Held } from "../format/format.js";
 import { isSame } from "../values/share.js";
-import { apply, type Cell } from "./cell.js";
+import { apply, type Cell, publish, report } from "./cell.js";
 import { goOn, refresh } from "./job.js";
 import { receive } from "./receive.js";
-import { began, ended, received } from "./transitions.js";
+import { began, ended, failed, received } from "./transitions.js";
 
 /** Whether a value has been changed in place since it was read from `text`. */
 function isEdited<T>({ spec }: Cell<T>, text: string, value: T) {
@@ -31,8 +31,14 @@ export function seed<T>(cell: Cell<T>, base: Held & { value?: T }): void {
 /** Storage holds `text`. A cell that is busy with its driver may know better, and reads for itself. */
 export function inform<T>(cell: Cell<T>, text: string | null): void {
   const { state } = cell;
+  const isBusy = state.io !== "idle";
+  // It need not go on loading.
+  if (isBusy && !state.base) {
+    receive(cell, text);
+    publish(cell);
+  }
   // Its own read also looks for a clear that beats its queue.
-  if (state.io !== "idle" || state.queue) {
+  if (isBusy || state.queue) {
     refresh(cell, true);
     return;
   }
@@ -40,6 +46,12 @@ export function inform<T>(cell: Cell<T>, text: string | null): void {
   apply(cell, began);
   receive(cell, text);
   apply(cell, ended);
+  goOn(cell);
+}
+
+/** Leaves a queue that is due `unsaved`. */
+export function refuseCommit<T>(cell: Cell<T>, cause: unknown): void {
+  apply(cell, failed, report(cell, cause, "UNAVAILABLE"));
   goOn(cell);
 }
 

@@ -34,7 +34,7 @@ export interface Hub extends Host {
   pause(): () => void;
 }
 
-export interface Duties extends Omit<Host, "closing" | "clearing"> {
+export interface Duties extends Omit<Host, "driver" | "closing" | "clearing"> {
   /** Hears what the driver reports. After `wasAway` the page may have missed anything. */
   onNews?(storageKey: string | null, change?: TextChange, wasAway?: boolean): void;
 }

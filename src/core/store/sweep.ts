@@ -24,6 +24,7 @@ function* sweep(driver: Driver, root: string, open: (name: string) => void): Ste
 export interface Sweeper {
   /** A key with a `ttl` has been defined. */
   expectExpiry(): void;
+  /** For a runtime that had no timer to give at first. */
   startIfDue(): void;
 }
 
@@ -31,13 +32,16 @@ export function createSweeper(driver: Driver, root: string, open: (name: string)
   // Reading all of localStorage is cheap. Another medium is swept only once a key is known to expire.
   let isDue = !!driver.fence;
   let expectsExpiry = false;
+  const startIfDue = () => {
+    if (isDue && !driver.inert) isDue = !inBackground(() => run(sweep(driver, root, open)), SWEEP_DELAY);
+  };
+  startIfDue();
   return {
+    startIfDue,
     expectExpiry() {
       isDue ||= !expectsExpiry;
       expectsExpiry = true;
-    },
-    startIfDue() {
-      if (isDue) isDue = !inBackground(() => run(sweep(driver, root, open)), SWEEP_DELAY);
+      startIfDue();
     },
   };
 }

@@ -10,10 +10,12 @@ function isFakedByServer({ document, Storage }: Partial<typeof window>): boolean
   return !!document?.nodeType || process.env.NODE_ENV === "production";
 }
 
-/** Whatever a browser's medium held here would be shared by all visitors. */
-export const isServer = (): boolean =>
-  (globalThis as { HOLDFAST_SERVER?: boolean }).HOLDFAST_SERVER ??
-  (typeof window === "undefined" ? !isWorker() : isFakedByServer(window));
+const declaredServer = () => (globalThis as { HOLDFAST_SERVER?: boolean }).HOLDFAST_SERVER;
 
 /** Whether there is a window, and it is one visitor's. */
-export const isPage = (): boolean => typeof window !== "undefined" && !isServer();
+export const isPage = (): boolean =>
+  typeof window !== "undefined" && !(declaredServer() ?? isFakedByServer(window));
+
+/** Whatever a browser's medium held here would be shared by all visitors. */
+export const isServer = (): boolean =>
+  typeof window === "undefined" ? (declaredServer() ?? !isWorker()) : !isPage();

@@ -1,8 +1,9 @@
 // Turns a key that holds an array into rows, once. The key goes only when every row is stored.
-import type { Driver } from "../../core/driver.js";
+import { type Driver, type TransactAll, transactAllOf } from "../../core/driver.js";
 import { failingAs, StorageError } from "../../core/errors.js";
 import { encodeEntry } from "../../core/format/entry.js";
-import { run, type Steps, soon, wait, waitForEach } from "../../core/steps.js";
+import { cellOf, mediumOf, needsFlush, pendingIn, refresh, storedIn } from "../../core/key/inside.js";
+import { run, type Steps, wait, waitForEach } from "../../core/steps.js";
 import type { Key } from "../../core/stored.js";
 import { isId, nameOf } from "./ids.js";
 import type { Kind } from "./row-spec.js";
@@ -30,44 +31,97 @@ function entriesOf<Row>(kind: Kind<Row>, array: unknown, from: string): Map<stri
   return entries;
 }
 
-/** Stores `text` if the key holds `expected`. */
-function* replaceIf(driver: Driver, key: string, expected: string | null, text: string | null): Steps {
-  if (driver.transact)
-    return yield* wait(driver.transact(key, (found) => (found === expected ? text : found)));
-  if (((yield* wait(driver.get(key))) ?? null) !== expected) return;
-  yield* wait(text === null ? driver.remove(key) : driver.set(key, text));
+export interface Marks {
+  /** It stands in the key's medium, and holds the revision of the entry that was adopted. */
+  markKey: string;
+  clearedKey: string;
 }
 
-function* storeAll(driver: Driver, entries: [string, string][], markerKey: string): Steps {
-  try {
-    yield* waitForEach(entries, ([key, text]) => run(replaceIf(driver, key, null, text)));
-    yield* wait(driver.set(markerKey, "1"));
-  } catch (cause) {
-    // Half the rows would only fill the disk. Unless another tab has finished the work, and counts on them.
-    if (yield* wait(driver.get(markerKey))) return;
-    yield* waitForEach(entries, ([key, text]) => run(replaceIf(driver, key, text, null)));
-    throw cause;
-  }
+/** Each of these stores the rows that are not there yet, and gives what the mark is to hold. */
+type Store = (
+  entries: [string, string][],
+  revision: string,
+  cleared: string | null,
+) => Steps<string | undefined>;
+
+/** A second mark goes with the rows, so that no slower tab can bring a removed one back. */
+const atOnce = (transactAll: TransactAll, { markKey, clearedKey }: Marks): Store =>
+  function* (entries, revision, cleared) {
+    let adopted: string | undefined;
+    const change = (texts: (string | null)[]) => {
+      const [mark, clearedNow = null, ...rows] = texts;
+      adopted = mark ?? (clearedNow === cleared ? revision : undefined);
+      if (mark || !adopted) return texts;
+      return [revision, clearedNow, ...entries.map(([, text], index) => rows[index] ?? text)];
+    };
+    yield* wait(transactAll([markKey, clearedKey, ...entries.map(([key]) => key)], change), () => {});
+    return adopted;
+  };
+
+/** No row is ever taken back, since another tab may be counting on it. */
+const oneByOne = (driver: Driver, { markKey, clearedKey }: Marks): Store =>
+  function* (entries, revision, cleared) {
+    if (((yield* wait(driver.get(clearedKey))) ?? null) !== cleared) return undefined;
+    if (driver.capacity) {
+      // Half of the rows would only fill the disk.
+      const missing = entries.filter(([key]) => driver.get(key) === null);
+      yield* wait(driver.set(`${markKey}#room`, missing.flat().join("")));
+      yield* wait(driver.remove(`${markKey}#room`));
+    }
+    function* add([key, text]: [string, string]): Steps {
+      if (driver.transact) yield* wait(driver.transact(key, (found) => found ?? text));
+      else if (((yield* wait(driver.get(key))) ?? null) === null) yield* wait(driver.set(key, text));
+    }
+    yield* waitForEach(entries, (entry) => run(add(entry)));
+    return revision;
+  };
+
+/** What an older tab has written to the key since is not ours to delete. */
+function retire(old: Key<unknown>, adopted: string) {
+  const cell = cellOf(old);
+  // Never at once, since this may be a render.
+  old.ready().then(() => `${storedIn(cell)?.revision}` === adopted && !pendingIn(cell) && old.remove());
 }
 
 /** Reads the key. Gives the steps that store its rows, if there is anything to adopt. */
 export function* planAdoption<Row>(
-  kind: Kind<Row>,
   old: Key<unknown>,
-  markerKey: string,
+  kind: Kind<Row>,
+  marks: Marks,
 ): Steps<Steps | undefined> {
-  const { driver } = kind;
-  if (yield* wait(driver.get(markerKey))) return undefined;
+  const { markKey, clearedKey } = marks;
+  const cell = cellOf(old);
+  const source = mediumOf(cell);
+  const isDone = function* () {
+    const adopted = yield* wait(source.get(markKey));
+    if (adopted) retire(old, adopted);
+    return !!adopted;
+  };
+  if (source.inert || (yield* isDone())) return undefined;
+  const cleared = (yield* wait(kind.driver.get(clearedKey))) ?? null;
   if (old.status().state === "loading") yield* wait(old.ready(), () => {});
+  if (needsFlush(cell)) yield* wait(old.flush(), () => {});
+  if (yield* isDone()) return undefined;
   const { state, error } = old.status();
   if (state === "unreadable" || state === "newer") throw error;
   const array = old.get();
-  if (state === "empty" || array === null || array === undefined) return undefined;
-  const entries = [...entriesOf(kind, array, old.name)];
+  if (state === "empty" || array === null) return undefined;
 
-  return (function* () {
-    yield* storeAll(driver, entries, markerKey);
-    // Later, since this may be a render. What an older tab has written meanwhile is not ours to delete.
-    soon(() => old.get() === array && old.remove());
+  const entries = [...entriesOf(kind, array, old.name)];
+  const revision = `${storedIn(cell)?.revision}`;
+  const transactAll = transactAllOf(kind.driver);
+  const store = transactAll ? atOnce(transactAll, marks) : oneByOne(kind.driver, marks);
+  return (function* (): Steps {
+    const adopted = yield* store(entries, revision, cleared);
+    // Something was cleared meanwhile, perhaps the key.
+    if (!adopted) {
+      refresh(cell, true);
+      throw new StorageError(
+        "UNAVAILABLE",
+        `A clear came between the reading of "${old.name}" and its adoption`,
+      );
+    }
+    yield* wait(source.set(markKey, adopted));
+    retire(old, adopted);
   })();
 }

@@ -144,6 +144,7 @@ describe.each(Object.keys(media))("on %s", (kind) => {
 
   test.skipIf(kind === "a slow storage")("racing updaters all count", async () => {
     await filled([note(1)]);
+    await loaded();
     const tabs = [open(), open(), open()].map(({ notes }) => notes);
     for (let round = 0; round < 20; round++) {
       for (const [index, notes] of tabs.entries()) {
@@ -287,11 +288,11 @@ describe.each(Object.keys(media))("on %s", (kind) => {
     test.each([
       ["a row has no id", [note(1), { n: 1 }], /row 1 has no id/],
       ["two rows have one id", [note(1), note(1)], /two rows/],
-      ["the disk fills", [note(1), note(2)], /QUOTA/],
+      ["the disk is full", [note(1), note(2)], /QUOTA/],
     ])("leaves it whole if %s", async (_, rows, message) => {
       await storeArray(rows);
       const { notes, old, driver } = adopting();
-      driver.fail({ key: "app#rows-notes:2" });
+      driver.fail();
       await notes.ready();
       expect([notes.get(), old.get()]).toEqual([[], rows]);
       expect(notes.status().error.message).toMatch(message);

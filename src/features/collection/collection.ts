@@ -15,6 +15,11 @@ type Reference = { deref(): OpenCollection<unknown> | undefined };
 
 let collected: FinalizationRegistry<() => void> | undefined;
 
+function whenCollected(opened: object, stop: () => void) {
+  collected ??= globalThis.FinalizationRegistry && new FinalizationRegistry((end) => end());
+  collected?.register(opened, stop);
+}
+
 const referTo = (opened: OpenCollection<unknown>): Reference =>
   globalThis.WeakRef ? new WeakRef(opened) : { deref: () => opened };
 
@@ -40,8 +45,7 @@ function define(store: StoreInside, name: string, options: CollectionOptions<unk
 
   const opened = openCollection(store, name, options, () => {
     const stop = watch(store, name, reference);
-    collected ??= globalThis.FinalizationRegistry && new FinalizationRegistry((end) => end());
-    collected?.register(opened, stop);
+    whenCollected(opened, stop);
   });
   const reference = referTo(opened);
   // On a server, a definition may hold one visitor's data.

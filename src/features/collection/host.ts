@@ -2,7 +2,14 @@
 import { type Awaitable, transactAllOf } from "../../core/driver.js";
 import { callSafely, type ErrorCode, type StorageError, toStorageError } from "../../core/errors.js";
 import { rowsRoot } from "../../core/format/namespace.js";
-import { type Cell, commitTogether, committerFor } from "../../core/key/inside.js";
+import {
+  type Cell,
+  commitTogether,
+  committerFor,
+  currentValue,
+  refuseCommit,
+  storedIn,
+} from "../../core/key/inside.js";
 import { isPromise, soon } from "../../core/steps.js";
 import { backUp } from "../../core/store/backups.js";
 import { clearedAt, lastClear, markerKey } from "../../core/store/clear.js";
@@ -11,6 +18,8 @@ import type { StoreInside } from "../../core/store/store.js";
 
 export interface RowHost {
   readonly hub: Hub;
+  /** Why a key has not been adopted yet. reader.ts writes it. */
+  refusal?: StorageError;
   /** The cell has been written to, together with the others of this task. */
   join(cell: Cell<unknown>): void;
   /** The collection may have been cleared. */
@@ -48,6 +57,8 @@ export function createRowHost(
   };
   const together = transactAll && commitTogether({ transactAll, markerKey: marker, lastClear: learnClear });
 
+  const commit = together?.commit ?? committerFor(driver, root);
+
   const logged = new Set<ErrorCode>();
   const logOnce = (error: StorageError) => {
     if (!logged.has(error.code)) console.error(error);
@@ -57,7 +68,12 @@ export function createRowHost(
 
   // It gets no news, which the collection hears for rows with a cell and without.
   const hub: Hub = createHub(driver, {
-    commit: together?.commit ?? committerFor(driver, root),
+    commit(cell) {
+      // An update or removal of a row that has yet to be adopted would come to nothing.
+      if (host.refusal && currentValue(cell) === undefined && !storedIn(cell)?.text)
+        refuseCommit(cell, host.refusal.cause);
+      else commit(cell);
+    },
     toError: (cause, fallback, row) => toStorageError(cause, fallback, `${name}[${row}]`),
     onError,
     onChange,
@@ -65,7 +81,7 @@ export function createRowHost(
     clearedAt: askForClear,
   });
 
-  return {
+  const host: RowHost = {
     hub,
     doubtClear,
     join: (cell) => together?.join(cell),
@@ -75,4 +91,5 @@ export function createRowHost(
       return error;
     },
   };
+  return host;
 }

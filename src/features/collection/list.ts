@@ -38,6 +38,7 @@ export class List<Row> {
     return this.#slots.get(name);
   }
 
+  /** Those whose text has been known for longest come first. */
   slots(): IterableIterator<Slot<Row>> {
     return this.#slots.values();
   }
@@ -46,6 +47,10 @@ export class List<Row> {
   show(name: string, value: Row, added: number, held: Held<Row> | undefined): boolean {
     let slot = this.#slots.get(name);
     if (slot) {
+      if (slot.held?.text !== held?.text) {
+        this.#slots.delete(name);
+        this.#slots.set(name, slot);
+      }
       slot.held = held;
       if (slot.value === value && slot.added === added) return false;
       slot.value = value;

@@ -1,12 +1,14 @@
 // Puts a collection together.
 import { callSafely } from "../../core/errors.js";
 import { escapeNamespace, rowsRoot } from "../../core/format/namespace.js";
-import { type Cell, replace, saveDrafts, update } from "../../core/key/inside.js";
+import { type Cell, currentValue, replace, saveDrafts, update } from "../../core/key/inside.js";
 import { inBackground } from "../../core/steps.js";
 import { clear, markerKey } from "../../core/store/clear.js";
 import type { Part } from "../../core/store/part.js";
 import { type StoreInside, toPromise } from "../../core/store/store.js";
 import type { Key, Status, Stored } from "../../core/stored.js";
+import { share } from "../../core/values/share.js";
+import { snapshot } from "../objects/values.js";
 import { planAdoption } from "./adopt.js";
 import { createAudience } from "./audience.js";
 import { nameOf } from "./ids.js";
@@ -40,8 +42,9 @@ export function openCollection<Row>(
   const audience = createAudience(keepWatch);
   const rows = new Rows(store, name, kind, audience.tellSoon);
   const old = options.adopt as Key<unknown> | undefined;
-  const adopted = `${store.root}#adopted-rows:${escapeNamespace(name)}`;
-  const reader = createReader(rows, old && (() => planAdoption(kind, old, adopted)), audience.tellSoon);
+  const clearedKey = markerKey(store.root);
+  const marks = { markKey: `${store.root}#adopted-rows:${escapeNamespace(name)}`, clearedKey };
+  const reader = createReader(rows, old && (() => planAdoption(old, kind, marks)), audience.tellSoon);
   const faces = new WeakMap<object, Stored<Row | undefined>>();
   let isOpen = false;
   let alarm: ReturnType<typeof inBackground>;
@@ -58,14 +61,16 @@ export function openCollection<Row>(
     audience.tellNow();
   }
 
-  /** No event tells of the page's own `localStorage.clear()`, and one row is enough to tell. */
+  /** No event tells of the page's own `localStorage.clear()`. The row that has stood there longest does. */
   function isOutdated() {
-    const [slot] = driver["~exposed"] && !reader.isAsync ? rows.list.slots() : [];
+    if (!driver["~exposed"] || reader.isAsync || reader.failure) return false;
     try {
-      return !!slot?.held?.text && driver.get(kind.prefix + slot.name) === null;
+      for (const slot of rows.list.slots())
+        if (slot.held?.text) return driver.get(kind.prefix + slot.name) === null;
     } catch {
-      return false;
+      // What is known stays. The next write reports it.
     }
+    return false;
   }
 
   function look() {
@@ -104,7 +109,12 @@ export function openCollection<Row>(
 
   const putIn = (cell: Cell<Row>, row: Row) => {
     rows.place(cell);
-    replace(cell, row, false);
+    // A copy, since the app may go on to use its object for another row, as a form does.
+    replace(cell, share(currentValue(cell), snapshot(row)), false);
+  };
+  const removeFrom = (cell: Cell<Row>) => {
+    replace(cell, undefined, true);
+    rows.displace(cell);
   };
   const writes: RowWrites<Row> = {
     put: (cell, row) =>
@@ -117,11 +127,7 @@ export function openCollection<Row>(
         () => [cell],
         () => update(cell, ofRow(kind, cell, updater)),
       ),
-    remove: (cell) =>
-      writing(
-        () => [cell],
-        () => replace(cell, undefined, true),
-      ),
+    remove: (cell) => writing(() => [cell], removeFrom),
   };
   const cellFor = (id: unknown) => {
     const row = nameOf(id);
@@ -130,6 +136,8 @@ export function openCollection<Row>(
   };
 
   const part = createPart(name, rows, reader, () => isOpen);
+  // A clear that began before this definition must not take its writes.
+  store.hub.clearing?.then(part.pause());
   const face: Collection<Row> = {
     name,
     get,
@@ -168,10 +176,11 @@ export function openCollection<Row>(
       );
     },
     update: (id, updater) => writes.update(cellFor(id), updater as (row: Row) => Row),
-    remove: (id) => writes.remove(cellFor(id)),
+    remove(ids) {
+      const names = [ids].flat().map(nameOf);
+      writing(() => names.map((row) => rows.cell(row)), removeFrom);
+    },
     async clear() {
-      // Rows that are yet to be adopted go too.
-      old?.remove();
       saveDrafts();
       const selection = {
         given: new Set<string>(),
@@ -181,6 +190,6 @@ export function openCollection<Row>(
       await toPromise(clear(store.hub, store.root, store.parts, selection));
     },
   };
-  const opened = { ...part, face, onNews: newsListener(rows, reader, markerKey(store.root)) };
+  const opened = { ...part, face, onNews: newsListener(rows, reader, clearedKey) };
   return opened;
 }

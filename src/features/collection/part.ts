@@ -43,6 +43,8 @@ export function createPart<Row>(name: string, rows: Rows<Row>, reader: Reader, i
       };
     },
     discard(names) {
+      // Rows that are yet to be adopted go too.
+      if (!names) kind.options.adopt?.remove();
       const cells = names && hub.all().filter(({ spec }) => names.has(spec.name));
       const underWay = new Set(cells ? cells.map(discard) : rows.discardAll());
       underWay.add(reader.adopting).delete(undefined);

@@ -39,9 +39,8 @@ export function createReader<Row>(
   let isReading = false;
   let isAbandoned = false;
   let mustAdopt = planAdoption;
-  /** News is no reason to try again: an adoption that fails makes news itself. */
+  /** News of rows is no reason to try again: an adoption that fails makes news itself. */
   let mayAdopt = false;
-  let refusal: StorageError | undefined;
   let hasFailed = false;
 
   function take(name: string, text: string | null, overtaken: Set<string>) {
@@ -70,18 +69,22 @@ export function createReader<Row>(
       if (isAbandoned) return;
       reader.adopting = steps && run(steps);
       yield* wait(reader.adopting, () => {});
-      mustAdopt = refusal = undefined;
+      mustAdopt = rows.host.refusal = undefined;
     } catch (cause) {
-      refusal = rows.host.report(cause, "UNAVAILABLE");
+      rows.host.refusal = rows.host.report(cause, "UNAVAILABLE");
     } finally {
       resume();
+      if (!mustAdopt) rows.hub.retry();
     }
   }
 
   function* readEverything(): Steps {
     yield* adoptIfDue();
     if (isAbandoned) return;
-    const [entries, overtaken] = yield* watching(readAll(driver, prefix));
+    const unread: string[] = [];
+    const [entries, overtaken] = yield* watching(
+      readAll(driver, prefix, (key) => unread.push(key.slice(prefix.length))),
+    );
     if (isAbandoned) return;
     const unseen = new Set(rows.hub.all().map(({ spec }) => spec.name));
     for (const { name } of rows.list.slots()) unseen.add(name);
@@ -92,9 +95,13 @@ export function createReader<Row>(
       take(name, text, overtaken);
     }
     if (reader.isLoading) rows.placeNewRowsLast();
+    for (const name of unread) {
+      unseen.delete(name);
+      rows.doubt(name);
+    }
     for (const name of unseen) take(name, null, overtaken);
     rows.isComplete = true;
-    reader.failure = refusal;
+    reader.failure = rows.host.refusal;
     hasFailed = false;
   }
 
@@ -147,6 +154,8 @@ export function createReader<Row>(
     hear(name: string | null) {
       if (!wanted.size) soon(start);
       wanted.add(name);
+      // The medium may be back.
+      mayAdopt ||= name === null && ["UNAVAILABLE", "TIMEOUT"].includes(rows.host.refusal?.code ?? "");
     },
     abandon() {
       isAbandoned = true;

@@ -71,6 +71,13 @@ export class Rows<Row> {
     else if (text !== slot?.held?.text) this.#takeText(name, text, slot);
   }
 
+  /** That row could not be read. Its cell tries again, and tells of the failure. */
+  doubt(name: string): void {
+    const cell = this.findCell(name) ?? this.#makeCell(name, this.list.find(name)?.held);
+    refresh(cell, true);
+    wake(cell);
+  }
+
   /** Makes reads and writes wait until the function that it returns is called. */
   pause(): () => void {
     const resume = this.hub.pause();
@@ -85,9 +92,13 @@ export class Rows<Row> {
   place(cell: Cell<Row>): void {
     const spec = specOf(cell);
     if (this.list.find(spec.name)) return;
-    spec.isMoved ||= !!pendingIn(cell);
     spec.isNew = true;
     spec.added = this.#nextPlace();
+  }
+
+  /** Call after a removal. If the row is put again before that is stored, it still goes to the end. */
+  displace(cell: Cell<Row>): void {
+    specOf(cell).isMoved = true;
   }
 
   /** Rows that were added while the others were loading follow them, whatever the clock said. */

@@ -18,7 +18,7 @@ export interface CollectionOptions<Row, Id extends RowId = RowId> {
   /** Holds writes for this many milliseconds after the first, or until the page is hidden. */
   delay?: number;
   /** A key that holds an array. Its rows are taken over once, as version 1, and it is removed. */
-  adopt?: Pick<Key<readonly unknown[] | null | undefined>, "name" | "get">;
+  adopt?: Pick<Key<readonly unknown[] | null | undefined>, "name" | "get" | "remove">;
 }
 
 type KeyMethods<Row> = Pick<
@@ -36,7 +36,7 @@ export interface Collection<Row, Id extends RowId = RowId> extends KeyMethods<Ro
   /** Changes a row without losing other tabs' updates. Does nothing if the row has gone. */
   // biome-ignore lint/suspicious/noConfusingVoidType: an updater may edit its argument and return nothing.
   update(id: Id, updater: (row: Row) => Row | void): void;
-  remove(id: Id): void;
+  remove(ids: Id | readonly Id[]): void;
   /** Removes all rows, with their backups and every tab's queued writes. */
   clear(): Promise<void>;
 }

@@ -54,6 +54,9 @@ interface Turn {
 function mustWait<T>(cell: Cell<T>, { waitsOn, removals }: Gate, { committed, madeAt }: Turn): boolean {
   const { state, spec } = cell;
   const base = state.base as Base<T>;
+  // It is at the fence only to be on record.
+  if (overwritesFreely(state) && !state.queue?.updates && !base.outdated && cell.view.value !== undefined)
+    return false;
   // An entry speaks for itself, since WebKit's copy of a cookie can step back from one that it has shown.
   const revision = (base.text !== null && base.revision) || state.seen;
   if (revision >= committed || isBarred(state, spec.options.onNewer)) return false;

@@ -1,0 +1,330 @@
+// Faults found in collections by a newcomer. Each test asserts the right result, and so fails until it is mended.
+import { setMaxListeners } from "node:events";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
+import "fake-indexeddb/auto";
+import { createStore, fromStorage, memoryDriver } from "holdfast";
+import { collection } from "holdfast/collection";
+import { indexedDbDriver } from "holdfast/indexeddb";
+import { createTabs, withFaults } from "holdfast/testing";
+import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+
+setFlagsFromString("--expose-gc");
+const gc = runInNewContext("gc");
+
+/** Node's own ignores a bare `true` for `capture` when it removes a listener. */
+class Window extends EventTarget {
+  removeEventListener(type, listener, capture) {
+    super.removeEventListener(type, listener, { capture: capture === true });
+  }
+}
+
+setMaxListeners(0);
+let name: string;
+beforeEach(() => {
+  name = `${Math.random()}`;
+  vi.stubGlobal("window", new Window());
+});
+afterEach(() => vi.unstubAllGlobals());
+
+const sleep = (ms = 50) => new Promise((resolve) => setTimeout(resolve, ms));
+const ids = (rows) => rows.map(({ id }) => id);
+const note = (id, n = 0) => ({ id, n });
+const three = () => [note(1), note(2), note(3)];
+const bump = (row) => ({ ...row, n: row.n + 1 });
+const idb = () => indexedDbDriver({ name });
+const storeOn = (driver) => createStore("app", { driver, onError() {} });
+const notesOn = (driver, options?) => collection(storeOn(driver), "notes", options);
+const oldKey = (store) => store.key("notes", { default: [] });
+
+function adopting(driver) {
+  const store = storeOn(driver);
+  return collection(store, "notes", { adopt: oldKey(store) });
+}
+
+async function loaded(notes) {
+  await notes.ready();
+  return notes.get();
+}
+
+async function fill(notes) {
+  notes.put(three());
+  await notes.flush();
+  return notes;
+}
+
+async function fillKey(driver, rows = three()) {
+  const key = oldKey(storeOn(driver));
+  key.set(rows);
+  await key.flush();
+  return key;
+}
+
+function signal() {
+  let resolve = () => {};
+  const promise = new Promise<void>((done) => {
+    resolve = done;
+  });
+  return { promise, resolve };
+}
+
+/** A tab that has decided to adopt, and whose writes of rows are slow to arrive. */
+async function slowAdopter() {
+  const driver = idb();
+  const [gate, reached] = [signal(), signal()];
+  const slowly =
+    (transact) =>
+    async (...given) => {
+      reached.resolve();
+      await gate.promise;
+      return transact(...given);
+    };
+  const transact = Object.assign(slowly(driver.transact), { "~all": slowly(driver.transact["~all"]) });
+  const ready = adopting({ ...driver, transact }).ready();
+  await reached.promise;
+  return async () => {
+    gate.resolve();
+    await ready;
+  };
+}
+
+function webStorage(map = new Map()) {
+  return {
+    get length() {
+      return map.size;
+    },
+    key: (index) => [...map.keys()][index] ?? null,
+    getItem: (key) => map.get(key) ?? null,
+    setItem: (key, text) => void map.set(key, text),
+    removeItem: (key) => void map.delete(key),
+    clear: () => map.clear(),
+  };
+}
+
+// This must stay the first test of the file.
+test("the first collection of a page is collected once it is dropped, as the second is", async () => {
+  const store = storeOn(memoryDriver());
+  const dropped = ["first", "second"].map((each) => new WeakRef(collection(store, each)));
+  for (const reference of dropped) reference.deref().get();
+  for (let turn = 0; turn < 8; turn++) {
+    await sleep(10);
+    gc();
+  }
+  expect(dropped.map((reference) => !reference.deref())).toEqual([true, true]);
+  await store.flush();
+});
+
+describe("adoption", () => {
+  const lastRowDoesNotFit = (driver) => {
+    const faulty = withFaults(driver);
+    faulty.fail({ key: (key) => key.endsWith(":3") });
+    return faulty;
+  };
+
+  test("a tab that fails does not take back rows on which another tab counts", async () => {
+    await fillKey(idb());
+    await Promise.all([adopting(lastRowDoesNotFit(idb())).ready(), adopting(idb()).ready()]);
+    await sleep();
+    expect(await loaded(adopting(idb()))).toEqual(three());
+  });
+
+  test("writes that are made while it fails apply once it succeeds", async () => {
+    await fillKey(idb());
+    const driver = lastRowDoesNotFit(idb());
+    const notes = adopting(driver);
+    notes.update(1, bump);
+    notes.remove(2);
+    await notes.ready();
+    await sleep();
+    driver.heal();
+    await notes.flush();
+    expect(await loaded(adopting(idb()))).toEqual([note(1, 1), note(3)]);
+  });
+
+  test("flush() rejects if the adoption under its update fails", async () => {
+    await fillKey(idb());
+    const notes = adopting(lastRowDoesNotFit(idb()));
+    notes.update(1, bump);
+    await expect(notes.flush()).rejects.toMatchObject({ code: "QUOTA" });
+  });
+
+  test("a slower tab does not bring back a row that has been removed since", async () => {
+    await fillKey(idb());
+    const finish = await slowAdopter();
+    const notes = adopting(idb());
+    notes.remove(1);
+    await notes.flush();
+    await finish();
+    expect(ids(await loaded(adopting(idb())))).toEqual([2, 3]);
+  });
+
+  test("does not outlive another tab's clear", async () => {
+    await fillKey(idb());
+    const finish = await slowAdopter();
+    await storeOn(idb()).clear();
+    await finish();
+    expect(await loaded(adopting(idb()))).toEqual([]);
+  });
+
+  test("a second device's own key is adopted too, or the status tells that it is not", async () => {
+    const server = memoryDriver();
+    await notesOn(server, { adopt: await fillKey(memoryDriver(), [note(1)]) }).ready();
+    const notes = notesOn(server, { adopt: await fillKey(memoryDriver(), [note(2)]) });
+    expect([ids(await loaded(notes)), notes.status().state]).not.toEqual([[1], "saved"]);
+  });
+
+  test("is tried again when the medium is back", async () => {
+    const base = memoryDriver();
+    const watchers = [];
+    const driver = withFaults({ ...base, watch: (listener) => watchers.push(listener) && (() => {}) });
+    driver.fail({ on: "all" });
+    const notes = notesOn(driver, { adopt: await fillKey(memoryDriver()) });
+    await notes.ready();
+    driver.heal();
+    // As httpDriver does when the network returns.
+    for (const watcher of watchers) watcher(null);
+    await sleep();
+    expect(notes.get()).toEqual(three());
+  });
+
+  test("the store's clear() also ends rows that are yet to be adopted from another store", async () => {
+    const store = storeOn(idb());
+    const notes = collection(store, "notes", { adopt: await fillKey(memoryDriver()) });
+    await store.clear();
+    expect(await loaded(notes)).toEqual([]);
+  });
+
+  test("a key that one page failed to remove is removed by the next", async () => {
+    const base = memoryDriver();
+    await fillKey(base);
+    const driver = withFaults(base);
+    driver.fail({ on: "remove" });
+    await adopting(driver).ready();
+    await sleep();
+    await adopting(base).ready();
+    await sleep();
+    expect(base.get("app:notes")).toBe(null);
+  });
+});
+
+describe("a collection that is defined while its store is clearing", () => {
+  test("keeps the writes that are made after the call, as a key does", async () => {
+    const store = storeOn(idb());
+    await fill(notesOn(idb()));
+    const cleared = store.clear();
+    const notes = collection(store, "notes");
+    notes.put(note(7));
+    await Promise.all([cleared, notes.flush()]);
+    expect(await loaded(notesOn(idb()))).toEqual([note(7)]);
+  });
+
+  test("does not load the rows that are going", async () => {
+    await fill(notesOn(idb()));
+    const store = storeOn(idb());
+    const cleared = store.clear();
+    const rows = await loaded(collection(store, "notes"));
+    await cleared;
+    expect(rows).toEqual([]);
+  });
+});
+
+describe("while loading", () => {
+  test("a row that is listened to is in the list after ready()", async () => {
+    await fill(notesOn(idb()));
+    const notes = notesOn(idb());
+    notes.row(2).listen(() => {});
+    expect([ids(await loaded(notes)), notes.status().state]).toEqual([[1, 2, 3], "saved"]);
+  });
+
+  test("a row that is updated is in the list after ready()", async () => {
+    await fill(notesOn(idb()));
+    const notes = notesOn(idb());
+    notes.update(2, bump);
+    expect(await loaded(notes)).toEqual([note(1), note(2, 1), note(3)]);
+  });
+
+  test("a put after an update leaves the row where it stands", async () => {
+    await fill(notesOn(idb()));
+    const notes = notesOn(idb());
+    notes.update(1, bump);
+    notes.put(note(1, 5));
+    await notes.flush();
+    expect(ids(await loaded(notesOn(idb())))).toEqual([1, 2, 3]);
+  });
+});
+
+describe("on Web Storage", () => {
+  test("a failing read does not spin when the first row has gone", async () => {
+    const storage = webStorage();
+    await fill(notesOn(fromStorage(storage)));
+    const notes = notesOn(fromStorage(storage));
+    notes.listen(() => {});
+    storage.removeItem(
+      Array.from({ length: storage.length }, (_, at) => storage.key(at)).find((key) => key.endsWith(":1")),
+    );
+    const { getItem } = storage;
+    let failures = 0;
+    storage.getItem = (key) => {
+      // The bound only lets the test end.
+      if (key.endsWith(":2") && ++failures < 1000) throw new Error("The file is corrupt");
+      return getItem(key);
+    };
+    notes.get();
+    await sleep();
+    expect(failures).toBeLessThan(20);
+  });
+
+  test("one row whose read throws hides no other", async () => {
+    const driver = withFaults(fromStorage(webStorage()));
+    await fill(notesOn(driver));
+    driver.fail({ on: "read", key: (key) => key.endsWith(":2") });
+    expect(ids(notesOn(driver).get())).toEqual([1, 3]);
+  });
+
+  test("a plain clear() is noticed though the first row is written after it", async () => {
+    const storage = webStorage();
+    const notes = await fill(notesOn(fromStorage(storage)));
+    notes.put(note(1, 5));
+    storage.clear();
+    await sleep();
+    expect([ids(notes.get()), notes.status().state]).toEqual([[1], "saved"]);
+  });
+
+  test("a put after a clear does not wait two seconds at the fence", async () => {
+    const [first, second] = createTabs(2);
+    await fill(notesOn(first));
+    await sleep();
+    const notes = notesOn(second);
+    notes.get();
+    await notes.clear();
+    const start = performance.now();
+    await fill(notes);
+    expect(performance.now() - start).toBeLessThan(1000);
+  });
+});
+
+describe("rows that share an object", () => {
+  test("a form that is put twice gives two rows", async () => {
+    const notes = notesOn(memoryDriver());
+    const form = note(1);
+    notes.put(form);
+    await notes.flush();
+    form.id = 2;
+    notes.put(form);
+    await notes.flush();
+    expect(ids(notes.get())).toEqual([1, 2]);
+  });
+
+  test("an edit of a duplicate does not reach the original", async () => {
+    const driver = memoryDriver();
+    const notes = notesOn(driver);
+    notes.put({ id: 1, tags: [] });
+    notes.put({ ...notes.get()[0], id: 2 });
+    await notes.flush();
+    notes.update(2, (row) => void row.tags.push("copy"));
+    await notes.flush();
+    notes.update(1, (row) => ({ ...row, seen: true }));
+    await notes.flush();
+    expect(notesOn(driver).get()[0].tags).toEqual([]);
+  });
+});
