@@ -119,7 +119,7 @@ describeBrowsers(
       const { tab, keyboard, press, submit, focused, tabTo } = await start({
         "app#backup-1:count": entry("7"),
       });
-      await press("ArrowRight");
+      await press("ArrowRight", "ArrowRight");
       await tabTo("count");
       await press("Enter", "Tab", "Enter");
       await expect.poll(textIn(tab, "[role=status]")).toBe("Restored count.");
@@ -173,6 +173,62 @@ describeBrowsers(
       await pick(text);
       await expect.poll(textIn(tab, "[role=status]")).toBe("Imported 1 entry.");
       await other.waitFor(() => keys.note.get() === "Zoë 😀");
+    });
+  },
+  ["chromium"],
+);
+
+describeBrowsers(
+  "the inspector's rows",
+  (browser) => {
+    test("are paged, filtered and edited, and another tab's edit costs one read", async () => {
+      const [other, tab] = await (await browser.serve("inspector.ts")).openTabs(2);
+      await other.evaluate(async () => {
+        const driver = indexedDbDriver();
+        window.notes = collection(createStore("app", { driver, onError() {} }), "notes");
+        notes.put(Array.from({ length: 250 }, (_, id) => ({ id, text: `note ${id}` })));
+        await notes.flush();
+        await driver.set("app#rows-notes:999", "<b>oops");
+      });
+      await tab.evaluate(() => {
+        const driver = indexedDbDriver();
+        window.bulkReads = 0;
+        const entries = async (prefix) => {
+          const found = await driver.entries(prefix);
+          if (found.length > 1) bulkReads++;
+          return found;
+        };
+        unmount();
+        mountInspector(createStore("app", { driver: { ...driver, entries } }), { open: true });
+        window.root = document.querySelector("holdfast-inspector").shadowRoot;
+        root.querySelector("#rows-tab").click();
+      });
+      const shown = async () => (await rowsIn(tab, "rows")).map((row) => row.slice(0, 3).join(" "));
+      await expect.poll(shown).toHaveLength(100);
+      expect((await shown()).slice(0, 2)).toEqual([
+        "999 <b>oops unreadable",
+        '0 {id: 0, text: "note 0"} saved',
+      ]);
+      await tab.click('>>> [aria-label="Next page"]');
+      expect(await textIn(tab, ".range")()).toBe("101–200 of 251");
+
+      await tab.type(">>> [type=search]", "NOTE 249");
+      await tab.evaluate(() => (bulkReads = 0));
+      await other.evaluate(() => notes.update(249, (note) => ({ ...note, text: "note 249!" })));
+      await expect.poll(shown).toEqual(['249 {id: 249, text: "note 249!"} saved']);
+      expect(await tab.evaluate(() => bulkReads)).toBe(0);
+
+      const save = (text) =>
+        tab.evaluate((text) => {
+          root.querySelector("textarea").value = text;
+          root.querySelector(".primary").click();
+        }, text);
+      await tab.click(">>> #rows li .row");
+      await save('{"id":1}');
+      await expect.poll(textIn(tab, "[role=alert]")).toContain("id cannot change");
+      await save('{"id":249,"text":"edited"}');
+      await other.waitFor(() => notes.get().at(-1).text === "edited");
+      expect(await tab.problems()).toEqual([]);
     });
   },
   ["chromium"],

@@ -1,14 +1,16 @@
 import { StorageError } from "../../core/errors.js";
 import { type Entry, parseEntry } from "../../core/format/entry.js";
-import { backupPrefix } from "../../core/format/namespace.js";
 import { type Steps, wait } from "../../core/steps.js";
 import { insideOf } from "../../core/store/inside.js";
-import type { Store } from "../../core/store/store.js";
+import type { Store, StoreInside } from "../../core/store/store.js";
+import { labelOf, locate } from "./address.js";
 import { attempt, hasExpired, messageOf, readUnder } from "./medium.js";
 import { replaceEntries } from "./replace.js";
 
 /** Text that could not be read, and was set aside before its key was overwritten. */
 export interface Backup {
+  /** For a row of a collection. `name` is then its id as JSON. */
+  readonly collection?: string;
   readonly name: string;
   /** Counts from 1 for each name. */
   readonly number: number;
@@ -37,26 +39,32 @@ function restorable(name: string, text: string): Entry {
   return entry;
 }
 
-/** The backups of a store, by name and then by number. */
-export async function backups(store: Store): Promise<Backup[]> {
-  const inside = insideOf(store);
-  const { driver } = inside.hub;
-  const prefix = backupPrefix(inside.root);
+/** The backups among `texts`, which are by storage key. */
+export function backupsAmong(store: StoreInside, texts: Iterable<[key: string, text: string]>): Backup[] {
+  const { driver } = store.hub;
 
   function* removeIfSame(key: string, text: string): Steps {
     // Its number may have gone to another backup since it was listed.
     if ((yield* wait(driver.get(key))) === text) yield* wait(driver.remove(key));
   }
 
-  const found = [...(await attempt(readUnder(inside, prefix)))].flatMap(([id, text]): Backup[] => {
-    const [, number, name] = id.match(/^(\d+):(.*)$/s) ?? [];
-    if (name === undefined) return [];
-    const remove = () => attempt(removeIfSame(prefix + id, text));
+  const found = [...texts].flatMap(([key, text]): Backup[] => {
+    const { collection, name = "", backup: number } = (key.includes("#backup-") && locate(store, key)) || {};
+    if (number === undefined) return [];
+    const address = collection === undefined ? { name } : { collection, name };
+    const remove = () => attempt(removeIfSame(key, text));
     const restore = async (repaired = text) => {
-      await replaceEntries(inside, new Map([[name, restorable(name, repaired)]]), { keepsReplaced: true });
+      const entry = restorable(labelOf(address), repaired);
+      await replaceEntries(store, [{ ...address, entry }], { keepsReplaced: true });
       if (repaired === text) await remove();
     };
-    return [{ name, number: Number(number), text, restore, remove }];
+    return [{ ...address, number, text, restore, remove }];
   });
-  return found.sort((a, b) => a.name.localeCompare(b.name) || a.number - b.number);
+  return found.sort((a, b) => labelOf(a).localeCompare(labelOf(b)) || a.number - b.number);
+}
+
+/** The backups of a store's keys and rows, by name and then by number. */
+export async function backups(store: Store): Promise<Backup[]> {
+  const inside = insideOf(store);
+  return backupsAmong(inside, await readUnder(inside, `${inside.root}#`));
 }

@@ -3,46 +3,64 @@
 import { failingAs, StorageError } from "../../core/errors.js";
 import { jsonCodec } from "../../core/format/json.js";
 import { keyOf } from "../../core/key/inside.js";
+import { type Steps, wait } from "../../core/steps.js";
 import type { KeyOptions } from "../../core/store/options.js";
 import type { StoreInside } from "../../core/store/store.js";
+import type { Stored } from "../../core/stored.js";
 import { definedKey, keyOrStandIn } from "../../features/objects/stand-in.js";
-import { readableJson } from "./export.js";
+import { type Address, definedCollection, definitionOf, idOf, labelOf, storageKeyOf } from "./address.js";
+import { readableJson } from "./export-text.js";
 import { attempt, envelopeOf, hasExpired, messageOf, readText } from "./medium.js";
 import { replaceEntries } from "./replace.js";
 import type { KeyRow } from "./rows.js";
 
-/** Without a key, the entry keeps its version and expiry. */
-async function setUndefined(store: StoreInside, name: string, value: unknown) {
-  const entry = envelopeOf(await attempt(readText(store, name)));
+/** Without a definition, the entry keeps its version, expiry and place. */
+async function setUndefined(store: StoreInside, address: Address, value: unknown) {
+  const entry = envelopeOf(await attempt(readText(store, address)));
   const { version = 1, codec = "json", expires } = entry && !hasExpired(entry) ? entry : {};
   if (codec !== "json") {
     throw new StorageError(
       "UNSUPPORTED",
-      `Only its key has the codec "${codec}". Open a page that defines it`,
-      { key: name },
+      `Only its definition has the codec "${codec}". Open a page that has it`,
+      { key: labelOf(address) },
     );
   }
-  await replaceEntries(store, new Map([[name, { version, codec, expires, value }]]));
+  await replaceEntries(store, [{ ...address, entry: { version, codec, expires, value } }]);
+}
+
+/** The key or row that the page has defined, if any. */
+export function definedAt(store: StoreInside, address: Address): Stored<unknown> | undefined {
+  if (address.collection === undefined) {
+    const cell = definedKey(store, address.name);
+    return cell && keyOf(cell);
+  }
+  const id = idOf(address);
+  return id === undefined ? undefined : definedCollection(store, address.collection)?.face.row(id);
 }
 
 /** Resolves when the value is committed. */
-export async function setValue(store: StoreInside, name: string, value: unknown): Promise<void> {
-  if (value === undefined) return removeValue(store, name);
-  const cell = definedKey(store, name);
-  if (!cell) return setUndefined(store, name, value);
-  const key = keyOf(cell);
-  await key.ready();
-  const { state, error } = key.status();
-  if (state === "newer" && cell.spec.options.onNewer !== "replace") throw error;
-  failingAs("UNSERIALIZABLE", () => cell.spec.format.write(value, { revision: 1 }, { text: null }));
-  key.set(value);
-  await key.flush();
+export async function setValue(store: StoreInside, address: Address, value: unknown): Promise<void> {
+  if (value === undefined) return removeValue(store, address);
+  const [stored, definition] = [definedAt(store, address), definitionOf(store, address)];
+  if (!stored || !definition) return setUndefined(store, address, value);
+  await stored.ready();
+  const { state, error } = stored.status();
+  if (state === "newer" && definition.options.onNewer !== "replace") throw error;
+  failingAs("UNSERIALIZABLE", () => definition.format.write(value, { revision: 1 }, { text: null }));
+  stored.set(value);
+  await stored.flush();
 }
 
-export async function removeValue(store: StoreInside, name: string): Promise<void> {
-  const key = keyOf(keyOrStandIn(store, name));
-  key.remove();
-  await key.flush();
+function* removeText(store: StoreInside, address: Address): Steps {
+  yield* wait(store.hub.driver.remove(storageKeyOf(store, address)));
+}
+
+export async function removeValue(store: StoreInside, address: Address): Promise<void> {
+  const isKey = address.collection === undefined;
+  const stored = isKey ? keyOf(keyOrStandIn(store, address.name)) : definedAt(store, address);
+  if (!stored) return attempt(removeText(store, address));
+  stored.remove();
+  await stored.flush();
 }
 
 /** A value as text that a person can edit. */
@@ -54,8 +72,9 @@ export interface Draft {
 }
 
 /** JSON wherever that can say it, and else the text of the key's codec, uncompressed. */
-export function draftOf(store: StoreInside, { name, value }: KeyRow): Draft {
-  const { codec } = (definedKey(store, name)?.spec.options ?? {}) as Partial<KeyOptions<unknown>>;
+export function draftOf(store: StoreInside, row: KeyRow): Draft {
+  const { value } = row;
+  const { codec } = (definitionOf(store, row)?.options ?? {}) as Partial<KeyOptions<unknown>>;
   const readable = codec?.wraps ?? codec;
   const draft = (language: string, text: string, decode: (text: string) => unknown): Draft => ({
     language,
@@ -65,7 +84,7 @@ export function draftOf(store: StoreInside, { name, value }: KeyRow): Draft {
         return decode(edited);
       } catch (cause) {
         throw new StorageError("INVALID", `Cannot read that as ${language}: ${messageOf(cause)}`, {
-          key: name,
+          key: labelOf(row),
           cause,
         });
       }

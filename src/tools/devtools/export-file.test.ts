@@ -42,7 +42,7 @@ describe("a refusal names its cause", () => {
     ["not an export: its", "CORRUPT", edited({ entries: [] })],
     ["neither UTF-8 nor UTF-16", "CORRUPT", Buffer.from(text, "latin1")],
     ["wrong encoding", "CORRUPT", utf16(text).toString()],
-    ["A later release", "NEWER", edited({ format: 2 })],
+    ["A later release", "NEWER", edited({ format: 3 })],
     ["too large", "TOO_LARGE", new Uint8Array(64 * 2 ** 20 + 1)],
     ['"note" needs a whole "version"', "CORRUPT", withNote({ version: "1", value: 1 })],
     ['"note" needs a "value"', "CORRUPT", withNote({ version: 1 })],

@@ -2,11 +2,16 @@
 import { type ErrorCode, StorageError } from "../../core/errors.js";
 import { isPlainObject } from "../../core/values/contents.js";
 import { decodeFile, type Encoding } from "../../features/codecs/decoder.js";
-import { messageOf } from "./medium.js";
-import type { Incoming } from "./replace.js";
+import { isId, nameOf } from "../../features/collection/ids.js";
+import type { RowId } from "../../features/collection/types.js";
+import { labelOf } from "./address.js";
+import { isPlace, messageOf } from "./medium.js";
+import type { Incoming } from "./plan.js";
 
 export const EXPORT_MARK = "export";
-export const EXPORT_FORMAT = 1;
+export const KEYS_FORMAT = 1;
+/** An export with collections. The first release must refuse it, since it would leave the rows out. */
+export const ROWS_FORMAT = 2;
 const MAX_SIZE = 64 * 2 ** 20;
 
 /** An export's text, or the file that holds it. */
@@ -118,19 +123,46 @@ function checkEntry(name: string, entry: unknown): Incoming | undefined {
   return { version, codec, expires, value } as Incoming;
 }
 
-/** The entries of an export of `namespace`. Throws a `StorageError` that says why it is none. */
-export async function readExport(
-  source: ExportSource,
-  namespace: string,
-): Promise<[string, Incoming | undefined][]> {
+/** An entry is `undefined` if it could not be read when it was exported. */
+export interface Contents {
+  entries: [name: string, entry: Incoming | undefined][];
+  collections: [name: string, rows: [id: RowId, entry: Incoming | undefined][]][];
+}
+
+function checkRows(collection: string, rows: unknown): [RowId, Incoming | undefined][] {
+  if (!Array.isArray(rows))
+    refuse("CORRUPT", `The collection ${quote(collection)} needs an array of rows`, collection);
+  const seen = new Set<RowId>();
+  return rows.map((row: unknown, index) => {
+    const { id, added } = isPlainObject(row) ? row : ({} as Record<string, unknown>);
+    if (!isId(id))
+      refuse(
+        "CORRUPT",
+        `Row ${index + 1} of ${quote(collection)} needs a string or a number as its "id"`,
+        collection,
+      );
+    const label = labelOf({ collection, name: nameOf(id) });
+    const entry = checkEntry(label, row);
+    if (!entry) return [id, undefined];
+    if (!isPlace(added))
+      refuse("CORRUPT", `The entry ${quote(label)} needs a whole number as its "added"`, label);
+    if (seen.has(id)) refuse("CORRUPT", `The file has the row ${quote(label)} twice`, label);
+    seen.add(id);
+    return [id, { ...entry, added }];
+  });
+}
+
+/** What an export of `namespace` holds. Throws a `StorageError` that says why it is none. */
+export async function readExport(source: ExportSource, namespace: string): Promise<Contents> {
   const file = parse(await textOf(source));
   if (!isPlainObject(file) || file.holdfast !== EXPORT_MARK) {
     refuse("CORRUPT", "The file is not an export: it is JSON that exportData() did not write");
   }
-  if (typeof file.format === "number" && file.format > EXPORT_FORMAT) {
+  if (typeof file.format === "number" && file.format > ROWS_FORMAT) {
     refuse("NEWER", "A later release wrote this export. Reload to update");
   }
-  if (file.format !== EXPORT_FORMAT || typeof file.namespace !== "string" || !isPlainObject(file.entries)) {
+  const isKnown = file.format === KEYS_FORMAT || file.format === ROWS_FORMAT;
+  if (!isKnown || typeof file.namespace !== "string" || !isPlainObject(file.entries)) {
     refuse(
       "CORRUPT",
       'The file is not an export: its "format", "namespace" or "entries" is missing or wrong',
@@ -142,5 +174,11 @@ export async function readExport(
       `The export is of another namespace: ${quote(file.namespace)}, not ${quote(namespace)}`,
     );
   }
-  return Object.entries(file.entries).map(([name, entry]) => [name, checkEntry(name, entry)]);
+  const { collections = file.format === KEYS_FORMAT && {} } = file;
+  if (!isPlainObject(collections))
+    refuse("CORRUPT", 'The file is not an export: its "collections" is missing or wrong');
+  return {
+    entries: Object.entries(file.entries).map(([name, entry]) => [name, checkEntry(name, entry)]),
+    collections: Object.entries(collections).map(([name, rows]) => [name, checkRows(name, rows)]),
+  };
 }

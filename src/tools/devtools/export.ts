@@ -1,43 +1,23 @@
 import { StorageError } from "../../core/errors.js";
 import type { Entry } from "../../core/format/entry.js";
+import type { Format } from "../../core/format/format.js";
 import { assertJson, jsonCodec } from "../../core/format/json.js";
-import { type Cell, flush, pendingIn, storedIn } from "../../core/key/inside.js";
+import { flush, pendingIn, storedIn } from "../../core/key/inside.js";
 import { insideOf } from "../../core/store/inside.js";
-import type { Store } from "../../core/store/store.js";
-import { definedKey } from "../../features/objects/stand-in.js";
-import { EXPORT_FORMAT, EXPORT_MARK } from "./export-file.js";
-import { envelopeOf, hasExpired, isWriting, readEntries } from "./medium.js";
-
-/** Longer values stay on one line: indenting them could outgrow what an import accepts. */
-const MAX_INDENTED = 100_000;
-
-/** Indented JSON, where that says exactly the same: JSON.stringify drops the sign of -0. */
-export function readableJson(value: unknown): string {
-  const exact = jsonCodec.encode(value);
-  return exact.length > MAX_INDENTED || exact !== JSON.stringify(value)
-    ? exact
-    : JSON.stringify(value, null, 2);
-}
-
-/** An indented object, from its names and the JSON text of each value. */
-function objectText(members: [name: string, json: string][]): string {
-  const lines = members.map(
-    ([name, json]) => `\n  ${JSON.stringify(name)}: ${json.replaceAll("\n", "\n  ")}`,
-  );
-  return `{${lines.join(",")}${lines.length ? "\n" : ""}}`;
-}
-
-const membersOf = (object: object) =>
-  Object.entries(object).flatMap(([name, value]): [string, string][] =>
-    value === undefined ? [] : [[name, readableJson(value)]],
-  );
+import { openParts } from "../../core/store/part.js";
+import type { Store, StoreInside } from "../../core/store/store.js";
+import { type Address, definitionOf, idOf, locate, storageKeyOf } from "./address.js";
+import { byPlace } from "./collection-rows.js";
+import { EXPORT_MARK, KEYS_FORMAT, ROWS_FORMAT } from "./export-file.js";
+import { membersOf, objectText, rowsText } from "./export-text.js";
+import { envelopeOf, hasExpired, isWriting, placeOf, readEntries, readRows } from "./medium.js";
 
 /** Whether an import could take it. A later release's entry counts, since that release can. */
-function isSound({ codec, value }: Entry, text: string, key: Cell<unknown> | undefined): boolean {
+function isSound({ codec, value }: Entry, text: string, format: Format<unknown> | undefined): boolean {
   if (codec !== jsonCodec.id && (typeof codec !== "string" || typeof value !== "string")) return false;
   try {
     assertJson(value);
-    key?.spec.format.read(text);
+    format?.read(text);
     return true;
   } catch (cause) {
     return cause instanceof StorageError && cause.code === "NEWER";
@@ -45,48 +25,103 @@ function isSound({ codec, value }: Entry, text: string, key: Cell<unknown> | und
 }
 
 /** What an export holds of stored text: `undefined` if it has expired. */
-function exported(text: string, key: Cell<unknown> | undefined): object | undefined {
-  const entry = envelopeOf(text);
+function exported(
+  text: string,
+  format: Format<unknown> | undefined,
+  entry = envelopeOf(text),
+): object | undefined {
   if (!entry) return { unreadable: text };
   if (hasExpired(entry)) return;
   const { version, codec, expires, value } = entry;
-  return isSound(entry, text, key) ? { version, codec, expires, value } : { unreadable: text };
+  return isSound(entry, text, format) ? { version, codec, expires, value } : { unreadable: text };
+}
+
+/** Why the stored text cannot be read, if it cannot. */
+function troubleWith(text: string, format: Format<unknown>): "newer" | "unreadable" | undefined {
+  try {
+    format.read(text);
+    return undefined;
+  } catch (cause) {
+    return cause instanceof StorageError && cause.code === "NEWER" ? "newer" : "unreadable";
+  }
 }
 
 /** The entry that a failed write would have stored. An export is the way to rescue it from a full disk. */
-function unsavedText(cell: Cell<unknown>): string | undefined {
-  const { value, expires } = pendingIn(cell) ?? {};
-  if (value === undefined || storedIn(cell)?.error?.code === "NEWER") return;
+function rescued(
+  { value, expires }: { value?: unknown; expires?: number },
+  format: Format<unknown>,
+  stored: string | null | undefined,
+): object | undefined {
+  if (value === undefined) return;
+  const trouble = typeof stored === "string" ? troubleWith(stored, format) : undefined;
+  if (trouble === "newer") return;
   try {
-    return cell.spec.format.write(value, { revision: 1, expires }, { text: null });
+    const entry = exported(format.write(value, { revision: 1, expires }, { text: null }), format);
+    return entry && { ...entry, unreadable: trouble && stored };
   } catch {
     // It is invalid, so the last good value stands.
     return;
   }
 }
 
-/** Every entry of a store, with its version, as one readable JSON text for `importData`. */
+async function exportedKeys(store: StoreInside): Promise<[name: string, json: string][]> {
+  const found = new Map<string, object | undefined>();
+  for (const [name, text] of await readEntries(store))
+    found.set(name, exported(text, definitionOf(store, { name })?.format));
+  for (const cell of store.hub.all()) {
+    const entry = rescued(pendingIn(cell) ?? {}, cell.spec.format, storedIn(cell)?.text);
+    if (entry) found.set(cell.spec.name, entry);
+  }
+  return [...found].flatMap(([name, entry]) => (entry ? [[name, objectText(membersOf(entry))]] : []));
+}
+
+async function exportedCollections(store: StoreInside): Promise<[name: string, json: string][]> {
+  const texts = await readRows(store);
+  const found = new Map<string, Map<string, Address & { added: number; entry: object }>>();
+  const add = (collection: string, name: string, added: number, entry: object | undefined) => {
+    if (entry) found.set(collection, (found.get(collection) ?? new Map()).set(name, { name, added, entry }));
+  };
+  for (const [key, text] of texts) {
+    const { collection, name = "", backup } = locate(store, key) ?? {};
+    if (collection === undefined || backup !== undefined) continue;
+    const envelope = envelopeOf(text);
+    const format = definitionOf(store, { collection, name })?.format;
+    const entry = idOf({ name }) === undefined ? { unreadable: text } : exported(text, format, envelope);
+    add(collection, name, placeOf(envelope), entry);
+  }
+  for (const part of openParts(store.parts)) {
+    for (const [name, row] of part.unsaved()) {
+      const stored = texts.get(storageKeyOf(store, { collection: part.name, name }));
+      add(part.name, name, row.added, rescued(row, part.formatOf(name), stored));
+    }
+  }
+  return [...found]
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([collection, rows]) => {
+      const ordered = [...rows.values()].sort(byPlace);
+      return [
+        collection,
+        rowsText(ordered.map((row) => ({ id: idOf(row) ?? row.name, added: row.added, ...row.entry }))),
+      ];
+    });
+}
+
+/** Every entry and row of a store, with its version, as one readable JSON text for `importData`. */
 export async function exportData(store: Store): Promise<string> {
   const inside = insideOf(store);
   // A write that has failed is not tried again, since a flush would put it over what other tabs have saved.
-  await Promise.allSettled([...inside.hub.unsaved].filter(isWriting).map(flush));
-  const found = new Map<string, object | undefined>();
-  for (const [name, text] of await readEntries(inside))
-    found.set(name, exported(text, definedKey(inside, name)));
-  for (const cell of inside.hub.all()) {
-    const text = unsavedText(cell);
-    const held = storedIn(cell);
-    const entry = text && exported(text, cell);
-    if (entry) found.set(cell.spec.name, { ...entry, unreadable: held?.error && held.text });
-  }
-  const entries = [...found].flatMap(([name, entry]): [string, string][] =>
-    entry ? [[name, objectText(membersOf(entry))]] : [],
-  );
-  const head = {
+  await Promise.allSettled([
+    ...[...inside.hub.unsaved].filter(isWriting).map(flush),
+    ...openParts(inside.parts).map((part) => part.settle()),
+  ]);
+  const [entries, collections] = await Promise.all([exportedKeys(inside), exportedCollections(inside)]);
+  const members = membersOf({
     holdfast: EXPORT_MARK,
-    format: EXPORT_FORMAT,
+    format: collections.length ? ROWS_FORMAT : KEYS_FORMAT,
     namespace: store.namespace,
     exported: new Date().toISOString(),
-  };
-  return `${objectText([...membersOf(head), ["entries", objectText(entries)]])}\n`;
+  });
+  members.push(["entries", objectText(entries)]);
+  if (collections.length) members.push(["collections", objectText(collections)]);
+  return `${objectText(members)}\n`;
 }

@@ -1,25 +1,33 @@
 import { keyOf } from "../../core/key/inside.js";
 import type { StoreInside } from "../../core/store/store.js";
 import { isPage } from "../../drivers/shared/realm.js";
-import { definedKey } from "../../features/objects/stand-in.js";
+import { nameOf } from "../../features/collection/ids.js";
+import { type Address, labelOf, storageKeyOf } from "./address.js";
 import { type Backup, backups } from "./backups.js";
-import { removeValue, setValue } from "./edit.js";
+import { rowLister } from "./collection-rows.js";
+import { definedAt, removeValue, setValue } from "./edit.js";
 import { exportData } from "./export.js";
 import type { ExportSource } from "./export-file.js";
 import { type ImportResult, importData } from "./import.js";
-import { attempt, readEntries, readText } from "./medium.js";
+import { attempt, readEntries, readRows, readText } from "./medium.js";
 import { type KeyRow, rowsOf } from "./rows.js";
 import { byLabel, keepLog, type LoggedChange, type Stores } from "./stores.js";
 import { type Usage, usage } from "./usage.js";
 
+/** A key's name, or a collection's name and the id of a row. */
+type Target = string | readonly [collection: string, id: string | number];
+
+const addressOf = (target: Target): Address =>
+  Array.isArray(target) ? { collection: target[0], name: nameOf(target[1]) } : { name: target as string };
+
 /** What the console has for each store. */
 export interface StoreTools {
-  /** Every stored or defined name that contains `filter`. Made for `console.table`. */
+  /** Every stored or defined name that contains `filter`, and then such rows, as in `notes[7]`. Made for `console.table`. */
   list(filter?: string): Promise<KeyRow[]>;
-  get(name: string): Promise<unknown>;
+  get(name: Target): Promise<unknown>;
   /** Rejects, and changes nothing, if the key would refuse the value. */
-  set(name: string, value: unknown): Promise<void>;
-  remove(name: string): Promise<void>;
+  set(name: Target, value: unknown): Promise<void>;
+  remove(name: Target): Promise<void>;
   /** The latest changes, oldest first. */
   log(): LoggedChange[];
   usage(): Promise<Usage>;
@@ -32,18 +40,29 @@ function toolsFor(store: StoreInside, changes: LoggedChange[]): StoreTools {
   return {
     async list(filter = "") {
       await Promise.all(store.hub.all().map((cell) => keyOf(cell).ready()));
-      const texts = store.hub.driver.keys ? await readEntries(store) : new Map();
-      return rowsOf(store, texts).filter(({ name }) => name.toLowerCase().includes(filter.toLowerCase()));
+      const [keys, rows] = store.hub.driver.keys
+        ? await Promise.all([readEntries(store), readRows(store)])
+        : [new Map(), new Map()];
+      const wanted = filter.toLowerCase();
+      return [...rowsOf(store, keys), ...rowLister(store)(rows)].filter((row) =>
+        labelOf(row).toLowerCase().includes(wanted),
+      );
     },
-    async get(name) {
-      const cell = definedKey(store, name);
-      if (cell) await keyOf(cell).ready();
-      const text = await attempt(readText(store, name));
-      return rowsOf(store, new Map(text === null ? [] : [[name, text]])).find((row) => row.name === name)
-        ?.value;
+    async get(target) {
+      const address = addressOf(target);
+      const defined = definedAt(store, address);
+      if (defined) return defined.ready().then(defined.get);
+      const text = await attempt(readText(store, address));
+      const { collection, name } = address;
+      const textsBy = (key: string) => new Map(text === null ? [] : [[key, text]]);
+      const rows: KeyRow[] =
+        collection === undefined
+          ? rowsOf(store, textsBy(name))
+          : rowLister(store)(textsBy(storageKeyOf(store, address)));
+      return rows.find((row) => row.name === name && row.collection === collection)?.value;
     },
-    set: (name, value) => setValue(store, name, value),
-    remove: (name) => removeValue(store, name),
+    set: async (target, value) => setValue(store, addressOf(target), value),
+    remove: async (target) => removeValue(store, addressOf(target)),
     log: () => [...changes],
     usage: () => usage(store),
     backups: () => backups(store),

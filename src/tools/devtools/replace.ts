@@ -1,172 +1,141 @@
-// Puts whole entries into a store, all or none. Imports, restored backups and edits of undefined keys come this way.
+// Puts whole entries into a store, all or none. Imports, restored backups and edits without a definition come this way.
 
-import { type ErrorCode, StorageError, toStorageError } from "../../core/errors.js";
-import { type Entry, encodeEntry, parseEntry } from "../../core/format/entry.js";
-import { jsonCodec } from "../../core/format/json.js";
-import {
-  type Cell,
-  discard,
-  flush,
-  needsFlush,
-  notify,
-  receive,
-  refresh,
-  revert,
-  revisionOf,
-} from "../../core/key/inside.js";
+import { StorageError } from "../../core/errors.js";
+import { discard, flush, needsFlush, notify, receive, refresh, revert } from "../../core/key/inside.js";
 import { isPromise, type Steps, wait } from "../../core/steps.js";
 import { backUp } from "../../core/store/backups.js";
 import { announce } from "../../core/store/clear.js";
+import type { Part } from "../../core/store/part.js";
 import type { StoreInside } from "../../core/store/store.js";
-import { definedKey } from "../../features/objects/stand-in.js";
+import { type Address, definedCollection, labelOf, rootOf } from "./address.js";
 import { openJournal } from "./journal.js";
-import { attempt, envelopeOf, hasExpired, isWriting, messageOf, readText } from "./medium.js";
-
-export type Incoming = Pick<Entry, "version" | "codec" | "expires" | "value">;
-
-interface Change {
-  name: string;
-  text: string;
-  old: string | null;
-  needsBackup: boolean;
-}
+import { attempt, isWriting } from "./medium.js";
+import { type Change, plan, type Replacement, refusal } from "./plan.js";
+import { together } from "./together.js";
 
 /** How often the writes under way are waited for, in an app that never stops writing. */
 const FLUSHES = 3;
+/** How many storage keys an error lists. */
+const LISTED = 20;
 
-/** The core's cures speak of a key's next write, and so do not fit here. */
-function refusal(cause: unknown, fallback: ErrorCode, name: string, outcome = "Nothing was changed") {
-  const { code } = toStorageError(cause, fallback, name);
-  const reason = code === "QUOTA" ? "The data is too large for the room that is left" : messageOf(cause);
-  const place = name && ` at ${JSON.stringify(name)}`;
-  return new StorageError(code, `${code}${place}: ${reason.replace(/\.$/, "")}. ${outcome}`, {
-    key: name,
-    cause,
-  });
+const isKey = ({ collection }: Address) => collection === undefined;
+
+/** What the page has open of that which is replaced. */
+interface Concerned {
+  keys: Set<string>;
+  rows: Map<Part, Set<string>>;
 }
 
-/** A defined key migrates and checks the entry, and stores it its own way. Any other is stored as it came. */
-function textOf(
-  { version, codec, expires, value }: Incoming,
-  key: Cell<unknown> | undefined,
-  revision: number,
-) {
-  const asItIs = { id: codec, encode: String, decode: String };
-  const carrier = codec === jsonCodec.id ? jsonCodec : asItIs;
-  if (!key) return encodeEntry(value, carrier, version, { revision, expires });
-  const text = encodeEntry(value, carrier, version, { revision });
-  const { format, options } = key.spec;
-  const stamp = { revision, expires: expires ?? (options.ttl && Math.ceil(Date.now() + options.ttl)) };
-  return format.write(format.read(text).value, stamp, { text: null });
-}
-
-/** Throws if a later release's data forbids the write. */
-function needsBackup(old: string, incoming: Incoming, key: Cell<unknown> | undefined): boolean {
-  try {
-    if (key) {
-      key.spec.format.read(old);
-      return false;
-    }
-    // Without a definition there is no telling whether this release could read it.
-    const entry = parseEntry(old);
-    return !hasExpired(entry) && (entry.version > incoming.version || entry.codec !== incoming.codec);
-  } catch (cause) {
-    const isNewer = cause instanceof StorageError && cause.code === "NEWER";
-    if (!isNewer || key?.spec.options.onNewer === "replace") return true;
-    throw new StorageError("NEWER", "Storage holds a later release's data. Reload to update, or remove it");
+function concernedBy(store: StoreInside, addresses: Address[]): Concerned {
+  const rows = new Map<Part, Set<string>>();
+  for (const { collection, name } of addresses) {
+    const part = definedCollection(store, collection);
+    if (part) rows.set(part, (rows.get(part) ?? new Set<string>()).add(name));
   }
+  return { keys: new Set(addresses.filter(isKey).map(({ name }) => name)), rows };
 }
 
-function* plan(store: StoreInside, entries: Map<string, Incoming>): Steps<Change[]> {
-  const changes: Change[] = [];
-  for (const [name, incoming] of entries) {
-    const key = definedKey(store, name);
-    const old = yield* readText(store, name);
-    // A revision below the fence's record would make every tab wait for one that never comes.
-    const seen = Math.max(envelopeOf(old)?.revision ?? 0, key ? revisionOf(key) : 0);
-    try {
-      const text = textOf(incoming, key, Math.max(Date.now(), seen + 1));
-      changes.push({ name, text, old, needsBackup: old !== null && needsBackup(old, incoming, key) });
-    } catch (cause) {
-      throw refusal(cause, "CORRUPT", name);
-    }
-  }
-  // What frees room goes first.
-  const growth = ({ text, old }: Change) => text.length - (old?.length ?? 0);
-  return changes.sort((a, b) => growth(a) - growth(b));
+function outcomeOf(stuck: string[]) {
+  const more = stuck.length > LISTED ? ` and ${stuck.length - LISTED} more` : "";
+  return stuck.length
+    ? `These could not be put back: ${stuck.slice(0, LISTED).join(", ")}${more}`
+    : undefined;
 }
 
 function* commit(store: StoreInside, changes: Change[], keepsReplaced: boolean): Steps {
-  const { hub, root } = store;
-  const journal = openJournal(hub.driver);
-  let at = "";
-  try {
-    for (const { name, text, old, needsBackup } of changes) {
-      at = name;
-      if (old !== null && (needsBackup || keepsReplaced)) yield* backUp(journal, root, name, old);
-      const written = journal.set(`${root}:${name}`, text);
+  const journal = openJournal(store.hub.driver);
+  const keys = changes.filter(isKey);
+  // An async driver reports a write before the last one has landed, and it would be taken for another tab's.
+  const claim = ({ storageKey, text }: Change) => store.changes.check(storageKey, "local", text);
+  let at: string | undefined;
+
+  function* write(change: Change): Steps {
+    const { name, storageKey, text, old, needsBackup } = change;
+    try {
+      if (old !== null && (needsBackup || keepsReplaced))
+        yield* backUp(journal, rootOf(store, change), name, old);
+      if (journal.setAll) return;
+      const written = journal.set(storageKey, text);
       yield* wait(written, () => {});
-      // An async driver reports the write before the last one has landed, and it would be taken for another tab's.
-      if (isPromise(written)) store.changes.check(`${root}:${name}`, "local", text);
+      if (isPromise(written)) claim(change);
+    } catch (cause) {
+      at ??= labelOf(change);
+      throw cause;
     }
-    at = "";
-    // Last, so that other tabs drop their queued writes only for an import that has succeeded.
-    yield* announce(
-      journal,
-      root,
-      changes.map(({ name }) => `:${name}`),
-    );
+  }
+
+  try {
+    yield* together(changes, write);
+    if (journal.setAll) {
+      yield* journal.setAll(changes);
+      keys.forEach(claim);
+    }
+    // Last, so that other tabs drop their queued writes only for an import that has succeeded. Not for rows: a
+    // collection has one mark, which would cost the queued writes of all its other rows.
+    const marks = keys.map(({ name }) => `:${name}`);
+    if (marks.length) yield* announce(journal, store.root, marks);
   } catch (cause) {
     const stuck = yield* journal.rollBack();
     // The store's listeners may have heard of the writes that were taken back.
     store.changes.check(null, "local");
-    const outcome = stuck.length ? `These could not be put back: ${stuck.join(", ")}` : undefined;
-    throw refusal(cause, "UNAVAILABLE", at, outcome);
+    throw refusal(cause, "UNAVAILABLE", at ?? "", outcomeOf(stuck));
   }
 }
 
-function* replace(store: StoreInside, entries: Map<string, Incoming>, keepsReplaced: boolean): Steps {
-  const { hub, root } = store;
+function* replace(store: StoreInside, replacements: Replacement[], keepsReplaced: boolean): Steps {
+  const { hub } = store;
   while (hub.clearing) yield* wait(hub.clearing);
-  const queued = new Set(hub.all().filter((cell) => entries.has(cell.spec.name) && needsFlush(cell)));
+  const { keys, rows } = concernedBy(store, replacements);
+  const queued = new Set(hub.all().filter((cell) => keys.has(cell.spec.name) && needsFlush(cell)));
   const stillWriting = [...queued].filter(isWriting);
+  const unsavedRows = [...rows].map(
+    ([part, names]) => [part, new Set([...part.unsaved().keys()].filter((name) => names.has(name)))] as const,
+  );
 
   // As during a clear, reads and writes from here on wait, and so are kept.
-  const resume = hub.pause();
+  const resumes = [hub.pause(), ...[...rows.keys()].map((part) => part.pause())];
   let done: Change[] = [];
   try {
-    const changes = yield* plan(store, entries);
+    // This drops nothing, and waits for rows that are being adopted.
+    for (const part of rows.keys()) yield* wait(part.discard(new Set()));
+    const changes = yield* plan(store, replacements);
     for (const cell of stillWriting) yield* wait(discard(cell));
     yield* commit(store, changes, keepsReplaced);
-    done = changes;
+    done = changes.filter(isKey);
     // Every key has its value before any listener runs.
     for (const { name, text } of done) {
       for (const cell of hub.named(name)) queued.has(cell) ? revert(cell, text) : receive(cell, text);
     }
+    // Only now, since a refused import must not cost them.
+    for (const [part, names] of unsavedRows) part.discard(names);
   } finally {
-    resume();
+    for (const resume of resumes) resume();
     for (const cell of hub.all()) refresh(cell, true);
   }
-  for (const { name, text } of done) {
+  for (const { name, storageKey, text } of done) {
     hub.named(name).forEach(notify);
-    store.changes.check(`${root}:${name}`, "local", text);
+    store.changes.check(storageKey, "local", text);
   }
 }
 
-/** Checks every entry, then stores them all. They win over the writes that any tab has queued. */
+/** Checks every entry, then stores them all. They win over this tab's queued writes, and a key's over any tab's. */
 export async function replaceEntries(
   store: StoreInside,
-  entries: Map<string, Incoming>,
+  replacements: Replacement[],
   { keepsReplaced = false } = {},
 ): Promise<void> {
   if (store.hub.driver.inert)
     throw new StorageError("UNAVAILABLE", "A server has no browser storage to write to");
-  if (!entries.size) return;
+  if (!replacements.length) return;
+  const { keys, rows } = concernedBy(store, replacements);
+  const settleRows = () => Promise.all([...rows.keys()].map((part) => part.settle()));
   // This tab's own writes land first: they must not land on top, nor be lost if the rest is refused.
+  if (rows.size) await settleRows();
   for (let round = 0; round < FLUSHES; round++) {
-    const writing = store.hub.all().filter((cell) => entries.has(cell.spec.name) && isWriting(cell));
+    const writing = store.hub.all().filter((cell) => keys.has(cell.spec.name) && isWriting(cell));
     if (!writing.length) break;
     await Promise.allSettled(writing.map(flush));
   }
-  await attempt(replace(store, entries, keepsReplaced));
+  await attempt(replace(store, replacements, keepsReplaced));
+  if (rows.size) await settleRows();
 }

@@ -8,13 +8,15 @@ import { envelopeOf, hasExpired, messageOf } from "./medium.js";
 
 /** What the tools show of one name. */
 export interface KeyRow {
+  /** For a row of a collection. `name` is then its id as JSON. */
+  collection?: string;
   name: string;
   /** What its key shows. Without a key: the stored value, which is text unless the codec is JSON. */
   value: unknown;
   state: State;
   /** Why it is unsaved, unreadable or newer. */
   problem?: string;
-  /** Whether the app has defined the key in this page. */
+  /** Whether the app has defined the key or collection in this page. */
   defined: boolean;
   version?: number;
   codec?: string;
@@ -26,7 +28,7 @@ export interface KeyRow {
   text?: string;
 }
 
-type Shown = Pick<KeyRow, "value" | "state" | "problem">;
+export type Shown = Pick<KeyRow, "value" | "state" | "problem">;
 
 function shownBy(cell: Cell<unknown>): Shown {
   const key = keyOf(cell);
@@ -34,7 +36,7 @@ function shownBy(cell: Cell<unknown>): Shown {
   return { value: key.get(), state, problem: error?.message };
 }
 
-function heldBy(text: string): Shown {
+export function heldBy(text: string): Shown {
   try {
     const entry = parseEntry(text);
     return hasExpired(entry) ? { value: undefined, state: "empty" } : { value: entry.value, state: "saved" };

@@ -1,5 +1,6 @@
 // @vitest-environment jsdom
 import { createStore, memoryDriver } from "holdfast";
+import { collection } from "holdfast/collection";
 import { backups, exposeDevtools, mountInspector, usage } from "holdfast/devtools";
 import { s } from "holdfast/schema";
 import { withLatency } from "holdfast/testing";
@@ -109,6 +110,23 @@ describe.each([
     expect([count.get(), (await tools.usage()).backups, await tools.backups()]).toEqual([5, 0, []]);
   });
 
+  test.each([true, false])("reaches rows by collection and id (defined: %s)", async (isDefined) => {
+    const { store, base, tools } = expose();
+    base.set("app:notes", entry("key"));
+    base.set("app#rows-notes:1", entry({ id: 1 }, { added: 7 }));
+    if (isDefined) collection(store, "notes");
+    await tools.set(["notes", "b"], { id: "b" });
+    await tools.set(["notes", 1], { id: 1, text: "edited" });
+    await expect(tools.set(["notes", 1], { id: 2 })).rejects.toThrow("id cannot change");
+    expect(await tools.list("notes[")).toMatchObject([
+      { collection: "notes", name: "1", value: { text: "edited" }, defined: isDefined },
+      { collection: "notes", name: '"b"' },
+    ]);
+    await tools.remove(["notes", 1]);
+    const values = await Promise.all(["notes", ["notes", 1], ["notes", "b"]].map(tools.get));
+    expect(values).toEqual(["key", undefined, { id: "b" }]);
+  });
+
   test("edits neither a later release's data nor an unknown codec's", async () => {
     const { store, base, tools } = expose();
     base.set("app:later", entry(1, { version: 2 }));
@@ -148,6 +166,20 @@ test("the inspector shows a key defined later, an unsaved value, and why it cann
   driver.fail();
   store.key("note", { default: "" }).set("hello");
   await expect.poll(() => root.querySelector("#keys li")?.textContent).toBe('note"hello"unsaved');
+});
+
+test("the inspector follows rows on a driver that reports nothing, and shows unsaved ones first", async () => {
+  const { store, driver } = setUp({ ...memoryDriver(), watch: undefined });
+  const notes = collection(store, "notes");
+  onTestFinished(mountInspector(store, { open: true }));
+  const root = document.querySelector("holdfast-inspector").shadowRoot;
+  const texts = (selector) => () => [...root.querySelectorAll(selector)].map((node) => node.textContent);
+  await expect.poll(texts("#rows option")).toEqual(["notes"]);
+  notes.put({ id: 1 });
+  await expect.poll(texts("#rows li .value")).toEqual(["{id: 1}"]);
+  driver.fail();
+  notes.put({ id: 2 });
+  await expect.poll(texts("#rows li .state")).toEqual(["unsaved", "saved"]);
 });
 
 test("the inspector follows what no event tells of: an expiry, and other code's data", async () => {

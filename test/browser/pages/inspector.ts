@@ -1,5 +1,6 @@
 import { createStore, sessionDriver } from "holdfast";
 import { rich } from "holdfast/codecs";
+import { collection } from "holdfast/collection";
 import * as devtools from "holdfast/devtools";
 import { indexedDbDriver } from "holdfast/indexeddb";
 import { s, versions } from "holdfast/schema";
@@ -17,6 +18,7 @@ const root = document.querySelector("holdfast-inspector")!.shadowRoot!;
 
 Object.assign(window, {
   ...devtools,
+  collection,
   createStore,
   indexedDbDriver,
   store,
@@ -26,8 +28,8 @@ Object.assign(window, {
   unmount,
   /** The texts of each row in a list. */
   rows: (list = "keys") =>
-    [...root.querySelectorAll(`#${list} ul .row`)].map((row) =>
+    [...window.root.querySelectorAll(`#${list} ul .row`)].map((row) =>
       [...row.children].map((cell) => cell.textContent),
     ),
-  textOf: (selector) => root.querySelector(selector)?.textContent,
+  textOf: (selector) => window.root.querySelector(selector)?.textContent,
 });

@@ -1,5 +1,6 @@
-// The items of the inspector's three lists.
+// The items of the inspector's lists.
 import type { StoreInside } from "../../../core/store/store.js";
+import { labelOf } from "../address.js";
 import type { Backup } from "../backups.js";
 import { draftOf, removeValue, setValue } from "../edit.js";
 import type { KeyRow } from "../rows.js";
@@ -15,7 +16,9 @@ const nameCell = (name: string) => element("span", { class: "name", title: name 
 const isUnread = ({ state }: KeyRow) => state === "unreadable" || state === "newer";
 
 function keyEditor(store: StoreInside, row: KeyRow): EditorSpec {
-  const { name, problem, defined, text } = row;
+  const { collection, problem, defined, text } = row;
+  const name = labelOf(row);
+  const kind = collection === undefined ? "key" : "collection";
   const draft = draftOf(store, row);
   return {
     label: `Value of ${name}, as ${draft.language}`,
@@ -23,10 +26,10 @@ function keyEditor(store: StoreInside, row: KeyRow): EditorSpec {
     notes: [
       !!problem && element("p", { class: "problem" }, problem),
       isUnread(row) && !!text && element("pre", {}, shorten(text, STORED_TEXT_LENGTH)),
-      !defined && element("p", {}, "This page has not defined the key, so no schema checks an edit."),
+      !defined && element("p", {}, `This page has not defined the ${kind}, so no schema checks an edit.`),
     ],
-    save: ["Save", async (edited) => setValue(store, name, draft.parse(edited)).then(() => `Saved ${name}.`)],
-    remove: ["Remove", () => removeValue(store, name).then(() => `Removed ${name}.`)],
+    save: ["Save", async (edited) => setValue(store, row, draft.parse(edited)).then(() => `Saved ${name}.`)],
+    remove: ["Remove", () => removeValue(store, row).then(() => `Removed ${name}.`)],
   };
 }
 
@@ -54,10 +57,9 @@ export function keyItem(store: StoreInside, first: KeyRow, announce: Announce): 
   };
 }
 
-export function backupItem(
-  { name, number, text, restore, remove }: Backup,
-  announce: Announce,
-): ItemView<Backup> {
+export function backupItem(backup: Backup, announce: Announce): ItemView<Backup> {
+  const { number, text, restore, remove } = backup;
+  const name = labelOf(backup);
   const summary = [
     nameCell(name),
     cell("value", shorten(text)),

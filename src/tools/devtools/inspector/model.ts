@@ -1,13 +1,24 @@
+import { backupPrefix } from "../../../core/format/namespace.js";
 import { keyOf } from "../../../core/key/inside.js";
+import { openParts } from "../../../core/store/part.js";
 import type { StoreInside } from "../../../core/store/store.js";
-import { type Backup, backups } from "../backups.js";
-import { hasExpired, messageOf, readEntries } from "../medium.js";
+import { type Backup, backupsAmong } from "../backups.js";
+import { type CollectionRow, rowLister } from "../collection-rows.js";
+import { hasExpired, messageOf, readEntries, readUnder } from "../medium.js";
 import { cellsToShow, type KeyRow, rowsOf } from "../rows.js";
-import { type Usage, usage } from "../usage.js";
+import { type Usage, usage, usageOf } from "../usage.js";
+import { type Mirror, openMirror } from "./mirror.js";
+
+export interface CollectionPicture {
+  name: string;
+  rows: CollectionRow[];
+  size: number;
+}
 
 /** A store at one moment. */
 export interface Picture {
   rows: KeyRow[];
+  collections: CollectionPicture[];
   backups: Backup[];
   usage?: Usage;
   /** Why storage could not be listed. The rows then hold the defined keys only. */
@@ -15,33 +26,67 @@ export interface Picture {
 }
 
 export interface Watch {
-  /** Takes a new picture soon. */
+  /** Reads everything again soon. */
   refresh(): void;
   stop(): void;
 }
 
 /** A burst of writes becomes one picture. */
 const PAUSE = 50;
+/** A picture goes over every row, so a long list gets fewer of them: a millisecond more for this many rows. */
+const ROWS_PER_MILLISECOND = 50;
 /** Nothing announces a new definition, and expiries count down. */
 const TICK = 1000;
 
-async function takePicture(store: StoreInside): Promise<Picture> {
+function byCollection(store: StoreInside, rows: CollectionRow[]): CollectionPicture[] {
+  const empty = (name: string): CollectionPicture => ({ name, rows: [], size: 0 });
+  const found = new Map(openParts(store.parts).map(({ name }) => [name, empty(name)]));
+  for (const row of rows) {
+    const collection = found.get(row.collection) ?? empty(row.collection);
+    found.set(row.collection, collection);
+    collection.rows.push(row);
+    collection.size += row.size;
+  }
+  return [...found.values()].sort((a, b) => a.name.localeCompare(b.name));
+}
+
+async function takePicture(
+  store: StoreInside,
+  mirror: Mirror,
+  listRows: ReturnType<typeof rowLister>,
+): Promise<Picture> {
   try {
-    const [texts, found, figures] = await Promise.all([readEntries(store), backups(store), usage(store)]);
-    return { rows: rowsOf(store, texts), backups: found, usage: figures };
+    const prefix = backupPrefix(store.root);
+    // A driver need not report the backups of keys, so the mirror's do not count.
+    const [entries, ofKeys] = await Promise.all([readEntries(store), readUnder(store, prefix)]);
+    const mirrored = await mirror.read();
+    const records = [...ofKeys, ...[...mirrored].filter(([key]) => !key.startsWith(prefix))];
+    const keys = [...entries].map(([name, text]): [string, string] => [`${store.root}:${name}`, text]);
+    return {
+      usage: await (store.hub.driver.capacity ? usage(store) : usageOf(store, [...keys, ...records])),
+      rows: rowsOf(store, entries),
+      collections: byCollection(store, listRows(mirrored)),
+      backups: backupsAmong(store, records),
+    };
   } catch (cause) {
-    return { rows: rowsOf(store, new Map()), backups: [], trouble: messageOf(cause) };
+    const collections = byCollection(store, listRows(new Map()));
+    return { rows: rowsOf(store, new Map()), collections, backups: [], trouble: messageOf(cause) };
   }
 }
 
-/** Looks for what no event tells of: an expiry under a name without a key, and other code's use of the quota. */
+const hasExpiredRow = ({ rows }: { rows: KeyRow[] }) =>
+  rows.some((row) => row.state === "saved" && hasExpired(row));
+
+/** No event tells of other code's use of the quota. */
 async function isOutdated(store: StoreInside, picture: Picture): Promise<boolean> {
-  if (picture.rows.some((row) => row.state === "saved" && hasExpired(row))) return true;
   // A medium that states its capacity is small enough to be measured at every tick.
   if (!store.hub.driver.capacity) return false;
   const now = await usage(store).catch(() => undefined);
   return now?.quota?.used !== picture.usage?.quota?.used;
 }
+
+const pauseAfter = ({ collections }: Picture) =>
+  PAUSE + collections.reduce((sum, { rows }) => sum + rows.length, 0) / ROWS_PER_MILLISECOND;
 
 /** Calls `show` with a picture of the store whenever it changes, and at least once a second. */
 export function watchStore(store: StoreInside, show: (picture: Picture) => void): Watch {
@@ -51,7 +96,10 @@ export function watchStore(store: StoreInside, show: (picture: Picture) => void)
   let isStale = false;
   let isStopped = false;
 
+  const listRows = rowLister(store);
+
   const followNewKeys = () => {
+    mirror.followNewCollections();
     for (const cell of cellsToShow(store)) {
       if (followed.has(cell)) continue;
       followed.set(cell, [keyOf(cell).listen(refresh), keyOf(cell).listenStatus(refresh)]);
@@ -62,7 +110,7 @@ export function watchStore(store: StoreInside, show: (picture: Picture) => void)
   const look = async () => {
     followNewKeys();
     isStale = false;
-    const picture = await takePicture(store);
+    const picture = await takePicture(store, mirror, listRows);
     if (isStopped) return;
     latest = picture;
     timer = undefined;
@@ -72,7 +120,12 @@ export function watchStore(store: StoreInside, show: (picture: Picture) => void)
 
   const refresh = () => {
     isStale = true;
-    if (!isStopped) timer ??= setTimeout(look, latest ? PAUSE : 0);
+    if (!isStopped) timer ??= setTimeout(look, latest ? pauseAfter(latest) : 0);
+  };
+  const mirror = openMirror(store, refresh);
+  const readAgain = () => {
+    mirror.distrust();
+    refresh();
   };
 
   const stopListening = store.listen(refresh);
@@ -80,17 +133,23 @@ export function watchStore(store: StoreInside, show: (picture: Picture) => void)
     followNewKeys();
     if (!latest) return;
     show(latest);
-    if (await isOutdated(store, latest)) refresh();
+    // No event tells of an expiry without a definition, nor of one more row that storage has refused.
+    if (
+      [latest, ...latest.collections].some(hasExpiredRow) ||
+      openParts(store.parts).some((part) => part.unsaved().size)
+    )
+      refresh();
+    if (await isOutdated(store, latest)) readAgain();
   }, TICK);
   refresh();
 
   return {
-    refresh,
+    refresh: readAgain,
     stop() {
       isStopped = true;
       clearTimeout(timer);
       clearInterval(ticker);
-      for (const stop of [stopListening, ...[...followed.values()].flat()]) stop();
+      for (const stop of [stopListening, mirror.stop, ...[...followed.values()].flat()]) stop();
     },
   };
 }

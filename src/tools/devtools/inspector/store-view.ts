@@ -1,4 +1,5 @@
 import type { StoreInside } from "../../../core/store/store.js";
+import { type Address, labelOf } from "../address.js";
 import type { Backup } from "../backups.js";
 import { exportData } from "../export.js";
 import { importData } from "../import.js";
@@ -8,6 +9,7 @@ import type { LoggedChange } from "../stores.js";
 import { button, element, listOf, setText } from "./dom.js";
 import { backupItem, changeItem, keyItem } from "./items.js";
 import { type Picture, watchStore } from "./model.js";
+import { rowsView } from "./rows-view.js";
 import { type Section, section, tabList } from "./tabs.js";
 import { amount, countOf, shorten } from "./wording.js";
 
@@ -40,9 +42,16 @@ function transferButtons(
     return `Exported to ${name}.`;
   };
   const load = async (file: File) => {
-    const { imported, skipped } = await importData(store, file);
-    const rest = skipped.length ? ` Skipped as expired or unreadable: ${shorten(skipped.join(", "))}.` : "";
-    return `Imported ${countOf(imported.length, "entry", "entries")}.${rest}`;
+    const { imported, skipped, collections } = await importData(store, file);
+    const outcomes = Object.entries(collections ?? {});
+    const rowCount = outcomes.reduce((sum, [, outcome]) => sum + outcome.imported.length, 0);
+    const left = outcomes.flatMap(([collection, outcome]) =>
+      outcome.skipped.map((id) => labelOf({ collection, name: JSON.stringify(id) })),
+    );
+    const names = [...skipped, ...left].join(", ");
+    const rest = skipped.length + left.length ? ` Skipped as expired or unreadable: ${shorten(names)}.` : "";
+    const rows = collections ? ` and ${countOf(rowCount, "row", "rows")}` : "";
+    return `Imported ${countOf(imported.length, "entry", "entries")}${rows}.${rest}`;
   };
   const picker = element("input", { type: "file", accept: ".json,.txt,application/json", hidden: true });
   picker.addEventListener("change", () => {
@@ -74,6 +83,13 @@ function quotaBar(): { node: HTMLElement; show(picture: Picture): void } {
   };
 }
 
+/** If the item that has the focus goes, its list takes it. */
+function keepingFocus({ panel }: Section, change: () => void) {
+  const hadFocus = panel.matches(":focus-within");
+  change();
+  if (hadFocus && !panel.matches(":focus-within")) panel.focus();
+}
+
 /** Everything that the panel shows of one store. It follows the store until it is stopped. */
 export function storeView(store: StoreInside, changes: LoggedChange[]): StoreView {
   const keys = section(
@@ -93,12 +109,12 @@ export function storeView(store: StoreInside, changes: LoggedChange[]): StoreVie
   );
   const filter = element("input", {
     type: "search",
-    placeholder: "Filter by name",
-    "aria-label": "Filter by name",
+    placeholder: "Filter",
+    "aria-label": "Filter by name, or rows by content",
   });
   const message = element("p", { role: "status" });
   const quota = quotaBar();
-  let picture: Picture = { rows: [], backups: [] };
+  let picture: Picture = { rows: [], collections: [], backups: [] };
 
   const announce = (text: string, isProblem = false) => {
     message.textContent = text;
@@ -108,6 +124,7 @@ export function storeView(store: StoreInside, changes: LoggedChange[]): StoreVie
   const perform = (action: () => Promise<string>) =>
     action().then(announce, (cause) => announce(messageOf(cause), true));
 
+  const rows = rowsView(store, announce);
   const showKeys = listOf<KeyRow>(
     keys.list,
     ({ name }) => name,
@@ -115,27 +132,22 @@ export function storeView(store: StoreInside, changes: LoggedChange[]): StoreVie
   );
   const showBackups = listOf<Backup>(
     saved.list,
-    ({ name, number, text }) => `${number}:${name}:${text}`,
+    ({ collection, name, number, text }) => JSON.stringify([collection, name, number, text]),
     (backup) => backupItem(backup, announce),
   );
   const showChanges = listOf<LoggedChange>(log.list, (change) => change, changeItem);
 
-  const fill = <Item extends { name: string }>(
-    target: Section,
-    show: (items: Item[]) => void,
-    items: Item[],
-  ) => {
-    const wanted = filter.value.trim().toLowerCase();
-    const shown = items.filter(({ name }) => name.toLowerCase().includes(wanted)).slice(0, MAX_ROWS);
-    const hadFocus = target.panel.matches(":focus-within");
-    show(shown);
+  const wanted = () => filter.value.trim().toLowerCase();
+  const fill = <Item extends Address>(target: Section, show: (items: Item[]) => void, items: Item[]) => {
+    const text = wanted();
+    const shown = items.filter((item) => labelOf(item).toLowerCase().includes(text)).slice(0, MAX_ROWS);
+    keepingFocus(target, () => show(shown));
     target.count(shown.length, items.length);
-    // The item that had the focus has gone.
-    if (hadFocus && !target.panel.matches(":focus-within")) target.panel.focus();
   };
 
   const draw = () => {
     fill(keys, showKeys, picture.rows);
+    keepingFocus(rows, () => rows.show(picture.collections, wanted()));
     fill(saved, showBackups, picture.backups);
     fill(log, showChanges, [...changes].reverse());
     quota.show(picture);
@@ -152,11 +164,12 @@ export function storeView(store: StoreInside, changes: LoggedChange[]): StoreVie
     element(
       "div",
       { class: "tools" },
-      tabList([keys, saved, log]),
+      tabList([keys, rows, saved, log]),
       filter,
       ...transferButtons(store, perform),
     ),
     keys.panel,
+    rows.panel,
     saved.panel,
     log.panel,
     element("footer", {}, message, quota.node),

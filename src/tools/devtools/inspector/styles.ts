@@ -49,6 +49,16 @@ select { min-width: 0; }
 
 [role="tabpanel"] { flex: 1; overflow: auto; overscroll-behavior: contain; scroll-padding: 32px 0 12px; }
 #keys { --columns: minmax(0, 2fr) minmax(0, 4fr) 84px 52px 64px 44px; }
+#rows { --columns: minmax(0, 1fr) minmax(0, 5fr) 84px 52px 64px 44px; scroll-padding-top: 76px; }
+.chooser {
+  position: sticky; top: 0; display: flex; align-items: center; gap: 10px; height: 44px; padding: 0 14px;
+  background: var(--ground); border-bottom: 1px solid var(--line);
+}
+.chooser select { max-width: 40%; font-weight: 600; }
+.pager { display: flex; align-items: center; gap: 6px; margin-left: auto; }
+.range { color: var(--muted); white-space: nowrap; font-variant-numeric: tabular-nums; }
+[aria-disabled="true"] { opacity: 0.4; cursor: default; }
+#rows .heading { top: 44px; }
 #backups { --columns: minmax(0, 2fr) minmax(0, 6fr) 52px 44px; }
 #log { --columns: 64px minmax(0, 1fr) 72px 72px; }
 ul { list-style: none; padding: 0; }
@@ -97,7 +107,7 @@ footer p { margin-bottom: 6px; }
 @container (max-width: 560px) {
   [role="tablist"] { width: 100%; margin: 0; }
   button, input { min-height: 32px; }
-  #keys .heading, #backups .heading { display: none; }
+  #keys .heading, #rows .heading, #backups .heading, .chooser .label { display: none; }
   button.row { display: flex; flex-wrap: wrap; gap: 2px 10px; }
   button.row .name { flex: 1; }
   button.row .value { order: 2; width: 100%; }

@@ -1,11 +1,12 @@
 import { button, element, setText } from "./dom.js";
+import { amount } from "./wording.js";
 
 export interface Section {
   tab: HTMLElement;
   panel: HTMLElement;
   list: HTMLElement;
-  /** `shown` of `total` items pass the filter. */
-  count(shown: number, total: number): void;
+  /** `shown` of `total` items pass the filter. `remark` stands in place of the usual note. */
+  count(shown: number, total: number, remark?: string): void;
 }
 
 /** A tab and its list, under the given column headings by class. */
@@ -29,10 +30,11 @@ export function section(title: string, headings: Record<string, string>, whenEmp
     tab,
     panel,
     list,
-    count(shown, total) {
-      setText(badge, String(total));
+    count(shown, total, remark) {
+      setText(badge, amount(total));
       heading.hidden = !shown;
-      if (shown) setText(note, shown < total ? `Showing ${shown} of ${total}.` : "");
+      if (remark !== undefined) setText(note, remark);
+      else if (shown) setText(note, shown < total ? `Showing ${shown} of ${total}.` : "");
       else setText(note, total ? "No name matches the filter." : whenEmpty);
     },
   };

@@ -39,12 +39,18 @@ export function preview(root: unknown): string {
 export const shorten = (text: string, length = PREVIEW_LENGTH): string =>
   text.length > length ? `${text.slice(0, length)}…` : text;
 
+let compact: Intl.NumberFormat | undefined;
+
 /** Such as "812", "4.1K" or "5.2M". */
-export const amount = (count: number): string =>
-  count.toLocaleString("en", { notation: "compact", maximumFractionDigits: 1 });
+export function amount(count: number): string {
+  compact ??= new Intl.NumberFormat("en", { notation: "compact", maximumFractionDigits: 1 });
+  return compact.format(count);
+}
+
+export const figure = (count: number): string => count.toLocaleString("en");
 
 export const countOf = (count: number, one: string, many: string): string =>
-  `${count} ${count === 1 ? one : many}`;
+  `${figure(count)} ${count === 1 ? one : many}`;
 
 const UNITS = [
   ["d", 86_400_000],
