@@ -1,4 +1,5 @@
 import { Cart } from "./cart.js";
+import { Logbook } from "./logbook.js";
 import { Mishaps } from "./mishaps.js";
 import { Note } from "./note.js";
 import { Race } from "./race/race.js";
@@ -33,6 +34,7 @@ export function App() {
             <Mishaps />
           </div>
         </div>
+        <Logbook />
       </main>
     </div>
   );

@@ -2,13 +2,13 @@ import { mountInspector } from "holdfast/devtools";
 import { StrictMode } from "react";
 import { createRoot } from "react-dom/client";
 import { App } from "./app.js";
-import { app, theme } from "./state.js";
+import { app, database, theme } from "./state.js";
 
 // What lives outside React, the theme's attribute and the inspector, is attached here.
 theme.subscribe((name) => {
   document.documentElement.dataset.theme = name;
 });
-mountInspector(app);
+mountInspector({ localStorage: app, IndexedDB: database });
 
 createRoot(document.getElementById("root") as HTMLElement).render(
   <StrictMode>

@@ -11,7 +11,7 @@ const LABELS: Record<State, string> = {
   newer: "From a newer release",
 };
 
-export function SaveStatus<T>({ of }: { of: Stored<T> }) {
+export function SaveStatus({ of }: { of: Pick<Stored<unknown>, "status" | "listenStatus"> }) {
   const { state, error } = useStatus(of);
   return (
     <span className="status" role="status" data-state={state} title={error?.message}>

@@ -1,6 +1,8 @@
 // Everything that the demo remembers.
 import { createStore } from "holdfast";
-import { s, versions } from "holdfast/schema";
+import { collection } from "holdfast/collection";
+import { indexedDbDriver } from "holdfast/indexeddb";
+import { type Infer, s, versions } from "holdfast/schema";
 
 export const app = createStore("holdfast-demo");
 
@@ -26,3 +28,10 @@ export const coupon = app.key<{ percent: number; claimedAt: number } | null>("co
   default: null,
   ttl: COUPON_LIFE,
 });
+
+// A long list needs more room than localStorage has.
+export const database = createStore("holdfast-demo", { driver: indexedDbDriver() });
+
+const logEntry = s.object({ id: s.integer(), text: s.string(), isDone: s.boolean() });
+export type LogEntry = Infer<typeof logEntry>;
+export const logbook = collection(database, "logbook", { schema: logEntry });

@@ -64,7 +64,7 @@ describeBrowsers("the demo", (browser) => {
       theme: "dark",
       note: "Berth <b>7</b>",
       total: "$24.00",
-      statuses: Array(3).fill("Saved"),
+      statuses: ["Saved", "Saved", "Saved", "Nothing saved"],
     };
     for (const tab of [a, b]) await expect.poll(() => shown(tab)).toEqual(expected);
     await b.reload();
@@ -112,6 +112,25 @@ describeBrowsers(
       await expectText(tab, "code").toContain('["mug","anchor","mug"]');
       await tab.reload();
       await expectText(tab, "code").toContain('{"mug":2,"anchor":1}');
+    });
+
+    test("keeps an edit to the last of 10,000 rows, and renders few of them", async () => {
+      const tab = await open(browser);
+      const scrollToEnd = async () => {
+        await expectText(tab, "#logbook .status").toBe("Saved");
+        await tab.evaluate(() => document.querySelector(".windowed")!.scrollTo(0, 1e6));
+        await tab.waitFor(() => document.querySelector('[aria-label="Entry 10000"]') !== null);
+      };
+      await tab.click("#fill-log");
+      await scrollToEnd();
+      await tab.click('[aria-label="Entry 10000 is done"]');
+      await expectText(tab, "#logbook .status").toBe("Saved");
+      await tab.reload();
+      await scrollToEnd();
+      const counts = await tab.evaluate(() =>
+        ["li", "li:last-child :checked"].map((each) => document.querySelectorAll(`#logbook ${each}`).length),
+      );
+      expect(counts).toEqual([12, 1]);
     });
 
     test("drops the coupon once it has expired", async () => {
