@@ -63,17 +63,28 @@ export function rowsView(store: StoreInside, announce: Announce): RowsView {
   const showRows = listOf<CollectionRow>(
     view.list,
     ({ collection, name }) => JSON.stringify([collection, name]),
-    (row) => keyItem(store, row, announce),
+    (row) => {
+      const item = keyItem(store, row, announce);
+      item.node.dataset.row = row.name;
+      return item;
+    },
   );
 
-  function draw() {
+  /** The rows of a page. With `keepsDrafts`, also those whose editors are open: a change elsewhere may move them off it. */
+  function onPage(found: CollectionRow[], keepsDrafts: boolean) {
+    const editors = keepsDrafts ? [...view.list.querySelectorAll(".editor")] : [];
+    const edited = new Set(editors.map((editor) => editor.parentElement?.dataset.row));
+    return found.filter(({ name }, index) => Math.floor(index / PAGE) === page || edited.has(name));
+  }
+
+  function draw(keepsDrafts = false) {
     const [collections, wanted] = latest;
     showChoices(collections);
     const { rows = [], size = 0 } = collections.find(({ name }) => name === choice.value) ?? {};
     const found = pick(rows, wanted);
     const lastPage = Math.max(0, Math.ceil(found.length / PAGE) - 1);
     page = Math.max(0, Math.min(page, lastPage));
-    const shown = found.slice(page * PAGE, (page + 1) * PAGE);
+    const shown = onPage(found, keepsDrafts);
     showRows(shown);
     const total = collections.reduce((sum, each) => sum + each.rows.length, 0);
     view.count(shown.length, total, shown.length ? "" : rows.length ? "No row matches the filter." : NO_ROWS);
@@ -82,7 +93,7 @@ export function rowsView(store: StoreInside, announce: Announce): RowsView {
     setText(summary, `${countOf(rows.length, "row", "rows")} · ${amount(size)} characters`);
     setText(
       range,
-      `${figure(page * PAGE + 1)}–${figure(page * PAGE + shown.length)} of ${figure(found.length)}`,
+      `${figure(page * PAGE + 1)}–${figure(Math.min((page + 1) * PAGE, found.length))} of ${figure(found.length)}`,
     );
     // A button that is disabled outright would drop the focus.
     previous.setAttribute("aria-disabled", String(!page));
@@ -94,7 +105,7 @@ export function rowsView(store: StoreInside, announce: Announce): RowsView {
     show(collections, wanted) {
       if (wanted !== latest[1]) page = 0;
       latest = [collections, wanted];
-      draw();
+      draw(true);
     },
   };
 }

@@ -11,7 +11,7 @@ import { backupItem, changeItem, keyItem } from "./items.js";
 import { type Picture, watchStore } from "./model.js";
 import { rowsView } from "./rows-view.js";
 import { type Section, section, tabList } from "./tabs.js";
-import { amount, countOf, shorten } from "./wording.js";
+import { amount, bytes, countOf, shorten } from "./wording.js";
 
 /** More rows than this would slow the page down. The filter finds the rest. */
 const MAX_ROWS = 300;
@@ -76,7 +76,9 @@ function quotaBar(): { node: HTMLElement; show(picture: Picture): void } {
       meter.setAttribute("aria-valuenow", String(percent));
       bar.style.width = `${percent}%`;
       bar.classList.toggle("high", percent >= NEARLY_FULL);
-      const whole = quota ? `${amount(quota.used)} of ${amount(quota.limit)} ${quota.unit} used · ` : "";
+      let whole = "";
+      if (quota?.unit === "bytes") whole = `${bytes(quota.used)} of ${bytes(quota.limit)} used · `;
+      else if (quota) whole = `${amount(quota.used)} of ${amount(quota.limit)} characters used · `;
       const unit = quota?.unit === "characters" ? "" : " characters";
       setText(text, usage ? `${whole}${amount(usage.size)}${unit} in this store` : trouble);
     },

@@ -47,6 +47,12 @@ export function amount(count: number): string {
   return compact.format(count);
 }
 
+/** Such as "1.6 MB", since "10.7B bytes" would be misread. */
+export function bytes(count: number): string {
+  const power = Math.min(Math.floor(Math.log10(count || 1) / 3), 4);
+  return `${Number((count / 1000 ** power).toFixed(1))} ${["B", "kB", "MB", "GB", "TB"][power]}`;
+}
+
 export const figure = (count: number): string => count.toLocaleString("en");
 
 export const countOf = (count: number, one: string, many: string): string =>
