@@ -57,6 +57,36 @@ test("a write backs up what other code has just stored", async () => {
   expect(getCookie("write#backup-1:k1")).toBe("not an entry");
 });
 
+test("a save backs up what other code has stored since the set, behind a shared read", async () => {
+  const [first, second] = await openKeys("between", 2);
+  second.set(1);
+  first.get();
+  setElsewhere("between:k1", "not an entry");
+  await nextTask();
+  expect([getCookie("between#backup-1:k1"), second.status().state]).toEqual(["not an entry", "saved"]);
+});
+
+test("a flush in that same run leaves the text, and the next one backs it up", async () => {
+  const [first, second] = await openKeys("hasty", 2);
+  second.set(1);
+  first.get();
+  setElsewhere("hasty:k1", "not an entry");
+  await expect(second.flush()).rejects.toMatchObject({ code: "UNAVAILABLE" });
+  expect(getCookie("hasty:k1")).toBe("not an entry");
+  await second.flush();
+  expect([getCookie("hasty#backup-1:k1"), second.get()]).toEqual(["not an entry", 1]);
+});
+
+test("a clear removes a cookie that other code has set behind a shared read", async () => {
+  const [first, second] = await openKeys("clear", 2);
+  const store = createStore("clear", { driver: cookieDriver() });
+  first.get();
+  second.get();
+  setElsewhere("clear:k1", entry(7));
+  await store.clear();
+  expect(getCookie("clear:k1")).toBeUndefined();
+});
+
 test("each turn at the fence reads anew", async () => {
   await openKeys("fence", 2);
   const driver = cookieDriver();

@@ -18,6 +18,8 @@ export interface Reader {
   get(name: string): string | undefined;
   /** Makes the next `get` ask the browser. */
   forget(): void;
+  /** Whether the last `get` gave a shared read's text for that name, and `jar` has another. It tells once. */
+  hasMisled(name: string, jar: Jar): boolean;
   /** Every read adds what it finds to each of these. */
   readonly trackers: Set<Changed>;
 }
@@ -34,9 +36,18 @@ function createReader(): Reader {
   /** While the last read may be shared: the names that it has answered. */
   let answered: Set<string> | undefined;
 
+  /** The last answer, if it came from a shared read. */
+  let shared: { name: string; text: string | undefined } | undefined;
+
   const forget = () => {
     answered = undefined;
   };
+
+  const forgetSoon = () =>
+    Promise.resolve().then(() => {
+      forget();
+      shared = undefined;
+    });
 
   const track = (name: string | null) => {
     for (const changed of trackers) changed.add(name);
@@ -60,19 +71,31 @@ function createReader(): Reader {
 
   const get = (name: string) => {
     // A write begins by reading a record, and must see what other code has done before it.
-    if (isRecord(name)) return read().cookies.get(name);
+    if (isRecord(name)) {
+      // This comes before the write's save, which so shares no read that is made meanwhile.
+      forgetSoon();
+      return read().cookies.get(name);
+    }
+    shared = { name, text: jar.cookies.get(name) };
     // So must a key that opens, and one that asks twice.
     if (!answered || answered.has(name) || !opened.has(name)) {
       read();
       answered = new Set();
-      Promise.resolve().then(forget);
+      shared = undefined;
+      forgetSoon();
     }
     opened.add(name);
     answered.add(name);
     return jar.cookies.get(name);
   };
 
-  return { read, get, forget, trackers };
+  const hasMisled = (name: string, { cookies }: Jar) => {
+    const last = shared;
+    shared = undefined;
+    return last?.name === name && last.text !== cookies.get(name);
+  };
+
+  return { read, get, forget, hasMisled, trackers };
 }
 
 /** One for the page, as the jar is, so that each driver knows of the others' writes. */

@@ -19,6 +19,13 @@ const refused = () =>
       "or a cookie of that name has another path or domain, or is HttpOnly",
   );
 
+/** The jar, for a write of that name. What its key has not seen has no backup, and may be a later release's. */
+function jarBefore(name: string): Jar {
+  const jar = reader.read();
+  if (isBackup(name) || !reader.hasMisled(name, jar)) return jar;
+  throw new StorageError("UNAVAILABLE", "Other code has just changed the cookie. Call flush() again");
+}
+
 export function createWriter(options: CookieOptions, news: News): Writer {
   const attributes = (end?: number) => attributesOf(options, globalThis.location?.protocol, end);
   /**
@@ -68,7 +75,7 @@ export function createWriter(options: CookieOptions, news: News): Writer {
       if (isMark(name) && hasExpired(given)) given.expires = undefined;
       assertNotExpired(given);
       assertFits(name, text);
-      const jar = reader.read();
+      const jar = jarBefore(name);
       const backup = backupOwed(jar, name);
       const cookie: Cookie = [name, text];
       const lack = lackOfRoom(jar.header, backup ? [backup, cookie] : [cookie], options.maxBytes);
@@ -81,7 +88,7 @@ export function createWriter(options: CookieOptions, news: News): Writer {
       send(jar, name, text, given);
     },
     remove(name) {
-      const jar = reader.read();
+      const jar = jarBefore(name);
       const backup = backupOwed(jar, name);
       if (backup) makeBackup(jar, backup);
       send(jar, name, undefined);
