@@ -1,5 +1,5 @@
 import type { PiniaPluginContext, StateTree, Store } from "pinia";
-import { effect, onScopeDispose } from "vue";
+import { onScopeDispose } from "vue";
 import { demand } from "../../core/demand.js";
 import { callSafely } from "../../core/errors.js";
 import { cellOf } from "../../core/key/inside.js";
@@ -11,9 +11,11 @@ import { type Opened, openKey } from "../shared/open-key.js";
 import { checkOptions } from "../shared/options.js";
 import { driverOn } from "../shared/text-storage.js";
 import { loadInTurn } from "./hydration.js";
+import { unwrap } from "./raw.js";
 import { patched, storedPart } from "./shape.js";
 import { createLiveState } from "./state.js";
 import type { PersistenceOptions, PluginOptions, StorageLike } from "./types.js";
+import { createWatcher } from "./watcher.js";
 
 const COMMON = ["key", "storage", "serializer", "debug", "beforeHydrate", "afterHydrate"];
 
@@ -60,21 +62,24 @@ function connect(context: PiniaPluginContext, name: string, options: Persistence
   const opened = openPiniaKey(name, options);
   const { key } = opened;
   const select = (state: StateTree) => storedPart(state, options.pick, options.omit);
-  const live = createLiveState(store, select(store.$state));
-  let read: () => unknown = () => {};
-  const observed = effect(() => read(), { scheduler: () => link.touch() });
+  const live = createLiveState(store, select);
+  const watcher = createWatcher(() => link.touch());
   const link = createLink<StateTree>(opened, {
     initial: store.$state,
     select,
     merge: (stored, state) => (isPlainObject(stored) ? patched(state, select(stored)) : state),
     get: () => store.$state,
     show: live.show,
-    observe<R>(reader: () => R) {
-      read = () => {
+    proxies: { unwrap, onChanged: watcher.doubt },
+    observe<R>(read: () => R) {
+      let copy: R | undefined;
+      watcher.run(() => {
         live.passOnEdits();
-        return reader();
-      };
-      return observed() as R;
+        // A toJSON may read what is not in the state.
+        copy = read();
+        return select(store.$state);
+      });
+      return copy as R;
     },
   });
   onScopeDispose(link.stop, true);

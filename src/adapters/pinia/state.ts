@@ -2,10 +2,12 @@
 import type { StateTree, Store } from "pinia";
 import { isReactive, reactive, toRaw } from "vue";
 import { isObject, isPlainObject } from "../../core/values/contents.js";
-import { alignDraft, type Material } from "../../features/edits/align.js";
+import type { Material } from "../../features/edits/align.js";
 import { fill, put } from "../../features/edits/fill.js";
 import { createSuccessors } from "../../features/edits/successors.js";
 import { isEqual, snapshot } from "../../features/objects/values.js";
+import { changeOf } from "./changes.js";
+import { doubledIn } from "./raw.js";
 
 export interface LiveState {
   show(state: StateTree): void;
@@ -13,18 +15,21 @@ export interface LiveState {
   passOnEdits(): void;
 }
 
-/** `stored` is the part of the store's state that is stored. */
-export function createLiveState(store: Store, stored: StateTree): LiveState {
+/** `select` gives the part of a state that is stored. */
+export function createLiveState(store: Store, select: (state: StateTree) => StateTree): LiveState {
   /** Any other object may be a constant of the app's, and is not changed. */
   const own = new WeakSet<object>();
   /** A setup store's reactive() is in no ref, so another object cannot take its place. */
   const isFixed = (part: unknown) => Object.values(toRaw(store)).includes(part);
+  /** A change that is meant for one of their places would show in the other, and be saved there. */
+  let doubled = new Set<object>();
   const successors = createSuccessors();
   const material: Material = {
     copy: (value) => snapshot(value, { made: (part) => own.add(part) }),
     ownerOf(part) {
       // Vue would not hear of a change inside a shallowRef.
       if (!isReactive(part)) return "another draft";
+      if (doubled.has(toRaw(part))) return "another draft";
       return own.has(toRaw(part)) ? "this draft" : "the app";
     },
     onSucceeded: (part, successor) => successors.add(part, reactive(successor)),
@@ -41,7 +46,7 @@ export function createLiveState(store: Store, stored: StateTree): LiveState {
       } else put(level, name, material.copy(part));
     }
   }
-  claim(store.$state, stored);
+  claim(store.$state, select(store.$state));
 
   function show(next: StateTree) {
     const live: StateTree = store.$state;
@@ -50,11 +55,12 @@ export function createLiveState(store: Store, stored: StateTree): LiveState {
       ([name, part]) => !isEqual(live[name], part, { ordered: true }),
     );
     if (!changed.length && !gone.length) return;
-    const wanted = snapshot(changed);
+    doubled = doubledIn(select(live));
+    const changes = changed.map(([name, part]) => [name, changeOf(live[name], part, material)] as const);
     store.$patch(() => {
       for (const name of gone) delete live[name];
-      for (const [name, part] of wanted) {
-        const aligned = alignDraft(live[name], part, material);
+      for (const [name, change] of changes) {
+        const aligned = change();
         if (aligned === live[name]) continue;
         if (isObject(aligned) && isReactive(live[name]) && isFixed(live[name])) fill(live[name], aligned);
         else put(live, name, aligned);

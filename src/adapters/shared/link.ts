@@ -88,8 +88,8 @@ export function createLink<S>({ key, asJson, reread }: Opened, bridge: Bridge<S>
     else if (stopFollowing) catchUp();
   }
 
-  function show(state: S) {
-    agreed = states.copyAfresh(state);
+  function show(state: S, copy = states.copyAfresh(state)) {
+    agreed = copy;
     bridge.show(state);
   }
 
@@ -99,7 +99,7 @@ export function createLink<S>({ key, asJson, reread }: Opened, bridge: Bridge<S>
     if (isUnreadable(seen)) return;
     const state = bridge.get();
     const next = states.withStored(seen, state);
-    if (next !== state) show(next);
+    if (next !== state) show(next, states.copyOf(next));
   }
 
   function follow() {

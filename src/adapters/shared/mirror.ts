@@ -15,6 +15,14 @@ interface Known {
   isFrozen: boolean;
 }
 
+/** For a state that is made of proxies. */
+export interface Proxies {
+  /** What stands behind one, which is quicker to read. */
+  unwrap(value: object): unknown;
+  /** That object has changed, perhaps without its proxy's knowing. */
+  onChanged(value: object): void;
+}
+
 const warned = /* @__PURE__ */ new WeakSet<Mirror>();
 
 function warnOfLoss(value: object, mirror: Mirror) {
@@ -34,15 +42,19 @@ function warnOfLoss(value: object, mirror: Mirror) {
 export class Mirror {
   /** It has met an instance of a class, whose changes only the key's codec can see. */
   hasBlindSpots = false;
+  /** It has met an object that holds itself. */
+  hasCycles = false;
   readonly #asJson: boolean;
+  readonly #proxies: Proxies | undefined;
   readonly #known = new WeakMap<object, Known>();
   readonly #open: object[] = [];
   #round = 0;
   #trustsFrozen = false;
 
   /** No copy holds a function. With `asJson` it is all that `JSON.stringify` would keep, as the originals store. */
-  constructor(asJson: boolean) {
+  constructor(asJson: boolean, proxies?: Proxies) {
     this.#asJson = asJson;
+    this.#proxies = proxies;
   }
 
   /** Any object may have been changed in place since it was last copied. So may a copy, by an updater of the key. */
@@ -51,12 +63,16 @@ export class Mirror {
     this.#trustsFrozen = trustsFrozen;
   }
 
-  copy(value: unknown): unknown {
+  copy(given: unknown): unknown {
+    const value = this.#proxies && isObject(given) ? this.#proxies.unwrap(given) : given;
     if (!isObject(value)) return this.#copyLeaf(value);
     const known = this.#known.get(value);
     if (known && (known.round === this.#round || (known.isFrozen && this.#trustsFrozen))) return known.copy;
     // A cycle is left for the codec to refuse.
-    if (this.#open.includes(value)) return value;
+    if (this.#open.includes(value)) {
+      this.hasCycles = true;
+      return value;
+    }
     this.#open.push(value);
     try {
       const current = known && this.#isUnchanged(value, known) ? known : this.#learn(value);
@@ -105,6 +121,7 @@ export class Mirror {
       known.copy = this.#copyInstance(value);
     else [known.copy, known.names] = [this.#copyProperties(value), Object.keys(value)];
     this.#known.set(value, known);
+    this.#proxies?.onChanged(value);
     return known;
   }
 

@@ -3,7 +3,8 @@ import { isPlainObject } from "../../core/values/contents.js";
 import { share } from "../../core/values/share.js";
 import { mergeStates } from "../../features/edits/merge.js";
 import { isEqual, snapshot } from "../../features/objects/values.js";
-import { Mirror } from "./mirror.js";
+import { Mirror, type Proxies } from "./mirror.js";
+import { isSameJson, rebuild } from "./rebuild.js";
 
 /** How a state and its stored part belong together. */
 export interface Shape<S> {
@@ -12,6 +13,9 @@ export interface Shape<S> {
   select(state: S): unknown;
   /** As on loading. It may keep or change `stored`, which is `undefined` if there is nothing. */
   merge(stored: unknown, state: S): S;
+  /** Whether `merge` is the app's own. Ours change nothing, and may be given the state's own objects. */
+  hasOwnMerge?(): boolean;
+  proxies?: Proxies;
 }
 
 export interface States<S> {
@@ -25,17 +29,17 @@ export interface States<S> {
 }
 
 /** `next`, in the order of `wanted`, with the parts of `state` that are the same. Those that it kept are not looked into. */
-function withPartsOf<S>(state: S, next: S, wanted: S): S {
-  if (!isPlainObject(state) || !isPlainObject(next)) return share(state, next);
+function withPartsOf<S>(state: S, next: S, wanted: S, join = share): S {
+  if (!isPlainObject(state) || !isPlainObject(next)) return join(state, next);
   const names = Object.keys({ ...wanted, ...next }).filter((name) => Object.hasOwn(next, name));
-  const partOf = (name: string) => (next[name] === state[name] ? next[name] : share(state[name], next[name]));
+  const partOf = (name: string) => (next[name] === state[name] ? next[name] : join(state[name], next[name]));
   const shared = Object.fromEntries(names.map((name) => [name, partOf(name)]));
   const isSame = isEqual(names, Object.keys(state)) && names.every((name) => shared[name] === state[name]);
   return isSame ? state : (shared as S);
 }
 
 export function createStates<S>(shape: Shape<S>, asJson: boolean): States<S> {
-  const mirror = new Mirror(asJson);
+  const mirror = new Mirror(asJson, asJson ? shape.proxies : undefined);
   const initial = snapshot(shape.initial);
   const loaded = (stored: unknown) => shape.merge(snapshot(stored), snapshot(initial));
   const copyOf = (state: S) => mirror.copy(shape.select(state));
@@ -45,11 +49,25 @@ export function createStates<S>(shape: Shape<S>, asJson: boolean): States<S> {
     return copyOf(state);
   }
 
+  // As below, but both sides of the difference are made of the state's own objects, so only what is new is copied.
+  function withRebuilt(stored: unknown, state: S) {
+    const [part, ground] = [shape.select(state), snapshot(initial)];
+    const wanted = shape.merge(rebuild(part, stored, mirror, { isRoot: true }), ground);
+    const edited = mergeStates(shape.merge(part, ground), wanted, state);
+    return withPartsOf(state, edited, wanted, (_, next) => next);
+  }
+
   // An app's `merge` is written for loading, and may add to what the state holds. So the state gets the difference
   // between what loading would have given before, and what it would give now.
   function withStored(stored: unknown, state: S) {
+    const held = copyAfresh(state);
+    const canRebuild = asJson && stored !== undefined && !mirror.hasCycles && !shape.hasOwnMerge?.();
+    if (canRebuild) {
+      const rebuilt = withRebuilt(stored, state);
+      if (isSameJson(copyOf(rebuilt), stored)) return rebuilt;
+    }
     const wanted = loaded(stored);
-    const edited = withPartsOf(state, mergeStates(loaded(copyAfresh(state)), wanted, state), wanted);
+    const edited = withPartsOf(state, mergeStates(loaded(held), wanted, state), wanted);
     // Rows without an id are not recognised if JSON has altered them.
     if (isEqual(copyOf(edited), stored) || isEqual(copyOf(edited), copyOf(wanted))) return edited;
     const whole = shape.merge(snapshot(stored === undefined ? copyOf(initial) : stored), state);

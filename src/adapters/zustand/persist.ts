@@ -44,6 +44,8 @@ export function keyOf<Stored>(store: {
   return key?.() as Key<Stored | undefined>;
 }
 
+const mergeShallowly = (stored: unknown, state: unknown) => ({ ...(state as object), ...(stored as object) });
+
 const listenIn = (listeners: Set<Listener>) => (listener: Listener) => {
   listeners.add(listener);
   return () => void listeners.delete(listener);
@@ -54,7 +56,7 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
     checkOptions(given, KEPT);
     let options = {
       partialize: (state: unknown) => state,
-      merge: (stored: unknown, state: unknown) => ({ ...(state as object), ...(stored as object) }),
+      merge: mergeShallowly,
       version: 0,
       ...given,
     };
@@ -105,6 +107,7 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
         initial,
         select: (state) => options.partialize({ ...(state as object) }),
         merge: (stored, state) => options.merge(stored, state),
+        hasOwnMerge: () => options.merge !== mergeShallowly,
         get: current,
         show(state) {
           hasShown = true;
