@@ -41,6 +41,7 @@ export function createHolder(opened: Opened, initial: unknown): Holder {
     else {
       if (isUpdater) link.record(value, (current) => orInitial(update(current)));
       else link.overwrite();
+      link.affirm();
       value = next;
     }
     // Told now, the writer's own jotai store would call its listeners in the middle of a write to several atoms.

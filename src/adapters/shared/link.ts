@@ -22,6 +22,8 @@ export interface Link<S> {
   record(state: S, action?: Action<S>): void;
   /** The state may have been changed in place. */
   touch(): void;
+  /** The app has given these properties, or else the whole state. While nothing is stored, that counts as a change. */
+  affirm(names?: string[]): void;
   /** Stores the state over whatever is stored. */
   overwrite(): void;
   /** Deletes what is stored. The state stays, unless `reset` changes it, which is not saved. */
@@ -44,6 +46,7 @@ export function createLink<S>({ key, asJson, reread }: Opened, bridge: Bridge<S>
 
   let steps: Step<S>[] = [];
   let overwrites = false;
+  let isAffirmed = false;
   /** The stored part of the state, when it was last handed to the key or taken from it. */
   let agreed = takeStock();
   /** The last value of the key that the state was built on. */
@@ -66,8 +69,9 @@ export function createLink<S>({ key, asJson, reread }: Opened, bridge: Bridge<S>
   function save() {
     const [taken, overwrote, before, wasLoaded] = [steps, overwrites, agreed, link.isLoaded()];
     const after = takeStock();
-    [steps, overwrites, agreed] = [[], false, after];
-    const hasChanged = states.hasBlindSpots() || !isEqual(before, after, { ordered: true });
+    const isFirst = isAffirmed && seen === undefined && !isUnreadable(seen);
+    [steps, overwrites, isAffirmed, agreed] = [[], false, false, after];
+    const hasChanged = isFirst || states.hasBlindSpots() || !isEqual(before, after, { ordered: true });
     // Before loading, an action that finds nothing to change may find it in what is stored.
     if (!hasChanged && !overwrote && (wasLoaded || !taken.some(({ action }) => action))) return;
 
@@ -129,6 +133,9 @@ export function createLink<S>({ key, asJson, reread }: Opened, bridge: Bridge<S>
     },
     touch() {
       if (!cell.spec.driver.inert) saveDraftSoon(save, cell);
+    },
+    affirm(names) {
+      isAffirmed ||= names?.some((name) => Object.hasOwn(Object(agreed), name)) ?? true;
     },
     overwrite() {
       overwrites = true;

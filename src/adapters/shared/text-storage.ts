@@ -2,6 +2,7 @@ import type { Driver } from "../../core/driver.js";
 import { StorageError } from "../../core/errors.js";
 import { run, type Steps, wait } from "../../core/steps.js";
 import { isServer } from "../../drivers/shared/realm.js";
+import { convert } from "../../drivers/web-storage/convert.js";
 import { fromStorage, type StorageLike } from "../../drivers/web-storage/from-storage.js";
 import { localDriver } from "../../drivers/web-storage/web-storage.js";
 
@@ -23,9 +24,15 @@ function readingBack(driver: Driver): Driver {
   return { ...driver, set: (key, text) => run(set(key, text)) };
 }
 
+/** Some give "" for every name that holds nothing. Taken for unreadable text, it would leave no room for its backup. */
+const withoutBlanks = (driver: Driver): Driver => ({
+  ...driver,
+  get: (key) => convert(driver.get(key), (text) => text || null),
+});
+
 /** A driver on the original's storage of texts. Web Storage keeps nothing on a server, whatever the runtime offers. */
 export function driverOn(storage: StorageLike | undefined): Driver {
   const driver = storage && fromStorage(storage);
-  if (driver && !("area" in driver)) return readingBack(driver);
+  if (driver && !("area" in driver)) return readingBack(withoutBlanks(driver));
   return !driver || isServer() ? localDriver() : driver;
 }

@@ -21,6 +21,13 @@ export function actionOf<S>(
   };
 }
 
+/** The properties that `set` was given. Where it names several and all, as `{ ...get(), a }` does, none is meant. */
+export function namesIn(given: unknown, before: unknown): string[] {
+  if (!isObject(given)) return [];
+  const names = Object.keys(given);
+  return names.length > 1 && Object.keys(Object(before)).every((name) => name in given) ? [] : names;
+}
+
 /**
  * `set(object)` before the state has loaded. A plain value that it names is meant, even if the initial state had it
  * too. Not where it names everything, as `{ ...get(), a }` does.

@@ -10,7 +10,7 @@ import { createLink, type Link } from "../shared/link.js";
 import { checkOptions, type HoldfastOptions } from "../shared/options.js";
 import { type Action, isReplaying } from "../shared/replay.js";
 import { whenSaved } from "../shared/saved.js";
-import { actionOf, earlyEdit } from "./actions.js";
+import { actionOf, earlyEdit, namesIn } from "./actions.js";
 import { openZustandKey } from "./storage.js";
 
 export interface PersistOptions<S, PersistedState = S, PersistReturn = unknown>
@@ -89,6 +89,7 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
       const action = actionOf(fn, replace, state !== get());
       const result = fn(state);
       link?.record(get(), readingItsState(action));
+      link?.affirm(namesIn(result, get()));
       return result;
     };
 
@@ -98,6 +99,7 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
         if (isReplaying()) return undefined;
         const isFunction = typeof change === "function";
         if (!isFunction) link?.record(get(), link.isLoaded() ? undefined : earlyEdit(change, replace, get()));
+        if (!isFunction) link?.affirm(namesIn(change, get()));
         pass(isFunction ? recorded(change as Action<unknown>, replace) : change, replace, ...rest);
         return isAsync ? whenSaved(opened.key) : undefined;
       };
