@@ -9,7 +9,7 @@ export interface Part {
   formatOf(row: string): Format<unknown>;
   /** The rows whose writes have failed, by name. The value of a removal is `undefined`. */
   unsaved(): Map<string, { value: unknown; expires: number | undefined; added: number }>;
-  /** Waits for the writes under way, and tries no failed one again. Never rejects. */
+  /** Waits for the writes and reads under way, and tries no failed write again. Never rejects. */
   settle(): Promise<unknown>;
   flush(): Promise<void>;
   /** Makes its reads and writes wait. The function that it returns ends that, and reads all again. */

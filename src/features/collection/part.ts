@@ -25,7 +25,10 @@ export function createPart<Row>(name: string, rows: Rows<Row>, reader: Reader, i
       });
       return new Map(failed);
     },
-    settle: () => flushAll([...hub.unsaved].filter((cell) => !hasFailed(cell))).catch(() => {}),
+    async settle() {
+      await flushAll([...hub.unsaved].filter((cell) => !hasFailed(cell))).catch(() => {});
+      await reader.idle();
+    },
     async flush() {
       saveDrafts();
       const readsAgain = reader.failure;

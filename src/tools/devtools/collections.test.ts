@@ -70,7 +70,7 @@ describe.each([
     expect((await importData(store, file)).collections).toEqual({
       notes: { imported: [1], skipped: [3, 4] },
     });
-    await expect.poll(textsOf(notes)).toEqual(["KEPT", "NEW"]);
+    expect(textsOf(notes)()).toEqual(["KEPT", "NEW"]);
     expect(await backups(store)).toMatchObject([{ collection: "notes", name: "1", text: "{oops" }]);
     expect([notes.status().state, await base.get("app#cleared")]).toEqual(["saved", null]);
   });
@@ -120,7 +120,7 @@ describe.each([
     driver.heal();
     await importData(store, fileOf([row(1)]));
     await notes.flush();
-    await expect.poll(textsOf(notes)).toEqual(["new", "two"]);
+    expect(textsOf(notes)()).toEqual(["new", "two"]);
     expect(notes.status().state).toBe("saved");
   });
 
