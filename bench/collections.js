@@ -5,8 +5,8 @@ import { heapOf, median, printTable, servePage } from "./tools.js";
 const CONTESTANTS = process.env.ONLY?.split(",") ?? ["collection", "whole key", "Dexie", "TanStack DB"];
 /** Rows, rounds, and edits in each round. */
 const SIZES = [
-  [10_000, 5, 41],
-  [100_000, 3, 11],
+  [10_000, 5, 101],
+  [100_000, 3, 101],
 ].slice(0, Number(process.env.SIZES ?? 2));
 
 /** On a fresh origin: puts all rows, and then loads and edits them in a new page. */
@@ -22,10 +22,11 @@ async function round(browser, contestant, size, edits) {
     return [time, ((await heapOf(tab)) - before) / 1e6];
   };
   const [first, heap] = await load(0);
-  const edit = median(await tab.evaluate((size, edits) => window.list.edit(size, edits), size, edits));
+  const samples = await tab.evaluate((size, edits) => window.list.edit(size, edits), size, edits);
+  const [edit, list] = [0, 1].map((column) => median(samples.map((sample) => sample[column] ?? 0)));
   const [second] = await load(edits);
   await browser.tidy();
-  return [edit, (first + second) / 2, put, heap];
+  return [edit, (first + second) / 2, put, heap, list];
 }
 
 export async function benchCollections(browser) {
@@ -34,7 +35,9 @@ export async function benchCollections(browser) {
     for (let count = 0; count < rounds; count++) {
       for (let turn = 0; turn < CONTESTANTS.length; turn++) {
         const index = (turn + count) % CONTESTANTS.length;
-        samples[index].push(await round(browser, CONTESTANTS[index], size, edits));
+        // Each of its edits rewrites megabytes.
+        const times = CONTESTANTS[index] === "whole key" ? 11 : edits;
+        samples[index].push(await round(browser, CONTESTANTS[index], size, times));
       }
     }
     printTable(

@@ -15,14 +15,13 @@ const contestants = {
     const rows = collection(app, "rows");
     return {
       load: () => rows.ready().then(rows.get),
+      list: rows.get,
       putAll(all) {
         rows.put(all);
         return rows.flush();
       },
       edit(id) {
         rows.update(id, (row) => ({ ...row, count: row.count + 1 }));
-        // As a screen that shows the list would.
-        rows.get();
         return rows.flush();
       },
     };
@@ -103,10 +102,14 @@ window.list = {
     window.kept = rows;
     return time;
   },
+  /** With each edit, the time that a collection then takes to make its array. */
   async edit(size, times) {
-    const { edit } = await opening;
+    const { edit, list } = await opening;
     const samples = [];
-    for (let turn = 0; turn < times; turn++) samples.push((await timed(() => edit((turn * 7919) % size)))[0]);
+    for (let turn = 0; turn < times; turn++) {
+      const [time] = await timed(() => edit((turn * 7919) % size));
+      samples.push([time, list && (await timed(list))[0]]);
+    }
     return samples;
   },
 };

@@ -7,6 +7,8 @@ export interface TextChange {
   readonly newValue: string | null;
 }
 
+export type Entries = [key: string, text: string][];
+
 /** `transact` for several keys: all that `change` gives is stored, or none of it. */
 export type TransactAll = (
   keys: string[],
@@ -25,8 +27,11 @@ export interface Driver {
   remove(key: string): Awaitable<void>;
   /** Without it, `names()` and a bulk `clear()` reject with `UNSUPPORTED`. */
   keys?(): Awaitable<string[]>;
-  /** Every stored key that starts with `prefix`, with its text, in any order. A collection loads through it. */
-  entries?(prefix: string): Awaitable<[key: string, text: string][]>;
+  /**
+   * Every stored key that starts with `prefix`, with its text, in any order. A collection loads through it.
+   * A driver that reads in pages may show each to `preview`, which decodes it while the next is on its way.
+   */
+  entries?(prefix: string, preview?: (page: Entries) => void): Awaitable<Entries>;
   /** Reports changes, its own too if it likes; `null` means that anything may have changed. */
   watch?(listener: (key: string | null, change?: TextChange) => void): () => void;
   /** Reads, calls `change` and stores its result (`null` removes), with no other write in between. */

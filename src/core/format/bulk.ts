@@ -1,5 +1,5 @@
 // Reads many entries at once.
-import type { Driver } from "../driver.js";
+import type { Driver, Entries } from "../driver.js";
 import { isPromise, type Steps, wait, waitForEach } from "../steps.js";
 import { listUnder } from "./namespace.js";
 
@@ -32,8 +32,9 @@ export function* readAll(
   driver: Driver,
   prefix: string,
   onFailure?: (key: string) => void,
-): Steps<[key: string, text: string][]> {
-  if (driver.entries && !driver.inert) return yield* wait(driver.entries(prefix));
+  preview?: (page: Entries) => void,
+): Steps<Entries> {
+  if (driver.entries && !driver.inert) return yield* wait(driver.entries(prefix, preview));
   const keys = (yield* listUnder(driver, prefix)).map((name) => prefix + name);
   const texts = yield* readMany(driver, keys, onFailure);
   return keys.flatMap((key, index) => (texts[index] === null ? [] : [[key, texts[index] as string]]));

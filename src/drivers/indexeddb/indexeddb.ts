@@ -4,7 +4,7 @@ import { gather, type Lane } from "../shared/gather.js";
 import { createNews } from "../shared/news.js";
 import { isServer } from "../shared/realm.js";
 import { connect, STORE } from "./connection.js";
-import { askEntries } from "./ranges.js";
+import { readEntries } from "./ranges.js";
 import { askTexts, committed, leaveNote, putText } from "./records.js";
 import { type Change, transactAll } from "./transact.js";
 
@@ -105,9 +105,12 @@ export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): D
     transact: Object.assign(async (key: string, change: ChangeOne) => void (await transact(key, change)), {
       "~all": (async (keys, change) => void (await transactKeys({ keys, change }))) satisfies TransactAll,
     }),
-    async entries(prefix) {
+    entries(prefix, preview) {
       lane.send?.();
-      return (await read((store) => askEntries(store, prefix))).answer();
+      return connection.transaction("readonly", async (transaction) => {
+        const reading = readEntries(transaction.objectStore(STORE), prefix, preview);
+        return (await Promise.all([reading, committed(transaction)]))[0];
+      });
     },
     async keys() {
       lane.send?.();

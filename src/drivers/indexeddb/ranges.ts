@@ -1,8 +1,12 @@
 // Reads many keys with a few requests, since each request costs far more than each key in it.
+import type { Entries } from "../../core/driver.js";
 import { askNotes, askRange } from "./records.js";
 
 /** For fewer keys than this, a request for each is quicker. */
 const MANY = 100;
+
+/** Chromium hands small pages over much faster than one large answer. */
+const PAGE = 200;
 
 /** A string above all that start with `prefix`, and below the rest. No name that is in use begins with U+FFFF. */
 function endOf(prefix: string): string {
@@ -12,29 +16,38 @@ function endOf(prefix: string): string {
     : `${prefix}\uffff`;
 }
 
-/** Asks for all keys that start with `prefix`. Once `last` has succeeded, `answer` gives them with their texts. */
-export function askEntries(store: IDBObjectStore, prefix: string) {
-  const end = endOf(prefix);
-  const { notes, settle } = askNotes(store, prefix, end);
-  const { last, answer: found } = askRange<string, unknown>(
-    store,
-    IDBKeyRange.bound(prefix, end, false, true),
-  );
+/** All keys that start with `prefix`, with their texts. The next page is asked for before one is looked at. */
+export const readEntries = (store: IDBObjectStore, prefix: string, preview?: (page: Entries) => void) =>
+  new Promise<Entries>((resolve, reject) => {
+    const end = endOf(prefix);
+    const { notes, settle } = askNotes(store, prefix, end);
+    const entries: Entries = [];
 
-  const answer = (): [string, string][] => {
-    const entries = found();
-    // What other code stored is there, and cannot be read.
-    for (const entry of entries) if (typeof entry[1] !== "string") entry[1] = "";
-    if (!notes().size) return entries as [string, string][];
-    const texts = new Map(entries as [string, string][]);
-    for (const key of [...notes().keys()].filter((noted) => noted.startsWith(prefix))) {
-      const { text } = settle(key, texts.get(key));
-      text === null ? texts.delete(key) : texts.set(key, text);
-    }
-    return [...texts];
-  };
-  return { last, answer };
-}
+    const withNotes = () => {
+      const texts = new Map(entries);
+      for (const key of [...notes().keys()].filter((noted) => noted.startsWith(prefix))) {
+        const { text } = settle(key, texts.get(key));
+        text === null ? texts.delete(key) : texts.set(key, text);
+      }
+      return [...texts];
+    };
+
+    const readPage = (after?: string) => {
+      const range = IDBKeyRange.bound(after ?? prefix, end, after !== undefined, true);
+      const { last, answer } = askRange<string, string>(store, range, PAGE);
+      last.onerror = () => reject(last.error);
+      last.onsuccess = () => {
+        const page = answer();
+        if (page.length === PAGE) readPage(page.at(-1)?.[0]);
+        // What other code stored is there, and cannot be read.
+        for (const entry of page) if (typeof entry[1] !== "string") entry[1] = "";
+        entries.push(...page);
+        preview?.(page);
+        if (page.length < PAGE) resolve(notes().size ? withNotes() : entries);
+      };
+    };
+    readPage();
+  });
 
 /**
  * Calls `use` with what stands under those of `keys` that lie close together, as the rows of a collection that is

@@ -1,4 +1,4 @@
-// Faults found in collections by a newcomer. Each test asserts the right result, and so fails until it is mended.
+// Rare orders of events: adoptions that race or fail, clears under way, rows that share objects.
 import { setMaxListeners } from "node:events";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";

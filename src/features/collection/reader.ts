@@ -1,8 +1,9 @@
 // Reads rows from storage: all at first, and then those of which there is news. One read is under way at a time.
-import type { Awaitable } from "../../core/driver.js";
+import type { Awaitable, Entries } from "../../core/driver.js";
 import type { StorageError } from "../../core/errors.js";
 import { readAll, readMany } from "../../core/format/bulk.js";
 import { isPromise, run, type Steps, soon, wait } from "../../core/steps.js";
+import type { Held } from "./list.js";
 import type { Rows } from "./rows.js";
 
 /** With news of more rows than this, and of a good part of them all, a bulk read is quicker. */
@@ -43,10 +44,10 @@ export function createReader<Row>(
   let mayAdopt = false;
   let hasFailed = false;
 
-  function take(name: string, text: string | null, overtaken: Set<string>) {
+  function take(name: string, text: string | null, overtaken: Set<string>, decoded?: Held<Row>) {
     // The answer may be older than what the row's cell knows.
     if (overtaken.has(name)) wanted.add(name);
-    else rows.take(name, text);
+    else rows.take(name, text, decoded);
   }
 
   function* watching<T>(steps: Steps<T>): Steps<[T, Set<string>]> {
@@ -82,8 +83,13 @@ export function createReader<Row>(
     yield* adoptIfDue();
     if (isAbandoned) return;
     const unread: string[] = [];
+    const early = new Map<string, Held<Row> | undefined>();
+    const decode = (page: Entries) => {
+      for (const [key, text] of page) early.set(key, rows.readPlainly(key.slice(prefix.length), text));
+    };
+    const onFailure = (key: string) => unread.push(key.slice(prefix.length));
     const [entries, overtaken] = yield* watching(
-      readAll(driver, prefix, (key) => unread.push(key.slice(prefix.length))),
+      readAll(driver, prefix, onFailure, reader.isLoading ? decode : undefined),
     );
     if (isAbandoned) return;
     const unseen = new Set(rows.hub.all().map(({ spec }) => spec.name));
@@ -92,7 +98,7 @@ export function createReader<Row>(
     for (const [key, text] of entries) {
       const name = key.slice(prefix.length);
       if (unseen.size) unseen.delete(name);
-      take(name, text, overtaken);
+      take(name, text, overtaken, early.get(key));
     }
     if (reader.isLoading) rows.placeNewRowsLast();
     for (const name of unread) {

@@ -62,13 +62,13 @@ export class Rows<Row> {
     );
   }
 
-  /** Storage holds `text` for that row. */
-  take(name: string, text: string | null): void {
+  /** Storage holds `text` for that row. `decoded` may save reading it. */
+  take(name: string, text: string | null, decoded?: Held<Row>): void {
     const cell = this.findCell(name);
     const slot = this.list.find(name);
     if (cell) inform(cell, text);
     else if (text === null) this.#tell(this.list.hide(name));
-    else if (text !== slot?.held?.text) this.#takeText(name, text, slot);
+    else if (text !== slot?.held?.text) this.#takeText(name, text, slot, decoded);
   }
 
   /** That row could not be read. Its cell tries again, and tells of the failure. */
@@ -140,7 +140,7 @@ export class Rows<Row> {
   }
 
   /** Unset if the text needs a cell: to report it, to write it back, or to judge a closing page's write. */
-  #readPlainly(name: string, text: string): Held<Row> | undefined {
+  readPlainly(name: string, text: string): Held<Row> | undefined {
     try {
       const held = this.kind.read(name, text) as Held<Row>;
       held.text = text;
@@ -150,8 +150,8 @@ export class Rows<Row> {
     }
   }
 
-  #takeText(name: string, text: string, slot: Slot<Row> | undefined) {
-    const held = this.#readPlainly(name, text);
+  #takeText(name: string, text: string, slot: Slot<Row> | undefined, decoded?: Held<Row>) {
+    const held = decoded?.text === text ? decoded : this.readPlainly(name, text);
     if (!held) return inform(this.#makeCell(name, slot?.held), text);
     if (slot) held.value = share(slot.value, held.value);
     this.#show(name, held.value as Row, held.added as number, held);
