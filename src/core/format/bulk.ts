@@ -1,5 +1,6 @@
 // Reads many entries at once.
-import type { Driver, Entries } from "../driver.js";
+import type { Awaitable, Driver, Entries } from "../driver.js";
+import type { StorageError } from "../errors.js";
 import { isPromise, type Steps, wait, waitForEach } from "../steps.js";
 import { listUnder } from "./namespace.js";
 
@@ -27,6 +28,23 @@ export function* readMany(
   return texts.map((text) => text ?? null);
 }
 
+/** A long list may take longer than the deadline. It has failed only once no page comes in that time. */
+function* readInPages(driver: Driver, prefix: string, preview?: (page: Entries) => void): Steps<Entries> {
+  let isComing = false;
+  const answer = driver.entries?.(prefix, (page) => {
+    isComing = true;
+    preview?.(page);
+  }) as Awaitable<Entries>;
+  for (;;) {
+    try {
+      return yield* wait(answer);
+    } catch (error) {
+      if (!isComing || (error as Partial<StorageError>)?.code !== "TIMEOUT") throw error;
+      isComing = false;
+    }
+  }
+}
+
 /** Each stored key that starts with `prefix`, with its text, in any order. */
 export function* readAll(
   driver: Driver,
@@ -34,7 +52,7 @@ export function* readAll(
   onFailure?: (key: string) => void,
   preview?: (page: Entries) => void,
 ): Steps<Entries> {
-  if (driver.entries && !driver.inert) return yield* wait(driver.entries(prefix, preview));
+  if (driver.entries && !driver.inert) return yield* readInPages(driver, prefix, preview);
   const keys = (yield* listUnder(driver, prefix)).map((name) => prefix + name);
   const texts = yield* readMany(driver, keys, onFailure);
   return keys.flatMap((key, index) => (texts[index] === null ? [] : [[key, texts[index] as string]]));

@@ -52,7 +52,7 @@ export function httpDriver(options: HttpOptions): Driver {
     set: (key, text, expires) => transact(key, () => text, expires).catch(noteFailure),
     remove: (key) => transact(key, () => null).catch(noteFailure),
     transact: (key, change) => transact(key, change).catch(noteFailure),
-    entries: (prefix) => reader.list({ prefix }).catch(noteFailure),
+    entries: (prefix, preview) => reader.list({ prefix }, preview).catch(noteFailure),
     keys: async () =>
       (await reader.list({ prefix: "", keysOnly: true }).catch(noteFailure)).map(([key]) => key),
     watch(listener) {

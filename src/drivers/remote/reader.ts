@@ -1,3 +1,4 @@
+import type { Entries as Pairs } from "../../core/driver.js";
 import { inBatches } from "./batches.js";
 import type { Echo } from "./echo.js";
 import { notOurs } from "./failures.js";
@@ -21,7 +22,7 @@ export interface Reader {
   get(key: string): Promise<string | null>;
   /** Asks the server, together with the other reads of this moment. */
   read(key: string): Promise<Entry>;
-  list(listing: Listing): Promise<[key: string, text: string][]>;
+  list(listing: Listing, preview?: (page: Pairs) => void): Promise<[key: string, text: string][]>;
 }
 
 export function createReader({ send, feed, echo, recent }: Parts): Reader {
@@ -61,15 +62,18 @@ export function createReader({ send, feed, echo, recent }: Parts): Reader {
       if (written && markerFor(written) === key) read(written).catch(() => {});
       return (await read(key)).text;
     },
-    async list({ prefix, keysOnly }) {
+    async list({ prefix, keysOnly }, preview) {
       // To a server, half of a surrogate pair is not the start of the pair.
       const listing = { prefix: prefix.replace(/[\ud800-\udbff]$/, ""), keysOnly };
-      const pairs: [string, string][] = [];
+      const pairs: Pairs = [];
       for (let after: string | undefined; ; ) {
         const { clock, entries, more } = await askPage(send, listing, after);
         feed.noteRead(clock);
-        for (const { key, text } of entries)
-          if (text !== null && key.startsWith(prefix)) pairs.push([key, text]);
+        const page = entries.flatMap(
+          ({ key, text }): Pairs => (text !== null && key.startsWith(prefix) ? [[key, text]] : []),
+        );
+        pairs.push(...page);
+        preview?.(page);
         if (!more) return pairs;
         after = entries.at(-1)?.key;
       }

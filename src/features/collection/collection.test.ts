@@ -452,6 +452,22 @@ describe("a collection", () => {
     expect([get, keys, validate].map(({ mock }) => mock.calls.length)).toEqual([1, 0, 1]);
   });
 
+  test.each([
+    ["for as long as pages come", 3, "saved"],
+    ["no longer once they stop", 1, "unreadable"],
+  ])("goes on loading %s", async (_, pages, state) => {
+    vi.useFakeTimers();
+    const entries = (_, preview) =>
+      new Promise((resolve) => {
+        for (let page = 1; page <= pages; page++) setTimeout(preview, page * 8000, []);
+        setTimeout(resolve, 28_000, [["app#rows-notes:1", entry(note(1))]]);
+      });
+    const { notes } = open({}, { ...memoryDriver(), entries });
+    notes.get();
+    await vi.advanceTimersByTimeAsync(29_000);
+    expect(notes.status().state).toBe(state);
+  });
+
   test("is one object for one name, and needs a driver that lists", () => {
     const { store, notes } = open();
     expect(collection(store, "notes")).toBe(notes);

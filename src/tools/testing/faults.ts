@@ -85,13 +85,13 @@ export function withFaults(driver: Driver): FaultyDriver {
       }),
     entries:
       entries &&
-      ((prefix) => {
+      ((prefix, preview) => {
         strike("read", "");
         const strikeEach = (found: [string, string][]) => {
           for (const [key] of found) strike("read", key);
           return found;
         };
-        const answer = entries.call(driver, prefix);
+        const answer = entries.call(driver, prefix, preview);
         return isPromise(answer) ? answer.then(strikeEach) : strikeEach(answer);
       }),
     transact: transact && Object.assign(transactOne, transactAll && { "~all": transactMany }),

@@ -12,6 +12,9 @@ import { clearTheWay, seal } from "./outgoing.js";
 import { partIfClosing } from "./parting.js";
 import { commitInTransaction } from "./transactional.js";
 
+/** A browser stores some thousand rows a second, so a large transaction is given longer. */
+const CELLS_PER_DEADLINE = 10_000;
+
 type Member = Cell<unknown>;
 type Text = string | null;
 
@@ -110,7 +113,10 @@ function* transact(shares: Share[], medium: Medium, groups: Groups<Member>): Ste
 
   let isSent = false;
   const keys = [medium.markerKey, ...shares.map(({ cell }) => cell.spec.storageKey)];
-  yield* wait(medium.transactAll(keys, change), (late) => mark(shares, late, overdue, true));
+  let deadlines = 0;
+  yield* wait(medium.transactAll(keys, change), (late) => {
+    if (++deadlines * CELLS_PER_DEADLINE >= shares.length) mark(shares, late, overdue, true);
+  });
   if (!isSent) groups.unite(members);
   for (const { cell, job } of shares) if (isCurrent(cell, job)) land(cell);
 }
