@@ -3,6 +3,19 @@ import { aliases } from "./scripts/entries.js";
 
 const project = (name, test) => ({ extends: true, test: { name, ...test } });
 
+/** The promises that rest on how an engine behaves. The other files run in Chromium, unless BROWSERS names more. */
+const acrossEngines = ["collection", "drivers", "ordinary", "storage", "updates", "watching"].map(
+  (name) => `test/browser/${name}.test.ts`,
+);
+
+const browser = {
+  // Two files at a time, after the rest: each runs up to three browsers.
+  maxWorkers: 2,
+  sequence: { groupOrder: 2 },
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+};
+
 export default defineConfig({
   resolve: { alias: aliases },
   // Stated here because tsconfig.json leaves the tests out.
@@ -30,13 +43,12 @@ export default defineConfig({
         testTimeout: 300_000,
         hookTimeout: 300_000,
       }),
-      project("browser", {
+      project("browser", { ...browser, include: acrossEngines }),
+      project("chromium", {
+        ...browser,
         include: ["test/browser/**/*.test.ts"],
-        // Two files at a time, after the rest: each runs up to three browsers.
-        maxWorkers: 2,
-        sequence: { groupOrder: 2 },
-        testTimeout: 120_000,
-        hookTimeout: 120_000,
+        exclude: [...acrossEngines, "**/node_modules/**"],
+        env: { BROWSERS: process.env.BROWSERS || "chromium" },
       }),
     ],
   },

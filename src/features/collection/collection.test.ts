@@ -355,6 +355,15 @@ describe("on IndexedDB, the writes of one task", () => {
     expect([await stored(), notes.status()]).toEqual([[note(2, 1), note(3)], { state: "saved" }]);
   });
 
+  test("leave no error on a row that has nothing to store, after failing twice", async () => {
+    const { notes, driver } = await setUp();
+    driver.fail({ times: 2 });
+    notes.put([note(1), note(3)]);
+    for (const _ of [1, 2]) await expect(notes.flush()).rejects.toMatchObject({ code: "QUOTA" });
+    await notes.flush();
+    expect(notes.status()).toEqual({ state: "saved" });
+  });
+
   test("stay together when a closing page cannot store one", async () => {
     const { notes, stored } = await setUp({ schema });
     notes.remove(1);

@@ -121,9 +121,11 @@ function* transact(shares: Share[], medium: Medium, groups: Groups<Member>): Ste
   for (const { cell, job } of shares) if (isCurrent(cell, job)) land(cell);
 }
 
-/** All share one error, which is reported once. */
+/** All that still have something to store share one error, which is reported once. */
 function mark(shares: Share[], cause: unknown, transition: typeof failed, tells?: boolean) {
-  const cells = shares.filter(({ cell, job }) => isCurrent(cell, job)).map(({ cell }) => cell);
+  const cells = shares
+    .filter(({ cell, job }) => isCurrent(cell, job) && cell.state.queue)
+    .map(({ cell }) => cell);
   if (!cells[0]) return;
   const blame = cause instanceof Blame ? cause : new Blame(cells[0], cause);
   const error = report(blame.cell, blame.cause, "UNAVAILABLE");
