@@ -1,13 +1,11 @@
+import { whenCollected } from "../../core/collected.js";
 import type { Key } from "../../core/stored.js";
-
-let collected: FinalizationRegistry<() => void> | undefined;
 
 /** Listens for as long as something else holds `listener`: an app may make a store for each mount, and drop it. */
 export function followWeakly(key: Key<unknown>, listener: () => void): () => void {
   if (!globalThis.FinalizationRegistry) return key.listen(listener);
   const stop = listenThrough(key, new WeakRef(listener));
-  collected ??= new FinalizationRegistry((end) => end());
-  collected.register(listener, stop);
+  whenCollected(listener, stop);
   return stop;
 }
 

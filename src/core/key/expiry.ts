@@ -6,7 +6,7 @@ import { revert } from "./receive.js";
 import { expiryOf } from "./state.js";
 
 // Timers overflow after 24 days and stand still while a laptop sleeps, so a long life is checked in short steps.
-const LONGEST_STEP = 30_000;
+export const LONGEST_STEP = 30_000;
 
 export function expireIfDue<T>(cell: Cell<T>): void {
   const expires = expiryOf(cell.state);

@@ -7,7 +7,7 @@ export { LAG } from "./commit/patience.js";
 export { commitTogether } from "./commit/together.js";
 export { save } from "./delay.js";
 export { saveDraftSoon, saveDrafts } from "./drafts.js";
-export { setAlarm } from "./expiry.js";
+export { LONGEST_STEP, setAlarm } from "./expiry.js";
 export { flush } from "./flush.js";
 export {
   cellOf,

@@ -9,13 +9,15 @@ const MAX_BACKUPS = 4;
 
 const backupKey = (root: string, name: string, number: number) => `${backupPrefix(root)}${number}:${name}`;
 
-const answersAnything = () =>
-  new StorageError("UNAVAILABLE", "Storage has a text for any name, as a login page does");
+/** No backup has the number 0. Were this not asked, a search would have no end, and a write would pass for saved. */
+function* demandAbsence(driver: Driver, root: string, name: string): Steps {
+  if ((yield* wait(driver.get(backupKey(root, name, 0)))) != null)
+    throw new StorageError("UNAVAILABLE", "Storage has a text for any name, as a login page does");
+}
 
 /** The texts of the backups from number 1 up to the first that is free. */
 function* backupsOf(driver: Driver, root: string, name: string): Steps<string[]> {
-  // No backup has the number 0. Were this not asked, the search would have no end, and the write would pass for saved.
-  if ((yield* wait(driver.get(backupKey(root, name, 0)))) != null) throw answersAnything();
+  yield* demandAbsence(driver, root, name);
   const texts: string[] = [];
   for (;;) {
     const text = (yield* wait(driver.get(backupKey(root, name, texts.length + 1)))) ?? null;
@@ -57,7 +59,7 @@ export function* removeBackups(
     return;
   }
   for (const name of names) {
-    if ((yield* wait(driver.get(backupKey(root, name, 0)))) != null) throw answersAnything();
+    yield* demandAbsence(driver, root, name);
     // A move that failed may have left a gap among the first few.
     for (let number = 1; ; number++) {
       const key = backupKey(root, name, number);

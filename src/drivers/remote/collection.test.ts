@@ -1,18 +1,10 @@
 // Collections on httpDriver, against the handler and a real database.
-import { setMaxListeners } from "node:events";
 import { collection } from "holdfast/collection";
-import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { sitesOnPostgres } from "../../../test/support/remote/site.js";
+import { expect, test } from "vitest";
+import { inVisiblePage, sitesOnPostgres } from "../../../test/support/remote/site.js";
 
 const newSite = sitesOnPostgres();
-
-beforeEach(() => {
-  vi.stubGlobal("window", new EventTarget());
-  // All the devices of a test share it.
-  setMaxListeners(1000, window);
-  vi.stubGlobal("document", { visibilityState: "visible" });
-});
-afterEach(() => vi.unstubAllGlobals());
+inVisiblePage();
 
 const bump = (row) => ({ ...row, n: row.n + 1 });
 

@@ -1,19 +1,11 @@
 // Stores on httpDriver, against the handler and a real database.
-import { setMaxListeners } from "node:events";
 import fc from "fast-check";
 import { createStore } from "holdfast";
-import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
-import { isWrite, kindOf, sitesOnPostgres } from "../../../test/support/remote/site.js";
+import { describe, expect, test, vi } from "vitest";
+import { inVisiblePage, isWrite, kindOf, sitesOnPostgres } from "../../../test/support/remote/site.js";
 
 const newSite = sitesOnPostgres();
-
-beforeEach(() => {
-  vi.stubGlobal("window", new EventTarget());
-  // All the devices of a test share it.
-  setMaxListeners(1000, window);
-  vi.stubGlobal("document", { visibilityState: "visible" });
-});
-afterEach(() => vi.unstubAllGlobals());
+inVisiblePage();
 
 const addOne = (n) => n + 1;
 const summary = (key) => [key.get(), key.status().state];

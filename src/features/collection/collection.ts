@@ -1,4 +1,5 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { whenCollected } from "../../core/collected.js";
 import { demand } from "../../core/demand.js";
 import { versionOf } from "../../core/format/schema.js";
 import { findCell } from "../../core/key/inside.js";
@@ -12,13 +13,6 @@ import { type OpenCollection, openCollection } from "./open.js";
 import type { Collection, CollectionOptions, RowId } from "./types.js";
 
 type Reference = { deref(): OpenCollection<unknown> | undefined };
-
-let collected: FinalizationRegistry<() => void> | undefined;
-
-function whenCollected(opened: object, stop: () => void) {
-  collected ??= globalThis.FinalizationRegistry && new FinalizationRegistry((end) => end());
-  collected?.register(opened, stop);
-}
 
 const referTo = (opened: OpenCollection<unknown>): Reference =>
   globalThis.WeakRef ? new WeakRef(opened) : { deref: () => opened };

@@ -1,7 +1,7 @@
 // Puts a collection together.
 import { callSafely } from "../../core/errors.js";
 import { escapeNamespace, rowsRoot } from "../../core/format/namespace.js";
-import { type Cell, currentValue, replace, saveDrafts, update } from "../../core/key/inside.js";
+import { type Cell, currentValue, LONGEST_STEP, replace, saveDrafts, update } from "../../core/key/inside.js";
 import { inBackground } from "../../core/steps.js";
 import { clear, markerKey } from "../../core/store/clear.js";
 import type { Part } from "../../core/store/part.js";
@@ -27,8 +27,6 @@ export interface OpenCollection<Row> extends Part {
 
 const NO_ROWS: readonly never[] = /* @__PURE__ */ Object.freeze([]);
 const EMPTY: Status = { state: "empty" };
-/** As for a key: timers stand still while a laptop sleeps. */
-const LONGEST_STEP = 30_000;
 
 /** `onOpen` is called at its first use, before anything is read. */
 export function openCollection<Row>(

@@ -1,8 +1,9 @@
 // A handler and its devices in one process, with no network in between.
+import { setMaxListeners } from "node:events";
 import { createStore } from "holdfast";
 import { httpDriver } from "holdfast/remote";
 import { createHandler, postgres } from "holdfast/remote/server";
-import { afterAll, beforeAll } from "vitest";
+import { afterAll, afterEach, beforeAll, beforeEach, vi } from "vitest";
 import { poolOn, startPostgres } from "./postgres-server.js";
 
 export const URL_OF_HANDLER = "https://app.test/api/state";
@@ -87,4 +88,15 @@ export function sitesOnPostgres() {
   });
   const storage = postgres({ query: (text, params) => pool.query(text, params) });
   return (options?) => createSite(storage, options);
+}
+
+/** Gives each test of a file a window of its own. */
+export function inVisiblePage() {
+  beforeEach(() => {
+    vi.stubGlobal("window", new EventTarget());
+    // All the devices of a test share it.
+    setMaxListeners(1000, window);
+    vi.stubGlobal("document", { visibilityState: "visible" });
+  });
+  afterEach(() => vi.unstubAllGlobals());
 }

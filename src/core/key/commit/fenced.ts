@@ -21,8 +21,10 @@ interface Gate {
 const overwritesFreely = <T>({ queue, failedOver }: State<T>) => !!queue?.replacement && !failedOver;
 
 // Other tabs are about to rewrite or remove an outdated entry, so even a `set` over one must be on record.
-const needsFence = <T>({ state, spec }: Cell<T>) =>
-  !overwritesFreely(state) || !!state.queue?.updates || !!state.base?.outdated || spec.isAlwaysFenced;
+const dependsOnStorage = <T>(state: State<T>) =>
+  !overwritesFreely(state) || !!state.queue?.updates || !!state.base?.outdated;
+
+const needsFence = <T>({ state, spec }: Cell<T>) => dependsOnStorage(state) || spec.isAlwaysFenced;
 
 function* store<T>(cell: Cell<T>, sent: Sent<T>): Steps {
   try {
@@ -55,8 +57,7 @@ function mustWait<T>(cell: Cell<T>, { waitsOn, removals }: Gate, { committed, ma
   const { state, spec } = cell;
   const base = state.base as Base<T>;
   // It is at the fence only to be on record.
-  if (overwritesFreely(state) && !state.queue?.updates && !base.outdated && cell.view.value !== undefined)
-    return false;
+  if (!dependsOnStorage(state) && cell.view.value !== undefined) return false;
   // An entry speaks for itself, since WebKit's copy of a cookie can step back from one that it has shown.
   const revision = (base.text !== null && base.revision) || state.seen;
   if (revision >= committed || isBarred(state, spec.options.onNewer)) return false;
