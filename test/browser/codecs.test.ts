@@ -24,8 +24,9 @@ describeBrowsers("codecs", (browser) => {
       ["z", true],
       ["Z", true],
     ];
-    expect(await (await site.open()).evaluate(visit, true)).toEqual(intact);
-    if (browser.engine !== "webkit") await browser.restart();
+    const writer = await site.open();
+    expect(await writer.evaluate(visit, true)).toEqual(intact);
+    if (browser.engine !== "webkit") await browser.restart(writer);
     expect(await (await site.open()).evaluate(visit, false)).toEqual(intact);
   });
 

@@ -1,6 +1,7 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { closeOntoDisk } from "./disk.js";
 import type { Engine, RawBrowser } from "./engine.js";
 import { launchPuppeteer } from "./puppeteer.js";
 import { type SiteOptions, startServer } from "./server.js";
@@ -38,9 +39,10 @@ export class Browser {
     return tab;
   }
 
-  /** Quits and starts again on the same profile. Sites stay up; tabs are gone. Not in WebKit. */
-  async restart() {
+  /** Quits and starts again on the same profile, with what `writer` has stored. Sites stay up; tabs are gone. Not in WebKit. */
+  async restart(writer: Tab) {
     if (this.engine === "webkit") throw new Error("WebKit keeps nothing on disk under automation.");
+    if (this.engine === "chromium") await closeOntoDisk(writer, this.#profile as string);
     await this.#quit();
     await this.start();
   }

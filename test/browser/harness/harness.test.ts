@@ -82,10 +82,11 @@ describeBrowsers("the harness", (browser) => {
 
   test("keeps storage in its profile", async () => {
     const site = await browser.serve("harness.tsx");
-    await (await site.open()).evaluate(() => localStorage.setItem("a", "1"));
+    const writer = await site.open();
+    await writer.evaluate(() => localStorage.setItem("a", "1"));
     const stranger = await (await browser.secondProfile()).open(site.url());
     expect(await stranger.evaluate(() => localStorage.getItem("a"))).toBeNull();
-    if (browser.engine !== "webkit") await browser.restart();
+    if (browser.engine !== "webkit") await browser.restart(writer);
     expect(await (await site.open()).evaluate(() => localStorage.getItem("a"))).toBe("1");
   });
 
