@@ -7,7 +7,7 @@ import { indexedDbDriver } from "holdfast/indexeddb";
 import { persist as persistRedux } from "holdfast/redux";
 import { createTabs, withLatency } from "holdfast/testing";
 import { createJSONStorage, keyOf, persist } from "holdfast/zustand";
-import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import * as original from "zustand/middleware";
 import { immer } from "zustand/middleware/immer";
 import { createStore } from "zustand/vanilla";
@@ -368,12 +368,16 @@ describe("storage", () => {
       removeItem: (name) => texts.delete(name),
     };
     const options = () => ({ storage: createJSONStorage(() => debounced) });
+    vi.useFakeTimers();
+    onTestFinished(() => void vi.useRealTimers());
     const store = open({ n: 0 }, options());
-    await nextTask();
+    await vi.advanceTimersByTimeAsync(2000);
     expect(texts.has("s")).toBe(true);
     for (let turn = 0; turn < 6; turn++) {
       store.setState(({ n }) => ({ n: n + 1 }));
-      await expect(keyOf(store).flush()).rejects.toThrow("use delay");
+      const refusal = expect(keyOf(store).flush()).rejects.toThrow("does not show it");
+      await vi.advanceTimersByTimeAsync(2000);
+      await refusal;
       if (turn % 2) texts.set(...waiting);
     }
     expect([store.getState(), open({}, options()).getState()]).toEqual([{ n: 16 }, { n: 16 }]);

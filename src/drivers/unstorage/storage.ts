@@ -1,4 +1,4 @@
-export interface BackEnd {
+interface BackEnd {
   name?: string;
   options?: { readOnly?: boolean };
   setItem?: unknown;

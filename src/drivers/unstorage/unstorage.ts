@@ -1,7 +1,7 @@
 import type { Driver } from "../../core/driver.js";
 import { StorageError } from "../../core/errors.js";
 import { onReturn } from "../shared/news.js";
-import { confirm, isReadBack } from "./confirm.js";
+import { readingBack } from "../shared/read-back.js";
 import { decodeKey, encodeKey, prefixOf } from "./names.js";
 import { isNameTooLong, listNames, MARK, readText } from "./read.js";
 import type { Unstorage } from "./storage.js";
@@ -10,7 +10,8 @@ import { watchBackEnd } from "./watch.js";
 /** Cloudflare KV refuses a shorter life, in seconds. The entry holds the exact expiry. */
 const MIN_TTL = 60;
 
-const MAX_RECENT_READS = 64;
+/** These throw when a write fails, and may show the old text for a minute after one that did not. */
+const LAGGING = /^(cloudflare-kv-|netlify-blobs|vercel-blob)/;
 
 async function setItem(storage: Unstorage, name: string, text: string, expires?: number) {
   const options = expires ? { ttl: Math.max(MIN_TTL, Math.ceil((expires - Date.now()) / 1000)) } : {};
@@ -29,38 +30,13 @@ export function unstorageDriver(storage: Unstorage): Driver {
     throw new TypeError("Holdfast needs a storage made by unstorage's createStorage()");
 
   const prefix = prefixOf(storage);
-  /** A key reads just before it writes, which saves the write a request. The oldest come first. */
-  const recentReads = new Map<string, string | null>();
+  const backEndOf = (key: string) => storage.getMount(prefix + encodeKey(key)).driver;
 
-  async function read(name: string) {
-    recentReads.delete(name);
-    const text = await readText(storage, name);
-    recentReads.set(name, text);
-    if (recentReads.size > MAX_RECENT_READS) recentReads.delete(recentReads.keys().next().value as string);
-    return text;
-  }
-
-  async function write(name: string, text: string | null, send: () => Promise<void>) {
-    const backEnd = storage.getMount(prefix + name).driver;
-    if (!isReadBack(backEnd)) return send();
-    // A clear removes keys that it has not read.
-    const isKnown = text !== null && recentReads.has(name);
-    const before = isKnown ? recentReads.get(name) : await read(name).catch(() => undefined);
-    await send();
-    await confirm({ backEnd, text, before }, () => read(name));
-  }
-
-  return {
+  const driver: Driver = {
     lossless: false,
-    get: (key) => read(encodeKey(key)),
-    set(key, text, expires) {
-      const name = encodeKey(key);
-      return write(name, text, () => setItem(storage, name, text, expires));
-    },
-    remove(key) {
-      const name = encodeKey(key);
-      return write(name, null, () => storage.removeItem(name));
-    },
+    get: (key) => readText(storage, encodeKey(key)),
+    set: (key, text, expires) => setItem(storage, encodeKey(key), text, expires),
+    remove: async (key) => storage.removeItem(encodeKey(key)),
     keys: async () => (await listNames(storage)).map(decodeKey),
     watch(listener) {
       // Most remote back ends report nothing.
@@ -70,4 +46,15 @@ export function unstorageDriver(storage: Unstorage): Driver {
       };
     },
   };
+  return readingBack(driver, {
+    isTrusted: (key) => LAGGING.test(backEndOf(key).name ?? ""),
+    demandWritable(key) {
+      const backEnd = backEndOf(key);
+      if (!backEnd.setItem || backEnd.options?.readOnly)
+        throw new StorageError(
+          "UNSUPPORTED",
+          "The unstorage back end is read-only. Mount one that can write",
+        );
+    },
+  });
 }

@@ -1,5 +1,6 @@
 import type { Awaitable, Driver } from "../../core/driver.js";
 import { StorageError } from "../../core/errors.js";
+import { readingBack } from "../shared/read-back.js";
 import { convert } from "./convert.js";
 import { type Listing, listingOf } from "./listing.js";
 import { listKeys, localDriver, webStorageDriver } from "./web-storage.js";
@@ -39,7 +40,7 @@ export function fromStorage(storage: Omit<StorageLike, keyof Listing> & Listing)
   const driver = unfencedDriver(storage as StorageLike);
   if (isWebStorage(storage)) return driver;
   const get = (key: string) => convert(driver.get(key), demandText);
-  return { ...driver, get, ...listingOf(storage, get) };
+  return readingBack({ ...driver, get, ...listingOf(storage, get) });
 }
 
 /** The plain part of `fromStorage`, for callers that never run updaters and need not carry the fence. */
