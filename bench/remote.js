@@ -50,14 +50,15 @@ const waysOn = (pool, storage) => ({
     const limits = { userEntries: 100_000, userBytes: 104_857_600 };
     let version = null;
     return async (count) => {
-      [{ version }] = await storage.write(user, [{ key: "count", version, text: PADDING + count }], limits);
+      const write = { key: "count", version, text: PADDING + count };
+      [{ version }] = await storage.write(user, [write], limits, { writer: "page", number: count });
       if (!version) throw new Error("A write was refused");
     };
   },
   async "Conditional PUT to a handler"(user, url) {
     let condition = { "if-none-match": "*" };
     return async (count) => {
-      const { status, headers } = await send(`${url}?key=%22count%22`, {
+      const { status, headers } = await send(`${url}?key=%22count%22&writer=%22page%22&turn=${count}`, {
         method: "PUT",
         headers: { cookie: `user=${user}`, "content-type": "application/json", ...condition },
         body: JSON.stringify(PADDING + count),

@@ -19,6 +19,11 @@ export type TransactAll = (
 export const transactAllOf = ({ transact }: Driver): TransactAll | undefined =>
   (transact as { "~all"?: TransactAll } | undefined)?.["~all"];
 
+/** Not public. It may stand on what `transact` throws, and asks whether that write was stored. It never will be later. */
+export type Recall = () => PromiseLike<boolean>;
+
+export const recallOf = (cause: unknown): Recall | undefined => Object(cause)["~recall"];
+
 /** Moves text to and from one medium. A method fails by throwing or rejecting. */
 export interface Driver {
   get(key: string): Awaitable<string | null>;

@@ -2,7 +2,7 @@
 import type { Awaitable } from "../driver.js";
 import { isPromise, run, type Steps, soon, wait } from "../steps.js";
 import { apply, type Cell, publish, report } from "./cell.js";
-import { receive, revert } from "./receive.js";
+import { land, receive, revert } from "./receive.js";
 import { abandoned, began, ended, failed, heard, lostTrack, promised } from "./transitions.js";
 
 /** Whether a job's answers still count. */
@@ -45,6 +45,7 @@ export function advance<T>(cell: Cell<T>): void {
 /** Reads storage, and drops a queue that a clear has beaten. `asked` is a read that has been started. */
 export function* read<T>(cell: Cell<T>, asked?: Awaitable<string | null>): Steps {
   const { host, spec, state } = cell;
+  if (state.sent?.recall && (yield* wait(state.sent.recall()))) land(cell);
   const answer = asked ?? spec.driver.get(spec.storageKey);
   if (isPromise(answer)) apply(cell, promised);
   receive(cell, (isPromise(answer) ? yield* wait(answer) : answer) ?? null);

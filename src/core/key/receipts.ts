@@ -1,6 +1,7 @@
 // A driver that answers later can fail after it has written. Its entries name their recent writers, so that a
 // writer whose answer was lost finds its own receipt, and does not run its updaters twice.
 import type { Receipt, Stamp } from "../format/format.js";
+import { randomId } from "../random.js";
 import type { Cell } from "./cell.js";
 
 const MAX_WRITERS = 32;
@@ -16,7 +17,7 @@ export function receiptsFor<T>(cell: Cell<T>): readonly Receipt[] | undefined {
   if (fence || !(isAsync || transact)) return undefined;
   // Storing a `set` again does no harm.
   if (!queue?.updates) return base?.writers;
-  cell.writer ??= Math.random().toString(36).slice(2, 10);
+  cell.writer ??= randomId();
   const others = base?.writers?.filter(([id]) => id !== cell.writer) ?? [];
   return [[cell.writer, issued] as const, ...others].slice(0, MAX_WRITERS);
 }

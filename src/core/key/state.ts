@@ -1,4 +1,5 @@
 // The one record of a key, and the questions that can be asked of it. transitions.ts has all that changes it.
+import type { Recall } from "../driver.js";
 import type { StorageError } from "../errors.js";
 import type { Held } from "../format/format.js";
 import type { Status } from "../stored.js";
@@ -22,6 +23,7 @@ export interface Sent<T> {
   base: Base<T>;
   /** The id of the last operation in it. */
   through: number;
+  recall?: Recall;
 }
 
 /** An updater that failed after it had joined the queue. */

@@ -1,5 +1,6 @@
 // Everything that can happen to a key. Each transition is pure: it takes the record, and returns the fields
 // that change. `apply` in cell.ts is the one place that writes them.
+import type { Recall } from "../driver.js";
 import type { StorageError } from "../errors.js";
 import { hasWrites, type Queue, type Update, without, withUpdate } from "./queue.js";
 import { type Base, type Dropped, isAhead, type KeyState, type Sent, type State } from "./state.js";
@@ -155,6 +156,11 @@ export function failed<T>(state: State<T>, failure: StorageError): Change<T> {
   if (state.due && state.io === "writing") return { failure };
   return { failure, due: false, failedOver: state.failedOver ?? state.base ?? { text: null } };
 }
+
+/** The write has failed without an answer, and the driver can find out what became of it. */
+export const wentUnanswered = <T>({ sent }: State<T>, recall: Recall | undefined): Change<T> => ({
+  sent: sent && { ...sent, recall },
+});
 
 /** The write is known not to have landed. */
 export const unsent = <T>(_: State<T>): Change<T> => ({ sent: undefined });

@@ -20,6 +20,12 @@ export interface Write extends Entry {
   ttl?: number;
 }
 
+/** Names a request that writes, and its repeats. A writer has one under way at a time, and counts them from 1. */
+export interface Turn {
+  writer: string;
+  number: number;
+}
+
 /** How one write ended, by the status that it would have had as a request of its own. */
 export type Outcome = { status: 204; version: string } | { status: 412 | 413 | 507; error?: string };
 

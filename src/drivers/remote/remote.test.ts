@@ -1,6 +1,7 @@
 // Stores on httpDriver, against the handler and a real database.
 import fc from "fast-check";
 import { createStore } from "holdfast";
+import { collection } from "holdfast/collection";
 import { describe, expect, test, vi } from "vitest";
 import { inVisiblePage, isWrite, kindOf, sitesOnPostgres } from "../../../test/support/remote/site.js";
 
@@ -185,27 +186,110 @@ test("a write made offline outlives another device's clear", async () => {
 });
 
 describe("a write whose answer is lost", () => {
-  test.each([0, 1, 31])("counts once, after %i other devices have written", async (others) => {
-    const site = newSite();
-    const device = site.device();
-    onNextWrite(device, async (send) => {
-      await send();
-      for (let other = 0; other < others; other++) await add(site.device());
-      return cutOff();
+  describe.each([
+    ["while the driver tries again", false],
+    ["after the key has become unsaved", true],
+  ])("%s", (_, staysAway) => {
+    /** The server makes `write`, and `meanwhile` happens before the device hears anything again. */
+    async function lose(device, write, meanwhile) {
+      onNextWrite(device, async (send) => {
+        await send();
+        await meanwhile();
+        if (staysAway) device.network = cutOff;
+        return cutOff();
+      });
+      write();
+      expect(await outcome(device.store)).toBe(staysAway ? "UNAVAILABLE" : "committed");
+      device.network = undefined;
+      await device.store.flush();
+      fire("focus");
+    }
+
+    const byOther = (site, write) => async () => {
+      const other = site.device();
+      write(other);
+      await other.store.flush();
+    };
+
+    test.each([0, 40])("counts once, after %i other devices have written", async (others) => {
+      const site = newSite();
+      const device = site.device();
+      await lose(
+        device,
+        () => device.count.update(addOne),
+        async () => {
+          for (let other = 0; other < others; other++) await add(site.device());
+        },
+      );
+      await expect.poll(() => summary(device.count)).toEqual([1 + others, "saved"]);
+      expect(await site.stored()).toBe(1 + others);
     });
-    await add(device);
-    expect([device.count.get(), await site.stored(), device.errors]).toEqual([1 + others, 1 + others, []]);
+
+    test.each([
+      ["an update, by a removal", (key) => key.update(addOne), (key) => key.remove(), undefined],
+      ["a set, by a removal", (key) => key.set(7), (key) => key.remove(), undefined],
+      ["a set, by an update", (key) => key.set(7), (key) => key.update(addOne), 8],
+      ["a removal, by a set", (key) => key.remove(), (key) => key.set(7), 7],
+    ])("is not made again once it has been followed: %s", async (_, ours, theirs, expected) => {
+      const site = newSite();
+      const device = site.device();
+      await add(device);
+      await lose(
+        device,
+        () => ours(device.count),
+        byOther(site, ({ count }) => theirs(count)),
+      );
+      await expect.poll(() => device.count.get()).toBe(expected ?? 0);
+      expect(await site.stored()).toBe(expected);
+    });
+
+    test("does not bring back a row that another device has removed", async () => {
+      const site = newSite();
+      const device = site.device();
+      const notes = collection(device.store, "notes");
+      await notes.ready();
+      await lose(
+        device,
+        () => notes.put([{ id: "a" }, { id: "b" }]),
+        byOther(site, ({ store }) => collection(store, "notes").remove("a")),
+      );
+      await expect.poll(() => summary(notes)).toEqual([[{ id: "b" }], "saved"]);
+      expect(await device.driver.keys()).toEqual(['app#rows-notes:"b"']);
+    });
   });
 
-  test("counts twice after 32, which is where the promise ends", async () => {
+  test("is told from a neighbour in its request that was refused", async () => {
+    const site = newSite({ limits: { valueBytes: 500 } });
+    const device = site.device();
+    const large = device.store.key("large", { default: "" });
+    const arrive = await strand(device, () => {
+      large.set("x".repeat(500));
+      device.count.update(addOne);
+    });
+    await arrive();
+    await site.device().driver.remove("app:count");
+    device.network = undefined;
+    const outcomes = await Promise.all([large, device.count].map(outcome));
+    expect([outcomes, await site.stored()]).toEqual([["TOO_LARGE", "committed"], undefined]);
+  });
+
+  test("counts once by the entry's receipts, on a server that keeps no turns", async () => {
     const site = newSite();
     const device = site.device();
-    const arrive = await strand(device, () => device.count.update(addOne));
-    await arrive();
-    for (let other = 0; other < 32; other++) await add(site.device());
-    device.network = undefined;
+    await (await strand(device, () => device.count.update(addOne)))();
+    await add(site.device());
+    device.network = (request, pass) =>
+      kindOf(request) === "POST recall" ? new Response("", { status: 400 }) : pass(request);
     await device.count.flush();
-    expect(await site.stored()).toBe(34);
+    expect(await site.stored()).toBe(2);
+  });
+
+  test("is not taken for another page's where a test has fixed Math.random", async () => {
+    const random = vi.spyOn(Math, "random").mockReturnValue(0.5);
+    const site = newSite();
+    await add(site.device());
+    await add(site.device()).finally(() => random.mockRestore());
+    expect(await site.stored()).toBe(2);
   });
 
   test("counts once if a gateway answers 502 in its place, or the browser sends it again unasked", async () => {
@@ -248,10 +332,10 @@ describe.each([
     return { site, device, arrive };
   }
 
-  test("counts once, between the retry's read and its write", async () => {
+  test("does nothing between the retry's read and its write", async () => {
     const { site, device, arrive } = await setUp();
     onNextWrite(device, async (send) => {
-      expect(await arrive()).toBe(204);
+      expect(await arrive()).toBe(412);
       return send();
     });
     await add(device);

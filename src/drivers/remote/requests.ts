@@ -7,6 +7,7 @@ import {
   type Entry,
   type Outcome,
   type Page,
+  type Turn,
   versionIn,
   type Write,
 } from "./protocol.js";
@@ -76,8 +77,10 @@ export async function askChanges(send: Send, since: number): Promise<Changes> {
   return { clock, changed: answer.fields.changed === null ? null : listIn(answer, "changed", isChange) };
 }
 
-async function sendWrite(send: Send, { key, version, text, ttl }: Write): Promise<Outcome> {
-  const query: Record<string, string> = { key: quoted(key) };
+const queryOf = ({ writer, number }: Turn) => ({ writer: quoted(writer), turn: `${number}` });
+
+async function sendWrite(send: Send, { key, version, text, ttl }: Write, turn: Turn): Promise<Outcome> {
+  const query: Record<string, string> = { key: quoted(key), ...queryOf(turn) };
   if (ttl !== undefined) query.ttl = `${ttl}`;
   const { response, fields } = await send({
     method: text === null ? "DELETE" : "PUT",
@@ -93,18 +96,25 @@ async function sendWrite(send: Send, { key, version, text, ttl }: Write): Promis
   return { status: 204, version: made };
 }
 
-/** Resolves to an outcome for each write. */
-export async function sendWrites(send: Send, writes: Write[]): Promise<Outcome[]> {
-  if (writes.length === 1) return [await sendWrite(send, writes[0] as Write)];
+/** Resolves to an outcome for each write, or to nothing if they are too much for one request. */
+export async function sendWrites(send: Send, writes: Write[], turn: Turn): Promise<Outcome[] | undefined> {
+  if (writes.length === 1) return [await sendWrite(send, writes[0] as Write, turn)];
   const body = JSON.stringify({ writes });
-  const answer = await send({ method: "POST", query: { write: "" }, body, expected: [413] });
-  // A proxy may take less than the handler does.
-  if (answer.response.status === 413) {
-    const half = writes.length >> 1;
-    const first = await sendWrites(send, writes.slice(0, half));
-    return [...first, ...(await sendWrites(send, writes.slice(half)))];
-  }
+  const answer = await send({
+    method: "POST",
+    query: { write: "", ...queryOf(turn) },
+    body,
+    expected: [413],
+  });
+  if (answer.response.status === 413) return undefined;
   const outcomes = listIn<Outcome>(answer, "outcomes", isOutcome);
   if (outcomes.length !== writes.length) throw malformed(answer);
   return outcomes;
+}
+
+/** The version that each write of that turn has made, if it has. A server that will not say has none. */
+export async function recallTurn(send: Send, turn: Turn): Promise<(string | undefined)[]> {
+  const query = { recall: "", ...queryOf(turn) };
+  const { versions } = (await send({ method: "POST", query, body: "{}", expected: [400, 403, 404] })).fields;
+  return Array.isArray(versions) ? versions.map((version) => (isVersion(version) ? version : undefined)) : [];
 }

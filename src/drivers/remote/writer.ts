@@ -1,10 +1,12 @@
 // Every write names the version that it replaces. So one that is repeated, or arrives late, can do no harm.
+import type { Recall } from "../../core/driver.js";
+import { StorageError } from "../../core/errors.js";
 import { inBatches } from "./batches.js";
 import { PassingError, refusal } from "./failures.js";
 import { expiryIn } from "./layout.js";
-import type { Entry, Outcome, Write } from "./protocol.js";
+import type { Entry, Write } from "./protocol.js";
 import type { Parts, Reader } from "./reader.js";
-import { sendWrites } from "./requests.js";
+import { createSending, type Ending, type Unanswered } from "./sending.js";
 import { backOff, sleep } from "./waits.js";
 
 type Change = (text: string | null) => string | null;
@@ -24,11 +26,23 @@ function ttlOf(text: string | null, given?: number): number | undefined {
   return left > 0 ? Math.min(left, Number.MAX_SAFE_INTEGER) : DAY;
 }
 
-const entriesMade = (writes: Write[], outcomes: Outcome[]): Entry[] =>
+const entriesMade = (writes: Write[], outcomes: Ending[]): Entry[] =>
   writes.flatMap(({ key, text }, index) => {
     const outcome = outcomes[index];
     return outcome?.status === 204 ? { key, text, version: outcome.version } : [];
   });
+
+/** The error of a request, for one of its writes. */
+function withRecall({ error, recall }: Unanswered, onMade: (version: string) => void): unknown {
+  if (!(error instanceof StorageError)) return error;
+  const wasMade: Recall = async () => {
+    const version = await recall();
+    if (version) onMade(version);
+    return !!version;
+  };
+  const Kind = error instanceof PassingError ? PassingError : StorageError;
+  return Object.assign(new Kind(error.code, error.message, error), { "~recall": wasMade });
+}
 
 /** Calls for one key wait for each other, and so keep their order. */
 function inTurns(transact: Transact): Transact {
@@ -47,9 +61,10 @@ export function createWriter({ send, feed, echo, recent }: Parts, { read }: Read
   /** For each key, the version over which a write that got no answer may yet land. */
   const unanswered = new Map<string, Entry["version"]>();
 
+  const sendAll = createSending(send);
   const writeAll = async (writes: Write[]) => {
     const outcomes = await echo.repeat(
-      () => sendWrites(send, writes),
+      () => sendAll(writes),
       (answer) => entriesMade(writes, answer),
     );
     recent.note(entriesMade(writes, outcomes));
@@ -60,10 +75,11 @@ export function createWriter({ send, feed, echo, recent }: Parts, { read }: Read
   /** Resolves to whether it was stored. If not, the key has another version by now. */
   const write = async (wanted: Write) => {
     const { key, version } = wanted;
-    const outcome = await join(wanted).catch((error) => {
+    const outcome = await join(wanted);
+    if (!outcome.status) {
       unanswered.set(key, version);
-      throw error;
-    });
+      throw withRecall(outcome, (made) => feed.noteWrite(key, made));
+    }
     if (outcome.status === 204) {
       unanswered.delete(key);
       feed.noteWrite(key, outcome.version);

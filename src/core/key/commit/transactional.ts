@@ -1,11 +1,12 @@
 // For a medium with `transact`: the queue is replayed and written with no other write in between. A driver is free
 // to serve the calls of one task in one transaction, and IndexedDB's does.
+import { recallOf } from "../../driver.js";
 import { type Steps, wait } from "../../steps.js";
 import { apply, type Cell } from "../cell.js";
 import { isCurrent, read, start } from "../job.js";
 import { land, receive } from "../receive.js";
 import { wouldOverwrite } from "../state.js";
-import { handedOver, retracted, sending } from "../transitions.js";
+import { handedOver, retracted, sending, wentUnanswered } from "../transitions.js";
 import { clearTheWay, seal, whenLate } from "./outgoing.js";
 
 function* transact<T>(cell: Cell<T>): Steps {
@@ -29,7 +30,12 @@ function* transact<T>(cell: Cell<T>): Steps {
     return sent.base.text;
   };
 
-  yield* wait(driver.transact?.(storageKey, change), whenLate(cell));
+  try {
+    yield* wait(driver.transact?.(storageKey, change), whenLate(cell));
+  } catch (cause) {
+    apply(cell, wentUnanswered, recallOf(cause));
+    throw cause;
+  }
   land(cell);
 }
 

@@ -1,5 +1,5 @@
 // From what a request says to values of known types. Anything else is refused.
-import { MAX_BATCH, versionIn, type Write } from "../protocol.js";
+import { MAX_BATCH, type Turn, versionIn, type Write } from "../protocol.js";
 import { Refusal } from "./reply.js";
 
 export function asText(value: unknown, what: string): string {
@@ -41,6 +41,14 @@ export function asWrite(value: unknown): Write {
     text: text === null ? null : asText(text, "text"),
     ttl: asTtl(ttl),
   };
+}
+
+export function turnIn(query: URLSearchParams): Turn | undefined {
+  if (!query.has("writer")) return undefined;
+  const writer = asText(parameter(query, "writer"), "writer");
+  if (!/^[\w-]{1,64}$/.test(writer))
+    throw new Refusal(400, "writer must be 1 to 64 letters, digits or dashes");
+  return { writer, number: asCount(parameter(query, "turn"), "turn") };
 }
 
 /** The version that a write is to replace, or `null` if there is to be none. */

@@ -1,7 +1,7 @@
 // The requests of the protocol, for a user who is known: see docs/remote.md.
 import { MAX_BATCH_BYTES, type Outcome, type Write } from "../protocol.js";
 import { readJson } from "./body.js";
-import { asCount, asText, asTtl, asWrite, batchIn, conditionIn, parameter } from "./inputs.js";
+import { asCount, asText, asTtl, asWrite, batchIn, conditionIn, parameter, turnIn } from "./inputs.js";
 import type { Limits } from "./limits.js";
 import { Refusal, type Reply } from "./reply.js";
 import type { HandlerStorage, Result } from "./storage.js";
@@ -31,8 +31,9 @@ async function changes({ query, user, storage }: Call): Promise<Reply> {
   return body.clock === since ? { status: 204 } : { status: 200, body };
 }
 
-function outcomeOf(result: Result, { userEntries, userBytes }: Limits): Outcome {
-  if (result === "conflict") return { status: 412 };
+/** A request that arrives too late has no results. */
+function outcomeOf(result: Result | undefined, { userEntries, userBytes }: Limits): Outcome {
+  if (!result || result === "conflict") return { status: 412 };
   if (result === "full")
     return { status: 507, error: `The limits are ${userEntries} entries and ${userBytes} bytes` };
   return { status: 204, version: result.version };
@@ -47,8 +48,8 @@ async function writeOne({ request, query, user, storage, limits }: Call): Promis
   const ttl = asTtl(parameter(query, "ttl"));
   const text =
     request.method === "PUT" ? asText(await readJson(request, limits.valueBytes), "The body") : null;
-  const [result] = await storage.write(user, [{ key, version, text, ttl }], limits);
-  const outcome = outcomeOf(result as Result, limits);
+  const [result] = await storage.write(user, [{ key, version, text, ttl }], limits, turnIn(query));
+  const outcome = outcomeOf(result, limits);
   if (outcome.status === 204) return { status: 204, headers: { etag: `"${outcome.version}"` } };
   return { status: outcome.status, body: outcome.error ? { error: outcome.error } : undefined };
 }
@@ -60,15 +61,27 @@ function excessOf({ key, text }: Write, limits: Limits): string | undefined {
   return bytes > limits.valueBytes ? `The limit is ${limits.valueBytes} bytes` : undefined;
 }
 
-async function writeMany({ request, user, storage, limits }: Call): Promise<Reply> {
+/** It holds the place of a write that is refused. No entry has that version. */
+const NO_WRITE: Write = { key: "", version: "none", text: null };
+
+async function writeMany({ request, query, user, storage, limits }: Call): Promise<Reply> {
   const writes = batchIn(await readJson(request, MAX_BATCH_BYTES), "writes").map(asWrite);
   const excesses = writes.map((write) => excessOf(write, limits));
-  const fitting = writes.filter((_, index) => !excesses[index]);
-  const results = await storage.write(user, fitting, limits);
+  const fitting = writes.map((write, index) => (excesses[index] ? NO_WRITE : write));
+  const results = await storage.write(user, fitting, limits, turnIn(query));
   const outcomes = excesses.map(
-    (error): Outcome => (error ? { status: 413, error } : outcomeOf(results.shift() as Result, limits)),
+    (error, index): Outcome => (error ? { status: 413, error } : outcomeOf(results[index], limits)),
   );
   return { status: 200, body: { outcomes } };
+}
+
+/** Taking the turn with no writes tells how it ended, or else keeps its request from taking it later. */
+async function recall({ query, user, storage, limits }: Call): Promise<Reply> {
+  const turn = turnIn(query);
+  if (!turn) throw new Refusal(400, "A recall needs a writer and a turn");
+  const results = await storage.write(user, [], limits, turn);
+  const versions = results.map((result) => (typeof result === "object" ? result.version : null));
+  return { status: 200, body: { versions } };
 }
 
 const ROUTES: [method: string, parameter: string, serve: (call: Call) => Promise<Reply>][] = [
@@ -79,6 +92,7 @@ const ROUTES: [method: string, parameter: string, serve: (call: Call) => Promise
   ["PUT", "key", writeOne],
   ["DELETE", "key", writeOne],
   ["POST", "write", writeMany],
+  ["POST", "recall", recall],
 ];
 
 export function route(call: Call): Promise<Reply> {

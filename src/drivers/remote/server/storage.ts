@@ -1,4 +1,4 @@
-import type { Changes, Entries, Page, Write } from "../protocol.js";
+import type { Changes, Entries, Page, Turn, Write } from "../protocol.js";
 import type { Limits } from "./limits.js";
 
 /** The new version of a write that was made, or why it was not. */
@@ -17,6 +17,9 @@ export interface HandlerStorage {
   read(user: string, keys: string[]): Promise<Entries>;
   list(user: string, range: Range): Promise<Page>;
   changes(user: string, since: number): Promise<Changes>;
-  /** Each write stands or falls alone. */
-  write(user: string, writes: Write[], limits: Limits): Promise<Result[]>;
+  /**
+   * Each write stands or falls alone. A `turn` that has been taken changes nothing: it gives the results that it
+   * gave then, or none once its writer has taken another.
+   */
+  write(user: string, writes: Write[], limits: Limits, turn?: Turn): Promise<Result[]>;
 }

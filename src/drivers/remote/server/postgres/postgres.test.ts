@@ -4,6 +4,7 @@ import { driverSuite } from "holdfast/testing";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { poolOn, startPostgres } from "../../../../../test/support/remote/postgres-server.js";
 import { createSite } from "../../../../../test/support/remote/site.js";
+import { MAX_WRITERS } from "./schema.js";
 
 const NO_LIMITS = { userEntries: Infinity, userBytes: Infinity } as any;
 const ODD_TEXTS = [
@@ -159,6 +160,26 @@ describe.each(["PGlite", "PostgreSQL"])("on %s", (kind) => {
     expect(results.map((result) => result === "full")).toEqual([false, false, false, false, true, true]);
   });
 
+  test("a turn is answered again as it was, and only by its own user's latest writers", async () => {
+    const user = crypto.randomUUID();
+    const take = (writer, number, key?, by = user) =>
+      storage.write(by, key ? [{ key, version: null, text: "x" }] : [], NO_LIMITS, { writer, number });
+    const first = await take("w", 1, "a");
+    expect(first).toEqual([{ version: expect.any(String) }]);
+    expect([await take("w", 1, "b"), await take("w", 1, undefined, "another")]).toEqual([first, []]);
+    expect([await take("w", 2), await take("w", 2, "b"), await take("w", 1, "b")]).toEqual([[], [], []]);
+    expect((await rowsOf("holdfast_entries", user)).map(({ key }) => key)).toEqual(["a"]);
+
+    await db.query(
+      "INSERT INTO holdfast_writers SELECT $1, n, 1, '{}', now() - n * interval '1 s' FROM generate_series(1, $2::int) n",
+      [user, MAX_WRITERS - 1],
+    );
+    await take("new", 1);
+    const kept = (await rowsOf("holdfast_writers", user)).map(({ writer }) => writer);
+    const isKept = ["w", "new", `${MAX_WRITERS - 1}`].map((writer) => kept.includes(writer));
+    expect([kept.length, isKept]).toEqual([MAX_WRITERS, [true, true, false]]);
+  });
+
   test("large entries come in several answers", async () => {
     const site = createSite(storage);
     const pairs = [..."abc"].map((key) => [key, key.repeat(1_100_000)]);
@@ -263,7 +284,9 @@ describe("on a real server", () => {
     const [owner] = poolsOn(url.href, 1);
     await postgres(owner).changes("ada", 0);
     await owner.query(`CREATE ROLE app LOGIN PASSWORD '${url.password}'`);
-    await owner.query("GRANT SELECT, INSERT, UPDATE, DELETE ON holdfast_users, holdfast_entries TO app");
+    await owner.query(
+      "GRANT SELECT, INSERT, UPDATE, DELETE ON holdfast_users, holdfast_entries, holdfast_writers TO app",
+    );
     url.username = "app";
     const site = createSite(postgres(poolsOn(url.href, 1)[0]));
     await site.device().driver.set("a", "x");
@@ -277,7 +300,7 @@ describe("on a real server", () => {
     await expect(storage.read("ada", ["a"])).rejects.toThrow();
     await server.start();
     expect((await storage.read("ada", ["a"])).entries).toEqual([{ key: "a", version: null, text: null }]);
-    await pool.query("DROP TABLE holdfast_entries, holdfast_users CASCADE");
+    await pool.query("DROP TABLE holdfast_entries, holdfast_writers, holdfast_users CASCADE");
     const { driver } = createSite(storage).device();
     await driver.set("a", "x");
     expect(await driver.get("a")).toBe("x");

@@ -23,7 +23,19 @@ CREATE TABLE IF NOT EXISTS holdfast_entries (
   expires timestamptz,
   PRIMARY KEY (user_id, key)
 );
-CREATE INDEX IF NOT EXISTS holdfast_entries_expires ON holdfast_entries (expires) WHERE expires IS NOT NULL;`;
+CREATE INDEX IF NOT EXISTS holdfast_entries_expires ON holdfast_entries (expires) WHERE expires IS NOT NULL;
+-- How each writer's latest turn ended.
+CREATE TABLE IF NOT EXISTS holdfast_writers (
+  user_id text COLLATE "C" REFERENCES holdfast_users ON DELETE CASCADE,
+  writer text COLLATE "C",
+  turn bigint NOT NULL,
+  results text[] NOT NULL,
+  taken timestamptz NOT NULL,
+  PRIMARY KEY (user_id, writer)
+);`;
+
+/** For each user. A page that writes is one writer, and a few more if its requests overlap or fail. */
+export const MAX_WRITERS = 1000;
 
 // Being stable, it sees the clock and the entries at one moment.
 const READ = `
@@ -45,11 +57,14 @@ END $read$;`;
 // The clock is never behind the time, so that not even a restored backup gives a version out again.
 // A removal leaves its version behind, so that a late request to create the entry fails and other devices hear of it.
 const WRITE = `
-CREATE OR REPLACE FUNCTION holdfast_write_1(who text, writes json, max_entries float8, max_bytes float8)
-RETURNS SETOF text LANGUAGE plpgsql SET enable_seqscan = off AS $write$
+CREATE OR REPLACE FUNCTION holdfast_write_1(
+  who text, writes json, max_entries float8, max_bytes float8, by_writer text, in_turn bigint
+) RETURNS text[] LANGUAGE plpgsql SET enable_seqscan = off AS $write$
 DECLARE
   account holdfast_users;
   first_clock bigint;
+  latest holdfast_writers;
+  outcomes text[] := '{}';
   wanted record;
   held record;
   size integer;
@@ -65,6 +80,11 @@ BEGIN
   END LOOP;
   first_clock := account.clock;
 
+  SELECT * INTO latest FROM holdfast_writers WHERE user_id = who AND writer = by_writer;
+  IF latest.turn >= in_turn THEN
+    RETURN CASE WHEN latest.turn = in_turn THEN latest.results ELSE outcomes END;
+  END IF;
+
   FOR wanted IN SELECT * FROM json_to_recordset(writes) AS w(key text, version text, text text, ttl float8) LOOP
     SELECT version, bytes, text IS NOT NULL AS has_text INTO held
       FROM holdfast_entries WHERE user_id = who AND key = wanted.key;
@@ -74,11 +94,11 @@ BEGIN
     more_bytes := size - coalesce(held.bytes, 0);
 
     IF held.version::text IS DISTINCT FROM wanted.version THEN
-      RETURN NEXT 'conflict';
+      outcomes := array_append(outcomes, 'conflict');
     ELSIF more_entries > 0 AND account.entries >= max_entries
       OR more_keys > 0 AND account.keys >= 4 * max_entries
       OR more_bytes > 0 AND account.bytes + more_bytes > max_bytes THEN
-      RETURN NEXT 'full';
+      outcomes := array_append(outcomes, 'full');
     ELSE
       account.clock := greatest(account.clock + 1, (date_part('epoch', now()) * 1e6)::bigint);
       account.keys := account.keys + more_keys;
@@ -92,7 +112,7 @@ BEGIN
         UPDATE holdfast_entries SET version = account.clock, text = wanted.text, bytes = size, expires = ending
           WHERE user_id = who AND key = wanted.key;
       END IF;
-      RETURN NEXT account.clock::text;
+      outcomes := array_append(outcomes, account.clock::text);
     END IF;
   END LOOP;
 
@@ -101,12 +121,24 @@ BEGIN
       SET clock = account.clock, keys = account.keys, entries = account.entries, bytes = account.bytes
       WHERE user_id = who;
   END IF;
+
+  IF latest.turn IS NOT NULL THEN
+    UPDATE holdfast_writers SET turn = in_turn, results = outcomes, taken = now()
+      WHERE user_id = who AND writer = by_writer;
+  ELSIF by_writer IS NOT NULL THEN
+    DELETE FROM holdfast_writers WHERE user_id = who AND writer = ANY (ARRAY(
+      SELECT writer FROM holdfast_writers WHERE user_id = who ORDER BY taken DESC OFFSET ${MAX_WRITERS - 1}
+    ));
+    INSERT INTO holdfast_writers VALUES (who, by_writer, in_turn, outcomes, now());
+  END IF;
+  RETURN outcomes;
 END $write$;`;
 
 /** One statement, so that a pool runs it in one transaction. Where all is there, it needs no right to create. */
 export const PREPARE = `
 DO $prepare$ BEGIN
   IF to_regclass('holdfast_users') IS NULL OR to_regclass('holdfast_entries') IS NULL
+    OR to_regclass('holdfast_writers') IS NULL
     OR to_regproc('holdfast_read_1') IS NULL OR to_regproc('holdfast_write_1') IS NULL THEN
     -- IF NOT EXISTS does not keep two servers that start together apart.
     PERFORM pg_advisory_xact_lock(hashtext('holdfast'));

@@ -34,13 +34,14 @@ SELECT clock::text, swept::text, key, version::text FROM holdfast_users LEFT JOI
   SELECT key, version FROM holdfast_entries WHERE user_id = $1 AND version > $2::text::bigint LIMIT ${MAX_CHANGES + 1}
 ) AS changed ON true WHERE user_id = $1`;
 
-/** A JSON list of calls. It gives a row for each write, in their order. */
+/** A JSON list of calls. It gives a row for each, in their order, with its results as JSON. */
 export const WRITE = `
-SELECT result
-FROM ROWS FROM (json_to_recordset($1::text::json) AS (who text, writes json, max_entries float8, max_bytes float8))
-  WITH ORDINALITY AS call,
-  holdfast_write_1(who, writes, max_entries, max_bytes) WITH ORDINALITY AS outcome(result)
-ORDER BY call.ordinality, outcome.ordinality`;
+SELECT to_json(results)::text AS results
+FROM ROWS FROM (
+  json_to_recordset($1::text::json)
+    AS (who text, writes json, max_entries float8, max_bytes float8, writer text, turn bigint)
+) WITH ORDINALITY AS call, holdfast_write_1(who, writes, max_entries, max_bytes, writer, turn) AS results
+ORDER BY call.ordinality`;
 
 export const SWEEP_ROWS = 2000;
 

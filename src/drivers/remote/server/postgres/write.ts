@@ -9,11 +9,12 @@ interface Call {
   user: string;
   /** The arguments of the database's function. */
   json: string;
-  count: number;
 }
 
-const resultIn = ({ result }: { result: string }): Result =>
-  result === "conflict" || result === "full" ? result : { version: result };
+const resultsIn = (json: string): Result[] =>
+  (JSON.parse(json) as string[]).map((result) =>
+    result === "conflict" || result === "full" ? result : { version: result },
+  );
 
 /** Statements that lock users in one order cannot deadlock. */
 const byUser = (a: Call, b: Call) => Number(a.user > b.user) - Number(a.user < b.user);
@@ -21,8 +22,8 @@ const byUser = (a: Call, b: Call) => Number(a.user > b.user) - Number(a.user < b
 export function createWrite(query: Query): HandlerStorage["write"] {
   const run = async (calls: Call[]) => {
     const sorted = [...calls].sort(byUser);
-    const rows = await query<{ result: string }>(WRITE, [`[${sorted.map(({ json }) => json).join()}]`]);
-    return new Map(sorted.map((call) => [call, rows.splice(0, call.count).map(resultIn)]));
+    const rows = await query<{ results: string }>(WRITE, [`[${sorted.map(({ json }) => json).join()}]`]);
+    return new Map(rows.map(({ results }, index) => [sorted[index], resultsIn(results)]));
   };
 
   const join = inBatches(
@@ -36,7 +37,7 @@ export function createWrite(query: Query): HandlerStorage["write"] {
     ({ json }) => json.length,
   );
 
-  return async (user, writes, { userEntries, userBytes }) => {
+  return async (user, writes, { userEntries, userBytes }, turn) => {
     const json = JSON.stringify({
       who: toColumn(user),
       writes: writes.map(({ key, version, text, ttl }) => ({
@@ -48,8 +49,10 @@ export function createWrite(query: Query): HandlerStorage["write"] {
       // JSON has no number for Infinity.
       max_entries: `${userEntries}`,
       max_bytes: `${userBytes}`,
+      writer: turn?.writer,
+      turn: turn?.number,
     });
-    const call = { user, json, count: writes.length };
+    const call = { user, json };
     // Where a shared statement fails, each call gets its own, so that one user cannot fail another's write.
     return (await join(call)) ?? ((await run([call])).get(call) as Result[]);
   };
