@@ -9,7 +9,7 @@ const require = createRequire(import.meta.url);
 const consumer = createConsumer();
 beforeAll(() => {
   consumer.copyBuild();
-  consumer.lend("domino", "happy-dom", "react", "react-dom", "svelte");
+  consumer.lend("domino", "happy-dom", "react", "react-dom", "svelte", "zustand");
 });
 afterAll(consumer.remove);
 
@@ -29,6 +29,45 @@ describe("a process with a window", () => {
     globalThis.window = new Window({ url: "http://localhost/" });
     globalThis.document = window.document;`;
   const byHand = `${fakeStorage} globalThis.window = { localStorage, sessionStorage: localStorage };`;
+
+  const namingTheStorage = `
+    const storage = window.localStorage;
+    const { default: Storages } = await load("holdfast/compat/js-storage");
+    for (const name of ["localStorage", "sessionStorage", "cookieStorage"]) {
+      Storages[name]?.set("email", address);
+      seen["js-storage " + name] = Storages[name]?.get("email");
+    }
+    if (storage) {
+      const { fromStorage } = await load("holdfast");
+      const email = createStore("named", { driver: fromStorage(storage) }).key("email", { default: "" });
+      email.set(address);
+      seen.fromStorage = email.get();
+
+      const { StorageSync, SyncMap } = await load("holdfast/compat/storagesync");
+      const synced = new StorageSync(storage, new SyncMap([]));
+      synced.email = address;
+      seen.storageSync = synced.email;
+
+      const { CachedStorage, LocalStorage } = await load("holdfast/compat/web-browser-storage");
+      window.document && (window.document.hasFocus = () => true);
+      const cached = new CachedStorage({ storage: new LocalStorage(), flushDelay: 500, cachedKeys: ["*"] });
+      cached.start();
+      cached.set("email", address);
+      seen.cached = cached.get("email");
+
+      const { recallMnemonic } = await load("holdfast/compat/react-mnemonic/bootstrap");
+      storage.setItem("hooks.email", JSON.stringify(address));
+      seen.mnemonic = recallMnemonic({ namespace: "hooks", storage, keys: [{ key: "email", defaultValue: "" }] }).values.email;
+
+      const zustand = await load("zustand/vanilla");
+      const { persist, ...ours } = await load("holdfast/zustand");
+      for (const [name, { createJSONStorage }] of Object.entries({ ours, theirs: await load("zustand/middleware") })) {
+        const open = () => zustand.createStore(persist(() => ({ email: "" }), { name, storage: createJSONStorage(() => storage) }));
+        open().setState({ email: address });
+        await new Promise((resolve) => setTimeout(resolve));
+        seen["zustand " + name] = open().getState().email;
+      }
+    }`;
 
   /** The places in which a second visitor finds the first one's address. */
   const placesThatKeep = (setUp) =>
@@ -56,6 +95,7 @@ describe("a process with a window", () => {
       seen.svelte = form.current.email;
       createStorage("drop-in").set("email", address);
       seen.dropIn = createStorage("drop-in").get("email");
+      ${namingTheStorage}
       setTimeout(process.exit);
       return Object.keys(seen).filter((name) => seen[name]?.includes(address));`,
     );
@@ -64,6 +104,15 @@ describe("a process with a window", () => {
     ["domino's", domino],
     ["domino's, with a localStorage added", `${domino} ${fakeStorage} window.localStorage = localStorage;`],
     ["one made by hand, in production", `process.env.NODE_ENV = "production"; ${byHand}`],
+    [
+      "one made by hand, in production, with a Storage and cookies",
+      `process.env.NODE_ENV = "production"; ${byHand} window.Storage = class {};
+      globalThis.document = window.document = { cookie: "" };`,
+    ],
+    [
+      "domino's, in a runtime that has a Storage",
+      `${domino} ${fakeStorage} Object.assign(globalThis, { window: globalThis, localStorage, Storage: class {} });`,
+    ],
     ["happy-dom's, with the switch", `${fullDom} globalThis.HOLDFAST_SERVER = true;`],
   ])("keeps nothing if it is %s", async (_, setUp) => {
     expect(await placesThatKeep(setUp)).toEqual([]);
@@ -78,7 +127,17 @@ describe("a process with a window", () => {
       `${domino} ${fakeStorage} Object.assign(window, { localStorage }); globalThis.HOLDFAST_SERVER = false;`,
     ],
   ])("stores if it is %s", async (_, setUp) => {
-    expect(await placesThatKeep(setUp)).toEqual(expect.arrayContaining(["localDriver", "svelte", "dropIn"]));
+    expect(await placesThatKeep(setUp)).toEqual(
+      expect.arrayContaining([
+        "localDriver",
+        "svelte",
+        "dropIn",
+        "fromStorage",
+        "storageSync",
+        "mnemonic",
+        "zustand ours",
+      ]),
+    );
   });
 });
 
@@ -92,6 +151,7 @@ test.each(["2021-11-03", "2026-12-01"])(
     import { cookieDriver } from "holdfast/cookie";
     import { readCookies, setCookieHeader } from "holdfast/server";
 
+    globalThis.window = globalThis;
     const cache = createStore("cache", { driver: memoryDriver() });
     const hits = cache.key("hits", { default: 0 });
     cache.key("token", { default: "", ttl: 60_000 }).get();

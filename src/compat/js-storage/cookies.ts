@@ -5,7 +5,8 @@ import {
   serializeCookie,
   setCookie,
 } from "../../drivers/cookie/jar.js";
-import type { Texts } from "../shared/texts.js";
+import { isServer } from "../../drivers/shared/realm.js";
+import { nowhere, type Texts } from "../shared/texts.js";
 import { toJson } from "../shared/values.js";
 import type { CookieConf, CookieSetters, RawCookieStorage } from "./types.js";
 
@@ -14,7 +15,8 @@ const PROBE = "holdfast-cookie-probe";
 
 /** The cookies whose names begin with `prefix`. `conf` is asked at each write. */
 export function cookieTexts(prefix: string, conf: () => CookieConf): Texts {
-  return {
+  const texts = (): Texts => (isServer() ? nowhere : inJar);
+  const inJar: Texts = {
     get: (key) => getCookie(prefix + key) ?? null,
     set(key, text) {
       // The "=" does not count.
@@ -32,10 +34,17 @@ export function cookieTexts(prefix: string, conf: () => CookieConf): Texts {
         .filter((name) => name.startsWith(prefix))
         .map((name) => name.slice(prefix.length)),
   };
+  return {
+    get: (key) => texts().get(key),
+    set: (key, text) => texts().set(key, text),
+    remove: (key) => texts().remove(key),
+    keys: () => texts().keys(),
+  };
 }
 
 /** Tries one, since a browser that refuses cookies says nothing. */
 export function cookiesWork(): boolean {
+  if (isServer()) return false;
   try {
     setCookie(PROBE, "1");
     const works = getCookie(PROBE) === "1";

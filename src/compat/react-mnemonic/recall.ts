@@ -1,5 +1,5 @@
 import { isPromise } from "../../core/steps.js";
-import { isPage } from "../../drivers/shared/realm.js";
+import { isFakedArea, isPage } from "../../drivers/shared/realm.js";
 import { localArea } from "../../drivers/web-storage/web-storage.js";
 import { readText } from "./envelope.js";
 import { attempt } from "./errors.js";
@@ -50,7 +50,7 @@ export function recallMnemonic<Keys extends readonly AnyKey[]>(
     const { key } = input;
     const options = "options" in input ? input.options : input;
     const text = attempt(() => {
-      if (!config.storage && !isPage()) return undefined;
+      if (config.storage ? isFakedArea(config.storage) : !isPage()) return undefined;
       const answer = (config.storage ?? localArea()).getItem(`${config.namespace}.${key}`) ?? null;
       return isPromise(answer) ? void answer.then(undefined, () => {}) : answer;
     });

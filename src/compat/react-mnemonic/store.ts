@@ -1,4 +1,4 @@
-import { isPage } from "../../drivers/shared/realm.js";
+import { isFakedArea, isPage } from "../../drivers/shared/realm.js";
 import { listKeys, localArea, sessionArea, watchArea } from "../../drivers/web-storage/web-storage.js";
 import { createBackend } from "./backend.js";
 import type { Rules } from "./envelope.js";
@@ -52,7 +52,8 @@ export function followTabs({ storage, prefix, receive }: Store, key: string): ()
 }
 
 export function createStore(options: StoreOptions, seeds?: Record<string, string | null>): Store {
-  const storage = options.storage ?? (isPage() ? attempt(localArea) : undefined);
+  const named = options.storage ?? (isPage() ? attempt(localArea) : undefined);
+  const storage = isFakedArea(named) ? undefined : named;
   const prefix = `${options.namespace}.`;
   const backend = createBackend(storage, prefix);
   const slots = new Map<string, Slot>();

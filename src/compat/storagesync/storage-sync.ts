@@ -1,5 +1,5 @@
 import { callSafely } from "../../core/errors.js";
-import { type SyncStorage, storageTexts } from "../shared/texts.js";
+import { nowhere, type SyncStorage, storageTexts } from "../shared/texts.js";
 import type { Untyped } from "../shared/values.js";
 import { bareView } from "../shared/view.js";
 import { decode, encode } from "./bytes.js";
@@ -59,6 +59,7 @@ function open(storage: SyncStorage, syncMap: SyncMap, namespace: string): object
   const read = (key: string) => values.get(values.has(key) ? key : originalKeyOf(key));
 
   const write = (key: string, value: unknown) => {
+    if (texts === nowhere) return;
     if (value === undefined) texts.remove(key);
     else texts.set(key, encode(value));
     remember(key, value);

@@ -1,3 +1,4 @@
+import { isPage } from "../../drivers/shared/realm.js";
 import { Listeners } from "../shared/listeners.js";
 import type { TabStatusWatcher, Timer } from "./types.js";
 
@@ -9,6 +10,8 @@ export const realTimer: Timer<ReturnType<typeof setTimeout>> = {
   cancel: (id) => clearTimeout(id),
   now: () => Date.now(),
 };
+
+const hasTab = () => isPage() && typeof document !== "undefined";
 
 /** Follows the window's focus. On a server the tab is never active. */
 export function watchTabStatus(): TabStatusWatcher {
@@ -24,14 +27,14 @@ export function watchTabStatus(): TabStatusWatcher {
   };
 
   const listen = (method: "addEventListener" | "removeEventListener") => {
-    if (typeof document === "undefined") return;
+    if (!hasTab()) return;
     for (const type of ["focus", "blur", "pageshow", "pagehide"]) window[method](type, onEvent);
     document[method]("visibilitychange", onEvent);
   };
 
   return {
     start() {
-      active = typeof document !== "undefined" && document.hasFocus();
+      active = hasTab() && document.hasFocus();
       listen("addEventListener");
     },
     stop() {

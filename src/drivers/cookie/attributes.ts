@@ -1,6 +1,7 @@
 // Holdfast's defaults and limits for a cookie. The driver and the server both take them from here.
 import { StorageError } from "../../core/errors.js";
 import { type CookieAttributes, encodeName, encodeValue, serializeCookie } from "./jar.js";
+import { isBackup } from "./records.js";
 
 export interface CookieOptions {
   /** Default: `"/"`. */
@@ -78,6 +79,9 @@ export function assertNotExpired(attributes: CookieAttributes): void {
 export function assertFits(name: string, text: string, encode = encodeValue): void {
   const bytes = `${encodeName(name)}=${encode(text)}`.length;
   if (bytes <= MAX_COOKIE_BYTES) return;
-  const message = `The cookie takes ${bytes} bytes once encoded, and ${MAX_COOKIE_BYTES} fit. Store less, or use another driver`;
+  const size = `takes ${bytes} bytes once encoded, and ${MAX_COOKIE_BYTES} fit`;
+  const message = isBackup(name)
+    ? `The cookie cannot be read, and its backup ${size}. The store's clear([name]) gives it up`
+    : `The cookie ${size}. Store less, or use another driver`;
   throw new StorageError("TOO_LARGE", message);
 }

@@ -132,6 +132,16 @@ test("unreadable text that would not fit twice is backed up if its successor fit
   expect(["app:a", "app#backup-1:a"].map(getCookie)).toEqual([expect.stringContaining("small"), unreadable]);
 });
 
+test("unreadable text that no backup can hold stays, and the error names the way out", async () => {
+  const unreadable = "x".repeat(4088);
+  plant("app:a", unreadable);
+  const { store, save } = open();
+  expect([await save("a", "new"), getCookie("app:a")]).toEqual(["TOO_LARGE", unreadable]);
+  expect(store.key("a", { default: "" }).status().error.message).toContain("clear([name])");
+  await store.clear(["a"]);
+  expect(await save("a", "new")).toBe("saved");
+});
+
 test("a backup whose text is in no cookie is refused, not postponed", () => {
   expect(() => cookieDriver({ maxBytes: 10 }).set("app#backup-1:a", "from elsewhere")).toThrow("maxBytes");
 });

@@ -1,7 +1,7 @@
 // Collections on httpDriver, against the handler and a real database.
 import { collection } from "holdfast/collection";
 import { expect, test } from "vitest";
-import { inVisiblePage, sitesOnPostgres } from "../../../test/support/remote/site.js";
+import { inVisiblePage, isWrite, sitesOnPostgres } from "../../../test/support/remote/site.js";
 
 const newSite = sitesOnPostgres();
 inVisiblePage();
@@ -38,4 +38,24 @@ test("a collection loads in bulk, follows another device, and loses no racing up
   await later.ready();
   expect(later.row(2).get()).toEqual({ id: 2, n: 40 });
   expect([...phone.errors, ...laptop.errors]).toEqual([]);
+});
+
+test("a device whose adoption is slow does not bring back a row that another has removed", async () => {
+  const site = newSite();
+  const adopting = ({ store }) => collection(store, "notes", { adopt: store.key("notes", { default: [] }) });
+  const old = site.device().store.key("notes", { default: [] });
+  old.set([{ id: 1 }, { id: 2 }]);
+  await old.flush();
+  const slow = site.device();
+  slow.network = async (request, pass) => {
+    if (!isWrite(request)) return pass(request);
+    slow.network = undefined;
+    const notes = adopting(site.device());
+    notes.remove(1);
+    await notes.flush();
+    return pass(request);
+  };
+  const notes = adopting(slow);
+  await notes.ready();
+  expect([notes.get(), notes.status().state, slow.errors]).toEqual([[{ id: 2 }], "saved", []]);
 });

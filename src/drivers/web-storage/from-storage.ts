@@ -1,6 +1,7 @@
 import type { Awaitable, Driver } from "../../core/driver.js";
 import { StorageError } from "../../core/errors.js";
 import { readingBack } from "../shared/read-back.js";
+import { isFakedArea } from "../shared/realm.js";
 import { convert } from "./convert.js";
 import { type Listing, listingOf } from "./listing.js";
 import { listKeys, localDriver, webStorageDriver } from "./web-storage.js";
@@ -55,6 +56,7 @@ export function unfencedDriver(storage: StorageLike): Driver {
   }
 
   const driver: Driver = {
+    inert: isFakedArea(storage),
     lossless: false,
     "~exposed": !storage.onExternalChange,
     get: (key) => convert(storage.getItem(key), (text) => text ?? null),
