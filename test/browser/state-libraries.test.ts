@@ -39,6 +39,20 @@ describeBrowsers("the state libraries in four tabs", (browser) => {
         if (library !== "pinia") expect(states[0].count, race).toBe(400);
       }
     }
+    // The originals' own createJSONStorage hides the storage behind it.
+    for (const library of ["zustand", "jotai"]) {
+      await inAll((library) => {
+        window.counter = counterOnTheirStorage[library]();
+      }, library);
+      await inAll(async () => {
+        for (let step = 1; step <= 50; step++) {
+          counter.add();
+          if (step % 2) await counter.key.flush();
+        }
+      });
+      for (const tab of tabs)
+        await expect.poll(() => tab.evaluate(() => counter.get()), { message: library }).toBe(200);
+    }
     for (const tab of tabs) expect(await tab.problems()).toEqual([]);
   });
 });

@@ -1,9 +1,9 @@
 // jotai's bytes, and its `storage` argument.
 import { createJSONStorage as original } from "jotai/vanilla/utils";
 import type { Awaitable, Driver } from "../../core/driver.js";
-import { wait } from "../../core/steps.js";
 import { openStore, type Store } from "../../core/store/store.js";
 import { isServer } from "../../drivers/shared/realm.js";
+import { convert } from "../../drivers/web-storage/convert.js";
 import type { StorageLike } from "../../drivers/web-storage/from-storage.js";
 import { type JsonOptions, mediumBehind, noteStorage } from "../shared/json-storage.js";
 import { type Opened, openKey } from "../shared/open-key.js";
@@ -22,10 +22,11 @@ export const createJSONStorage = ((getStorage?: () => StorageLike, options?: Jso
   noteStorage(original(getStorage as never, options), getStorage, options)) as typeof original;
 
 const valuesIn = (storage: AtomStorage<unknown>, initial: unknown): ValueStorage => ({
-  *get(key) {
-    const value = yield* wait(storage.getItem(key, initial));
-    return value === initial || value === undefined ? undefined : [value, 1];
-  },
+  blank: initial,
+  get: (key) =>
+    convert(storage.getItem(key, initial), (value) =>
+      value === initial || value === undefined ? undefined : [value, 1],
+    ),
   set: (key, value) => storage.setItem(key, value),
   remove: (key) => storage.removeItem(key),
 });

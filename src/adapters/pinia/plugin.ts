@@ -6,6 +6,7 @@ import { cellOf } from "../../core/key/inside.js";
 import { isPromise } from "../../core/steps.js";
 import type { Key } from "../../core/stored.js";
 import { isPlainObject } from "../../core/values/contents.js";
+import { isFakedArea } from "../../drivers/shared/realm.js";
 import { createLink } from "../shared/link.js";
 import { type Opened, openKey } from "../shared/open-key.js";
 import { checkOptions } from "../shared/options.js";
@@ -30,7 +31,7 @@ export function keyOf<S extends StateTree>(store: { $state: S }, index = 0): Key
 
 /** The original never removes, so its storages need not. */
 const removable = (storage: StorageLike) =>
-  storage.removeItem
+  storage.removeItem || isFakedArea(storage)
     ? (storage as Required<StorageLike>)
     : {
         getItem: (key: string) => storage.getItem(key) || null,
@@ -54,6 +55,17 @@ function openPiniaKey(name: string, options: PersistenceOptions): Opened {
   return openKey(
     { library: "pinia", name, oldKey: name, parse, medium },
     { ...options, codec: options.codec ?? codec },
+  );
+}
+
+/** Of any part of the state, stored or not. */
+function onNextChange(store: Store, listener: () => void) {
+  const stop = store.$subscribe(
+    () => {
+      stop();
+      listener();
+    },
+    { detached: true },
   );
 }
 
@@ -86,7 +98,10 @@ function connect(context: PiniaPluginContext, name: string, options: Persistence
 
   function hydrate(runHooks = true) {
     if (cellOf(key).spec.driver.inert) return;
-    const after = () => callSafely(() => runHooks && options.afterHydrate?.(context));
+    const after = () => {
+      if (link.owesInitial()) onNextChange(store, link.keepInitial);
+      callSafely(() => runHooks && options.afterHydrate?.(context));
+    };
     const loading = link.load(() => callSafely(() => runHooks && options.beforeHydrate?.(context)));
     if (isPromise(loading)) loading.then(after);
     else after();

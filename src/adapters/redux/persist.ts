@@ -1,5 +1,6 @@
 import type { Action, Reducer, StoreEnhancer, StoreEnhancerStoreCreator } from "redux";
 import { demand } from "../../core/demand.js";
+import { isPromise } from "../../core/steps.js";
 import type { Key } from "../../core/stored.js";
 import { isPlainObject } from "../../core/values/contents.js";
 import { createLink, type Link } from "../shared/link.js";
@@ -112,7 +113,9 @@ export function persist(config: PersistConfig): StoreEnhancer<Persisted> {
         store.dispatch({ type: SHOW, payload, meta: { key: key.name } } satisfies Shown);
       },
     });
-    link.load();
+    // redux-persist stores the state as soon as it has loaded.
+    const loading = link.load();
+    isPromise(loading) ? loading.then(link.keepInitial) : link.keepInitial();
 
     const earlier = store as Partial<Persisted> & { "~keys"?: Key<unknown>[] };
     return {

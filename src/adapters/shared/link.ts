@@ -1,10 +1,11 @@
 // Joins a state library's store to a key: its changes become the key's updates, and the key's changes are shown in it.
 import type { Awaitable } from "../../core/driver.js";
 import { cellOf, saveDraftSoon, saveDrafts, storedIn } from "../../core/key/inside.js";
-import { isPromise } from "../../core/steps.js";
+import { inBackground, isPromise } from "../../core/steps.js";
 import { isEqual, snapshot } from "../../features/objects/values.js";
 import { type Step, updaterOf } from "./batch.js";
 import { followWeakly } from "./follow.js";
+import { hasUnstored } from "./initial.js";
 import type { Opened } from "./open-key.js";
 import type { Action } from "./replay.js";
 import { createStates, type Shape } from "./states.js";
@@ -24,6 +25,9 @@ export interface Link<S> {
   touch(): void;
   /** The app has given these properties, or else the whole state. While nothing is stored, that counts as a change. */
   affirm(names?: string[]): void;
+  /** The original would store the state now. So that an id in the initial state lasts, that is stored soon, once. */
+  keepInitial(): void;
+  owesInitial(): boolean;
   /** Stores the state over whatever is stored. */
   overwrite(): void;
   /** Deletes what is stored. The state stays, unless `reset` changes it, which is not saved. */
@@ -37,7 +41,10 @@ export interface Link<S> {
   stop(): void;
 }
 
-export function createLink<S>({ key, asJson, reread }: Opened, bridge: Bridge<S>): Link<S> {
+/** In milliseconds. A change of the stored part often follows, and then serves as well. */
+const INITIAL_DELAY = 1000;
+
+export function createLink<S>({ key, asJson, reread, takeLateWrite }: Opened, bridge: Bridge<S>): Link<S> {
   const cell = cellOf(key);
   const states = createStates(bridge, asJson);
   const { observe = (read) => read() } = bridge;
@@ -47,6 +54,9 @@ export function createLink<S>({ key, asJson, reread }: Opened, bridge: Bridge<S>
   let steps: Step<S>[] = [];
   let overwrites = false;
   let isAffirmed = false;
+  /** The state has something from its initial value that storage has yet to hold. */
+  let owesInitial = false;
+  let isInitialPlanned = false;
   /** The stored part of the state, when it was last handed to the key or taken from it. */
   let agreed = takeStock();
   /** The last value of the key that the state was built on. */
@@ -69,12 +79,13 @@ export function createLink<S>({ key, asJson, reread }: Opened, bridge: Bridge<S>
   function save() {
     const [taken, overwrote, before, wasLoaded] = [steps, overwrites, agreed, link.isLoaded()];
     const after = takeStock();
-    const isFirst = isAffirmed && seen === undefined && !isUnreadable(seen);
+    const isFirst = isAffirmed && (owesInitial || (seen === undefined && !isUnreadable(seen)));
     [steps, overwrites, isAffirmed, agreed] = [[], false, false, after];
     const hasChanged = isFirst || states.hasBlindSpots() || !isEqual(before, after, { ordered: true });
     // Before loading, an action that finds nothing to change may find it in what is stored.
     if (!hasChanged && !overwrote && (wasLoaded || !taken.some(({ action }) => action))) return;
 
+    owesInitial = false;
     const ground = seen;
     const again = updaterOf({ steps: taken, last: bridge.get(), before, after, wasLoaded }, states);
     const updater = (stored: unknown) => {
@@ -104,6 +115,7 @@ export function createLink<S>({ key, asJson, reread }: Opened, bridge: Bridge<S>
     const state = bridge.get();
     const next = states.withStored(seen, state);
     if (next !== state) show(next, states.copyOf(next));
+    owesInitial &&= seen !== undefined && hasUnstored(agreed, seen);
   }
 
   function follow() {
@@ -112,12 +124,14 @@ export function createLink<S>({ key, asJson, reread }: Opened, bridge: Bridge<S>
 
   function start() {
     if (isStopped) return;
+    write(() => takeLateWrite(states.initialPart));
     seen = key.get();
     stopFollowing ??= followWeakly(key, follow);
     // Early changes are in what is stored now. A `merge` that adds to the state would add them twice.
     const state = hasEarlyChanges ? states.withStored(undefined, bridge.get()) : bridge.get();
     hasEarlyChanges = false;
     show(bridge.merge(snapshot(seen), state));
+    owesInitial = !isUnreadable(seen) && hasUnstored(agreed, seen);
   }
 
   function pause() {
@@ -129,6 +143,7 @@ export function createLink<S>({ key, asJson, reread }: Opened, bridge: Bridge<S>
   const link: Link<S> = {
     record(state, action) {
       if (!cell.spec.driver.inert) steps.push({ state, action });
+      link.keepInitial();
       link.touch();
     },
     touch() {
@@ -137,6 +152,17 @@ export function createLink<S>({ key, asJson, reread }: Opened, bridge: Bridge<S>
     affirm(names) {
       isAffirmed ||= names?.some((name) => Object.hasOwn(Object(agreed), name)) ?? true;
     },
+    keepInitial() {
+      if (isInitialPlanned || cell.spec.driver.inert || (link.isLoaded() && !owesInitial)) return;
+      isInitialPlanned = true;
+      inBackground(() => {
+        isInitialPlanned = false;
+        if (!owesInitial || !link.isLoaded()) return;
+        link.affirm();
+        link.touch();
+      }, INITIAL_DELAY);
+    },
+    owesInitial: () => owesInitial,
     overwrite() {
       overwrites = true;
       link.touch();
@@ -145,7 +171,7 @@ export function createLink<S>({ key, asJson, reread }: Opened, bridge: Bridge<S>
       saveDrafts(cell);
       write(key.remove);
       reset?.();
-      [seen, agreed] = [undefined, takeStock()];
+      [seen, agreed, owesInitial] = [undefined, takeStock(), false];
     },
     load(prepare) {
       saveDrafts(cell);

@@ -4,7 +4,7 @@ import type { Awaitable, Driver } from "../../core/driver.js";
 import { failingAs } from "../../core/errors.js";
 import type { Codec } from "../../core/format/codec.js";
 import { deepCopy } from "../../core/format/copy.js";
-import { encodeEntry } from "../../core/format/entry.js";
+import { encodeEntry, parseEntry } from "../../core/format/entry.js";
 import { jsonCodec } from "../../core/format/json.js";
 import { migrationsOf } from "../../core/format/schema.js";
 import { cellOf, reread } from "../../core/key/inside.js";
@@ -15,6 +15,7 @@ import { openStore, type Store } from "../../core/store/store.js";
 import type { Key } from "../../core/stored.js";
 import { localDriver } from "../../drivers/web-storage/web-storage.js";
 import { takeOver } from "../../features/schema/take-over.js";
+import { markOf, type OldPlace, takeLateWrite } from "./late-writes.js";
 import { Mirror } from "./mirror.js";
 import type { HoldfastOptions } from "./options.js";
 import type { History } from "./versions.js";
@@ -48,6 +49,8 @@ export interface Opened {
   asJson: boolean;
   /** Has the key read its medium again. */
   reread(): Awaitable<void>;
+  /** Merges what the original has written since its entry was adopted. `initial` gives the stored part at first. */
+  takeLateWrite(initial: () => unknown): void;
 }
 
 /** With no `storage` to say where the old entry is: in `driver`, or else in the originals' default. */
@@ -100,12 +103,29 @@ export function openKey(original: Original, options: HoldfastOptions<unknown>): 
     const ours = upgrader?.version ?? version - (history?.first ?? 0) + 1;
     return failingAs("UNSERIALIZABLE", () => encodeEntry(value, codec ?? jsonCodec, ours, { revision: 0 }));
   };
+  const parseOurs = (text: string) => {
+    const { value, version } = parseEntry(text);
+    return {
+      state: codec ? codec.decode(value as string) : value,
+      version: history && version + history.first - 1,
+    };
+  };
+  const stateIn = (old: string) => {
+    try {
+      const { state, version = history?.version } = medium?.holdsValues ? parseOurs(old) : parse(old);
+      return version === history?.version && (chain?.version ?? 1) === 1 ? state : undefined;
+    } catch {
+      return undefined;
+    }
+  };
+  const markOfOld = (old: string) => markOf(old, stateIn(old));
+  let oldPlace: OldPlace | undefined;
   const adopt: Adoption = {
     "~adopt"(spec, { markerKey }) {
       const oldDriver = medium && !medium.driver.inert ? medium.driver : chosen && eitherPlace(chosen);
-      const taken = staysInPlace
-        ? spec
-        : takeOver(spec, { oldKey, oldDriver, keep: keepOld, markerKey, toEntry });
+      const old = { oldKey, keep: keepOld, markerKey };
+      const taken = staysInPlace ? spec : takeOver(spec, { ...old, oldDriver, toEntry, markOf: markOfOld });
+      if (taken !== spec) oldPlace = { ...old, source: oldDriver ?? driver, driver, stateIn };
       return upgrader ? upgrader.wrap(taken) : taken;
     },
   };
@@ -119,6 +139,13 @@ export function openKey(original: Original, options: HoldfastOptions<unknown>): 
     reread() {
       medium?.forget?.();
       return reread(cellOf(key));
+    },
+    takeLateWrite(initial) {
+      // Whatever fails leaves the old entry as it is, for the next page. The key reports its own trouble.
+      if (oldPlace)
+        new Promise((resolve) => resolve(run(takeLateWrite(key, initial, oldPlace as OldPlace)))).catch(
+          () => {},
+        );
     },
   };
 }

@@ -3,6 +3,7 @@ import { isPlainObject } from "../../core/values/contents.js";
 import { share } from "../../core/values/share.js";
 import { mergeStates } from "../../features/edits/merge.js";
 import { isEqual, snapshot } from "../../features/objects/values.js";
+import { withoutRevived } from "./initial.js";
 import { Mirror, type Proxies } from "./mirror.js";
 import { isSameJson, rebuild } from "./rebuild.js";
 
@@ -24,6 +25,8 @@ export interface States<S> {
   copyAfresh(state: S, options?: { trustsFrozen: boolean }): unknown;
   /** `state` with another stored part, or itself if it has that one. */
   withStored(stored: unknown, state: S): S;
+  /** A copy of the stored part of the initial state. */
+  initialPart(): unknown;
   /** Equal copies may still differ, inside an instance of a class. */
   hasBlindSpots(): boolean;
 }
@@ -43,6 +46,8 @@ export function createStates<S>(shape: Shape<S>, asJson: boolean): States<S> {
   const initial = snapshot(shape.initial);
   const loaded = (stored: unknown) => shape.merge(snapshot(stored), snapshot(initial));
   const copyOf = (state: S) => mirror.copy(shape.select(state));
+  let first: unknown;
+  const initialPart = () => (first ??= snapshot(copyOf(initial)));
 
   function copyAfresh(state: S, options?: { trustsFrozen: boolean }) {
     mirror.doubt(options);
@@ -57,10 +62,17 @@ export function createStates<S>(shape: Shape<S>, asJson: boolean): States<S> {
     return withPartsOf(state, edited, wanted, (_, next) => next);
   }
 
+  // What this tab has deleted, a tab that loads fills in from the initial state and stores again. That is no change.
+  function keepingDeletions(stored: unknown, held: unknown) {
+    const mayBeRevived = withoutRevived(stored, held, initialPart()) !== stored;
+    return mayBeRevived ? withoutRevived(stored, held, copyOf(loaded(held))) : stored;
+  }
+
   // An app's `merge` is written for loading, and may add to what the state holds. So the state gets the difference
   // between what loading would have given before, and what it would give now.
-  function withStored(stored: unknown, state: S) {
+  function withStored(given: unknown, state: S) {
     const held = copyAfresh(state);
+    const stored = keepingDeletions(given, held);
     const canRebuild = asJson && stored !== undefined && !mirror.hasCycles && !shape.hasOwnMerge?.();
     if (canRebuild) {
       const rebuilt = withRebuilt(stored, state);
@@ -74,5 +86,5 @@ export function createStates<S>(shape: Shape<S>, asJson: boolean): States<S> {
     return withPartsOf(state, whole, wanted);
   }
 
-  return { copyOf, copyAfresh, withStored, hasBlindSpots: () => mirror.hasBlindSpots };
+  return { copyOf, copyAfresh, withStored, initialPart, hasBlindSpots: () => mirror.hasBlindSpots };
 }

@@ -1,5 +1,5 @@
 import type { Driver } from "../../core/driver.js";
-import { isServer } from "../../drivers/shared/realm.js";
+import { isFakedArea, isServer } from "../../drivers/shared/realm.js";
 import { convert } from "../../drivers/web-storage/convert.js";
 import { fromStorage, type StorageLike } from "../../drivers/web-storage/from-storage.js";
 import { localDriver } from "../../drivers/web-storage/web-storage.js";
@@ -12,7 +12,7 @@ const withoutBlanks = (driver: Driver): Driver => ({
 
 /** A driver on the original's storage of texts. Web Storage keeps nothing on a server, whatever the runtime offers. */
 export function driverOn(storage: StorageLike | undefined): Driver {
-  const driver = storage && fromStorage(storage);
+  const driver = storage && !isFakedArea(storage) && fromStorage(storage);
   if (driver && !("area" in driver)) return withoutBlanks(driver);
   return !driver || isServer() ? localDriver() : driver;
 }

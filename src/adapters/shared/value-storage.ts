@@ -1,11 +1,14 @@
 // A storage that takes values has bytes of its own, which we cannot know. So the state stays there as the original
 // stores it, and this driver turns it into an entry and back.
-import type { Driver } from "../../core/driver.js";
+import type { Awaitable, Driver } from "../../core/driver.js";
 import type { Codec } from "../../core/format/codec.js";
 import { encodeEntry, parseEntry } from "../../core/format/entry.js";
 import { jsonCodec } from "../../core/format/json.js";
 import { run, type Steps, wait } from "../../core/steps.js";
+import { isFakedWindow } from "../../drivers/shared/realm.js";
+import { outlineOf } from "../../features/edits/digest.js";
 import { snapshot } from "../../features/objects/values.js";
+import { findLocalItem } from "./local-item.js";
 import type { Medium } from "./open-key.js";
 import type { HoldfastOptions } from "./options.js";
 
@@ -13,14 +16,11 @@ import type { HoldfastOptions } from "./options.js";
 type Versioned = [state: unknown, version: number];
 
 export interface ValueStorage {
-  get(key: string): Steps<Versioned | undefined>;
+  get(key: string): Awaitable<Versioned | undefined>;
   set(key: string, ...stored: Versioned): unknown;
   remove(key: string): unknown;
-}
-
-function outline(_: string, part: unknown) {
-  if (part instanceof Map || part instanceof Set) return [...part];
-  return typeof part === "bigint" || part instanceof RegExp ? String(part) : part;
+  /** A state that `get` cannot tell from nothing. */
+  blank?: unknown;
 }
 
 /** Carries whatever the storage may: its text only tells values apart, and the value itself waits here. */
@@ -30,7 +30,7 @@ function createCarrier() {
   const codec: Codec = {
     id: "outline",
     encode(value) {
-      latest = [JSON.stringify(value, outline), value];
+      latest = [outlineOf(value), value];
       return latest[0];
     },
     decode(text) {
@@ -54,52 +54,77 @@ export function valueMedium(
 ): Medium {
   const carrier = options.codec || options.driver || options.store ? undefined : createCarrier();
   const codec = carrier?.codec ?? options.codec ?? jsonCodec;
+  const item = findLocalItem(library);
   const theirs = (key: string) => (key.startsWith(`${library}:`) ? key.slice(library.length + 1) : key);
+  const isRecord = (key: string) => key.startsWith(`${library}#`);
+  /** Of the store's own records, only a backup is a state that the storage can take. */
   const isBackup = (key: string) => key.startsWith(`${library}#backup`);
-  /** The store's own records, which are no states. */
-  const isRecord = (key: string) => key.startsWith(`${library}#`) && !isBackup(key);
-  /** It is read only when the original would read it: it may write late, or give back less than it was given. */
+  /** It is read only when it has to be: it may write late, or give back less than it was given. */
   let known: string | null | undefined;
 
-  function learn(key: string, text: string | null, state?: unknown) {
-    if (isBackup(key)) return text;
-    if (text) carrier?.keep(state);
+  function learn(text: string | null, state?: unknown) {
+    if (state !== undefined) carrier?.keep(state);
     known = text;
     return text;
   }
 
-  function* get(key: string): Steps<string | null> {
-    if (isRecord(key)) return null;
-    if (known !== undefined && !isBackup(key)) return known;
-    const [state, version = 1] = (yield* storage.get(theirs(key))) ?? [];
+  function* getState(key: string): Steps<string | null> {
+    if (known !== undefined && !item.hasChanged()) return known;
+    known = undefined;
+    let stored: Versioned | undefined;
+    try {
+      stored = yield* wait(item.read(key, theirs(key), () => storage.get(theirs(key))));
+    } catch (error) {
+      if (!item.text()) throw error;
+      // It is no entry, and so is backed up before the next write.
+      return learn(item.text());
+    }
+    const stamp = item.stamp();
+    const [state = stamp && item.text() !== null ? storage.blank : undefined, version = 1] = stored ?? [];
     return learn(
-      key,
-      state === undefined ? null : encodeEntry(state, codec, version, { revision: 1 }),
+      state === undefined ? null : encodeEntry(state, codec, version, stamp ?? { revision: 1 }),
       state,
     );
   }
 
+  function* get(key: string): Steps<string | null> {
+    if (!isRecord(key)) return yield* getState(key);
+    if (item.records) return yield* wait(item.records.get(key));
+    const [state, version = 1] = (isBackup(key) && (yield* wait(storage.get(key)))) || [];
+    return state === undefined ? null : encodeEntry(state, codec, version, { revision: 1 });
+  }
+
   function* remove(key: string): Steps {
-    if (isRecord(key)) return;
+    if (isRecord(key) && (item.records || !isBackup(key))) return yield* wait(item.records?.remove(key));
     yield* wait(storage.remove(theirs(key)), () => {});
-    learn(key, null);
+    if (isRecord(key)) return;
+    learn(null);
+    item.mark();
   }
 
   function* set(key: string, text: string): Steps {
-    if (isRecord(key)) return;
-    const { value, version, expires } = parseEntry(text);
+    if (isRecord(key) && (item.records || !isBackup(key))) return yield* wait(item.records?.set(key, text));
+    const entry = parseEntry(text);
     // There is no ttl here, so this entry stands for a removal.
-    if (expires) return yield* remove(key);
-    const state = codec === jsonCodec ? value : codec.decode(value as string);
-    yield* wait(storage.set(theirs(key), state, version), () => {});
-    learn(key, text, state);
+    if (entry.expires) return yield* remove(key);
+    const state = codec === jsonCodec ? entry.value : codec.decode(entry.value as string);
+    const write = () => storage.set(theirs(key), state, entry.version);
+    yield* wait(isRecord(key) ? write() : item.write(write), () => {});
+    if (isRecord(key)) return;
+    learn(text, state);
+    item.mark(entry);
   }
 
   const driver: Driver = {
+    // Its storage may well be the localStorage that the server has faked.
+    inert: isFakedWindow(),
+    "~exposed": true,
     lossless: false,
     get: (key) => run(get(key)),
     set: (key, text) => run(set(key, text)),
     remove: (key) => run(remove(key)),
+    fence: item.fence,
+    watch: item.watch,
   };
   const forget = () => {
     known = undefined;

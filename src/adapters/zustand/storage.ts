@@ -1,7 +1,7 @@
 // zustand's bytes, and its `storage` option.
 import { createJSONStorage as original, type PersistOptions } from "zustand/middleware";
 import { demand } from "../../core/demand.js";
-import { wait } from "../../core/steps.js";
+import { convert } from "../../drivers/web-storage/convert.js";
 import { mediumBehind, noteStorage } from "../shared/json-storage.js";
 import { type Opened, openKey } from "../shared/open-key.js";
 import type { HoldfastOptions } from "../shared/options.js";
@@ -17,10 +17,10 @@ export const createJSONStorage: typeof original = (getStorage, options) =>
 const versionIn = ({ version }: { version?: unknown }) => (typeof version === "number" ? version : undefined);
 
 const valuesIn = (storage: NonNullable<Options["storage"]>, current: number): ValueStorage => ({
-  *get(key) {
-    const stored = yield* wait(storage.getItem(key));
-    return stored ? [stored.state, Math.floor(versionIn(stored) ?? current) + 1] : undefined;
-  },
+  get: (key) =>
+    convert(storage.getItem(key), (stored) =>
+      stored ? [stored.state, Math.floor(versionIn(stored) ?? current) + 1] : undefined,
+    ),
   set: (key, state, version) => storage.setItem(key, { state, version: version - 1 }),
   remove: (key) => storage.removeItem(key),
 });

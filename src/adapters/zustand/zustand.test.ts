@@ -345,15 +345,15 @@ describe("storage", () => {
 
   test("one that cannot parse its text is not written to, until clearStorage", async () => {
     vi.spyOn(console, "error").mockImplementation(() => {});
-    localStorage.setItem("s", "junk");
-    const store = open({ n: 0 }, { storage: original.createJSONStorage(() => localStorage) });
+    sessionStorage.setItem("s", "junk");
+    const store = open({ n: 0 }, { storage: original.createJSONStorage(() => sessionStorage) });
     store.setState({ n: 1 });
     await expect(keyOf(store).flush()).rejects.toThrow();
-    expect(localStorage.getItem("s")).toBe("junk");
+    expect(sessionStorage.getItem("s")).toBe("junk");
     store.persist.clearStorage();
     store.setState({ n: 2 });
     await keyOf(store).flush();
-    expect(localStorage.getItem("s")).toBe('{"state":{"n":2},"version":0}');
+    expect(sessionStorage.getItem("s")).toBe('{"state":{"n":2},"version":0}');
   });
 
   test("a debounced storage of texts is reported, and nothing is lost or doubled", async () => {

@@ -12,13 +12,17 @@ export interface OldEntry {
   markerKey: string;
   /** The old text as an entry of ours, or `undefined` if it holds nothing for this key. */
   toEntry(old: string): string | undefined;
+  /** What the marker is to say of the old text, for as long as the key has a value. */
+  markOf?(old: string): string;
 }
+
+export const BARE_MARK = "1";
 
 export const isEntry = (text: string): boolean => text.startsWith('{"holdfast":');
 
 export function takeOver<T>(
   spec: CellSpec<T>,
-  { oldKey, oldDriver, keep, markerKey, toEntry }: OldEntry,
+  { oldKey, oldDriver, keep, markerKey, toEntry, markOf }: OldEntry,
 ): Pick<CellSpec<T>, "driver" | "format"> {
   const { driver, storageKey, format } = spec;
   const source = oldDriver ?? driver;
@@ -62,25 +66,34 @@ export function takeOver<T>(
     };
   };
 
+  function* mark(old: string | null): Steps {
+    try {
+      if (markOf && old !== null) return yield* wait(driver.set(markerKey, markOf(old)));
+    } catch {
+      // There may be room for less.
+    }
+    yield* wait(driver.set(markerKey, BARE_MARK));
+  }
+
   /** The marker keeps an old entry that stays, or that an old tab writes again, from coming back. */
-  function* retire(): Steps {
+  function* retire(isRemoved: boolean): Steps {
     const old = (yield* wait(source.get(oldKey))) ?? null;
     if (old !== null) {
       try {
         if (old === taken && old !== spared && !keep) yield* wait(source.remove(oldKey));
       } finally {
-        yield* wait(driver.set(markerKey, "1"));
+        yield* mark(isRemoved ? null : taken);
       }
-    }
+    } else if (isRemoved && markOf && (yield* wait(driver.get(markerKey)))) yield* mark(null);
     taken = null;
   }
 
   /** Runs a write that answers with what it stored, or `undefined` for nothing. */
   function* commit(write: Steps<string | null | undefined>): Steps {
     const stored = yield* write;
-    if (stored === null) return yield* retire();
+    if (stored === null) return yield* retire(true);
     try {
-      if (stored !== undefined && taken !== null) yield* retire();
+      if (stored !== undefined && taken !== null) yield* retire(false);
     } catch {
       // The new entry is committed and is read first. The next write tries again.
     }

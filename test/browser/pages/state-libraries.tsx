@@ -1,15 +1,17 @@
 import { configureStore } from "@reduxjs/toolkit";
 import { indexedDbDriver } from "holdfast/indexeddb";
-import { atomWithStorage } from "holdfast/jotai";
+import { atomWithStorage, keyOf as keyOfAtom } from "holdfast/jotai";
 import { createPersistedState } from "holdfast/pinia";
 import { persist as persistRedux } from "holdfast/redux";
-import { persist } from "holdfast/zustand";
-import { useAtomValue } from "jotai";
+import { keyOf, persist } from "holdfast/zustand";
+import { getDefaultStore, useAtomValue } from "jotai";
+import { createJSONStorage as jotaiStorage } from "jotai/utils";
 import { createPinia, defineStore } from "pinia";
 import { createRoot, hydrateRoot } from "react-dom/client";
 import { Provider, useSelector } from "react-redux";
 import { createApp, createSSRApp, h } from "vue";
 import { create } from "zustand";
+import { createJSONStorage } from "zustand/middleware";
 import { openApp, runProgram } from "../../support/state-apps.js";
 import { fillStorage, nextTask } from "./tools.js";
 
@@ -64,4 +66,31 @@ const views = {
   },
 };
 
-Object.assign(window, { openApp, runProgram, indexedDbDriver, fillStorage, nextTask, views, renders });
+const counterOnTheirStorage = {
+  zustand() {
+    const store = create(
+      persist(() => ({ n: 0 }), { name: "theirs", storage: createJSONStorage(() => localStorage) }),
+    );
+    return {
+      key: keyOf(store),
+      get: () => store.getState().n,
+      add: () => store.setState(({ n }) => ({ n: n + 1 })),
+    };
+  },
+  jotai() {
+    const [store, count] = [getDefaultStore(), atomWithStorage("their atom", 0, jotaiStorage<number>())];
+    store.sub(count, () => {});
+    return { key: keyOfAtom(count), get: () => store.get(count), add: () => store.set(count, (n) => n + 1) };
+  },
+};
+
+Object.assign(window, {
+  counterOnTheirStorage,
+  openApp,
+  runProgram,
+  indexedDbDriver,
+  fillStorage,
+  nextTask,
+  views,
+  renders,
+});

@@ -1,0 +1,101 @@
+// @vitest-environment jsdom
+// A storage that takes values, and keeps them in localStorage. test/browser/ has the race of real tabs.
+import "fake-indexeddb/auto";
+import * as jotai from "holdfast/jotai";
+import { keyOf, persist } from "holdfast/zustand";
+import { createStore as createJotaiStore } from "jotai/vanilla";
+import * as originalJotai from "jotai/vanilla/utils";
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { createJSONStorage } from "zustand/middleware";
+import { createStore } from "zustand/vanilla";
+
+let count = 0;
+let name;
+beforeEach(() => {
+  localStorage.clear();
+  name = `state-${count++}`;
+});
+afterEach(() => vi.restoreAllMocks());
+
+const open = (storage, initial: any = { n: 0 }): any =>
+  createStore(persist(() => initial, { name, storage }));
+const plain = () => createJSONStorage(() => localStorage);
+const addOne = ({ n }) => ({ n: n + 1 });
+
+/** It has names and bytes of its own, and keeps a Set. */
+const withSets = () => ({
+  getItem(key) {
+    const text = localStorage.getItem(`mine/${key}`);
+    return text && { state: { tags: new Set(text.split(",")) } };
+  },
+  setItem: (key, { state }) => localStorage.setItem(`mine/${key}`, [...state.tags].join()),
+  removeItem: (key) => localStorage.removeItem(`mine/${key}`),
+});
+
+test("two stores on the original's createJSONStorage follow each other, lose no update, and keep its bytes", async () => {
+  const { getItem, setItem } = Storage.prototype;
+  const stores = [open(plain()), open(plain())];
+  for (const store of stores) store.setState(addOne);
+  await Promise.all(stores.map((store) => keyOf(store).flush()));
+  expect(stores.map((store) => store.getState().n)).toEqual([2, 2]);
+  expect(localStorage.getItem(name)).toBe('{"state":{"n":2},"version":0}');
+  expect([Storage.prototype.getItem, Storage.prototype.setItem]).toEqual([getItem, setItem]);
+});
+
+test("so do two on a storage with its own names and bytes", async () => {
+  const stores = [..."ab"].map((tag) => {
+    const store = open(withSets(), { tags: new Set() });
+    store.setState(({ tags }) => ({ tags: new Set([...tags, tag]) }));
+    return store;
+  });
+  await Promise.all(stores.map((store) => keyOf(store).flush()));
+  expect([stores[0].getState().tags, localStorage.getItem(`mine/${name}`)]).toEqual([new Set("ab"), "a,b"]);
+});
+
+test("what a tab on the original writes is built on", async () => {
+  const store = open(plain());
+  localStorage.setItem(name, '{"state":{"n":5},"version":0}');
+  store.setState(addOne);
+  await keyOf(store).flush();
+  expect(open(plain()).getState().n).toBe(6);
+});
+
+test("text that the storage cannot parse is backed up", async () => {
+  vi.spyOn(console, "error").mockImplementation(() => {});
+  localStorage.setItem(name, "junk");
+  const store = open(plain());
+  expect(keyOf(store).status().state).toBe("unreadable");
+  store.setState(addOne);
+  await keyOf(store).flush();
+  expect([localStorage.getItem(`zustand#backup-1:${name}`), open(plain()).getState().n]).toEqual(["junk", 1]);
+});
+
+test("clearStorage() leaves nothing of it, and resets the other store", async () => {
+  const [store, other] = [open(plain()), open(plain())];
+  store.setState(addOne);
+  await keyOf(store).flush();
+  store.persist.clearStorage();
+  await keyOf(store).flush();
+  expect([localStorage.length, other.getState().n]).toEqual([0, 0]);
+});
+
+test("one that puts its writes off is not read again, so a late write takes nothing back", async () => {
+  const waiting = [];
+  const store = open({ ...plain(), setItem: (...call) => void waiting.push(call) });
+  for (let turn = 0; turn < 3; turn++) {
+    store.setState(addOne);
+    await keyOf(store).flush();
+    if (turn) plain().setItem(...(waiting.shift() as [string, any]));
+  }
+  expect([store.getState().n, Object.keys(localStorage)]).toEqual([3, [name]]);
+});
+
+test("an atom that is set back to its initial value is still stored, and on record", async () => {
+  const atoms = [0, 1].map(() => jotai.atomWithStorage(name, false, originalJotai.createJSONStorage()));
+  const store = createJotaiStore();
+  for (const atom of atoms) {
+    store.set(atom, (isOn) => !isOn);
+    await jotai.keyOf(atom).flush();
+  }
+  expect([localStorage.getItem(name), jotai.keyOf(atoms[0]).status().state]).toEqual(["false", "saved"]);
+});
