@@ -18,8 +18,8 @@ export interface CellSpec<T> extends ValueRules<T> {
   format: Format<T>;
   /** Throws if an updater may not remove the value. */
   checkRemoval?(): void;
-  /** A `set` or `remove` passes the fence too, so that no lagging tab's updater misses it. */
-  isAlwaysFenced?: boolean;
+  /** No updater makes a row. Its `set` and `remove` pass the fence too, so that no lagging tab's updater misses them. */
+  isRow?: boolean;
 }
 
 /** What the cells of one store share. One that is saved at once and never expires needs little of it. */

@@ -85,8 +85,9 @@ function takeIn<T>(cell: Cell<T>, text: string | null) {
   const known = state.base;
   const base = decode(cell, text);
   if (known && isStaleClosingWrite(cell, known, base)) {
-    const erased = known.erased ?? (known.text as string);
-    return apply(cell, foundOutdated, { ...known, text, erased, outdated: true });
+    const erased = known.erased ?? (known.value === undefined ? undefined : (known.text as string));
+    const revision = known.text === null ? state.seen + 1 : known.revision;
+    return apply(cell, foundOutdated, { ...known, text, revision, erased, outdated: true });
   }
   const through = lastReceipt(cell, base);
   if (through > state.settled) apply(cell, landed, { base: state.base ?? base, through });

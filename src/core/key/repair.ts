@@ -4,12 +4,18 @@ import type { Cell } from "./cell.js";
 import { LAG } from "./commit/patience.js";
 import type { Base } from "./state.js";
 
-/** Whether a closing page wrote `found` from a copy that lacked the committed updates in `known`. */
-export function isStaleClosingWrite<T>({ state, host }: Cell<T>, known: Base<T>, found: Base<T>): boolean {
+/** Whether a closing page wrote `found` from a copy that lacked the committed updates, or the removal, in `known`. */
+export function isStaleClosingWrite<T>(
+  { state, host, spec }: Cell<T>,
+  known: Base<T>,
+  found: Base<T>,
+): boolean {
   const { revision = 0, closing } = found;
-  if (!closing || known.text === null || revision >= (known.revision ?? 0)) return false;
   // Revisions start anew after a clear, and a tab that was away cannot know that there was none.
-  if (state.missedNews || host.closing) return false;
+  if (!closing || state.missedNews || host.closing) return false;
+  // A key's updater may have built on the default. A row's can only have built on the row that was removed.
+  if (known.text === null) return !!spec.isRow && revision <= state.seen;
+  if (revision >= (known.revision ?? 0)) return false;
   // At revision 1 it found no entry. That is no sign of a stale copy, unless ours is brand new.
   return revision > 1 || performance.now() - (known.learnt ?? 0) < LAG;
 }

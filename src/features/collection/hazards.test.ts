@@ -158,6 +158,108 @@ describe("adoption", () => {
     expect(ids(await loaded(adopting(idb())))).toEqual([2, 3]);
   });
 
+  test("on localStorage, a tab whose copy lags undoes no edit and no removal", async () => {
+    const [first, second] = createTabs(2, { delivery: "manual" });
+    await fillKey(first);
+    second.deliver();
+    const notes = adopting(first);
+    notes.remove(1);
+    notes.update(2, bump);
+    await notes.flush();
+    await sleep();
+    gc();
+    const slower = adopting(second);
+    expect(slower.get()).toEqual(three());
+    for (const tab of [first, second, first, second]) {
+      tab.deliver();
+      await sleep(10);
+    }
+    for (const each of [notes, slower, notesOn(second)]) expect(each.get()).toEqual([note(2, 1), note(3)]);
+  });
+
+  test("on a plain asynchronous medium, a slower tab does not bring back a row either", async () => {
+    const base = memoryDriver();
+    await fillKey(base);
+    const gate = signal();
+    const get = async (key) => {
+      if (key.includes("#rows-")) await gate.promise;
+      return base.get(key);
+    };
+    const slower = adopting({ ...base, get }).ready();
+    await sleep();
+    const notes = adopting(base);
+    notes.remove(1);
+    await notes.flush();
+    gate.resolve();
+    await slower;
+    expect(ids(await loaded(adopting(base)))).toEqual([2, 3]);
+  });
+
+  describe.each(["IndexedDB", "memory"])(
+    "on %s, what an earlier release writes to the key afterwards",
+    (kind) => {
+      async function deployed() {
+        const memory = memoryDriver();
+        const medium = kind === "memory" ? () => memory : idb;
+        const errors = [];
+        const open = async () => {
+          const store = createStore("app", {
+            driver: medium(),
+            onError: ({ message }) => errors.push(message),
+          });
+          const notes = collection(store, "notes", { adopt: oldKey(store) });
+          await notes.ready();
+          await sleep();
+          return notes;
+        };
+        await fillKey(medium());
+        const notes = await open();
+        notes.remove(1);
+        notes.put(note(4));
+        await notes.flush();
+        return {
+          open,
+          notes,
+          errors,
+          write: (rows) => fillKey(medium(), rows),
+          left: () => medium().get("app:notes"),
+        };
+      }
+
+      test.each([
+        ["on the empty key", []],
+        ["on its own stale list", three()],
+      ])("is adopted by the next page, once: %s", async (_, ground) => {
+        const { open, errors, write, left } = await deployed();
+        await write([...ground, note(5)]);
+        const [notes] = await Promise.all([open(), open()]);
+        expect([ids(notes.get()), await left(), errors]).toEqual([[2, 3, 4, 5], null, []]);
+        notes.remove(5);
+        await notes.flush();
+        await write([...ground, note(5), note(6)]);
+        expect(ids((await open()).get())).toEqual([2, 3, 4, 6]);
+      });
+
+      test("stays in the key, and is reported once, if another row has its id", async () => {
+        const { open, errors, write, left } = await deployed();
+        await write([note(4, 9), note(5)]);
+        await open();
+        expect((await open()).get()).toEqual([note(2), note(3), note(4), note(5)]);
+        expect([JSON.parse(await left()).value[0], errors]).toEqual([
+          note(4, 9),
+          [expect.stringContaining("1 of its ids")],
+        ]);
+      });
+
+      test("is all new after a clear", async () => {
+        const { open, notes, write } = await deployed();
+        await notes.clear();
+        await write(three());
+        expect((await open()).get()).toEqual(three());
+      });
+    },
+  );
+
   test("does not outlive another tab's clear", async () => {
     await fillKey(idb());
     const finish = await slowAdopter();
@@ -302,6 +404,34 @@ describe("on Web Storage", () => {
     expect(performance.now() - start).toBeLessThan(1000);
   });
 });
+
+test.each([false, true])(
+  "a closing page's update does not bring back a removed row (a third tab: %s)",
+  async (hasThird) => {
+    const tabs = createTabs(hasThird ? 3 : 2, { delivery: "manual" });
+    const notes = await fill(notesOn(tabs[0]));
+    const itsWindow = new Window();
+    const deliver = async () => {
+      for (const tab of tabs) tab.deliver();
+      await sleep(10);
+    };
+    await deliver();
+    const third = hasThird ? notesOn(tabs[2]) : notes;
+    third.listen(() => {});
+    vi.stubGlobal("window", itsWindow);
+    const closing = notesOn(tabs[1], { delay: 60_000 });
+    closing.update(1, bump);
+    closing.update(2, bump);
+    notes.remove(1);
+    await notes.flush();
+    await sleep();
+    gc();
+    itsWindow.dispatchEvent(new Event("pagehide"));
+    expect(tabs[1].get("app#rows-notes:1")).toContain('"n":1');
+    for (let round = 0; round < 3; round++) await deliver();
+    for (const each of [notes, third, notesOn(tabs[1])]) expect(each.get()).toEqual([note(2, 1), note(3)]);
+  },
+);
 
 describe("rows that share an object", () => {
   test("a form that is put twice gives two rows", async () => {

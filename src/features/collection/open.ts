@@ -41,8 +41,10 @@ export function openCollection<Row>(
   const rows = new Rows(store, name, kind, audience.tellSoon);
   const old = options.adopt as Key<unknown> | undefined;
   const clearedKey = markerKey(store.root);
-  const marks = { markKey: `${store.root}#adopted-rows:${escapeNamespace(name)}`, clearedKey };
-  const reader = createReader(rows, old && (() => planAdoption(old, kind, marks)), audience.tellSoon);
+  const markKey = `${store.root}#adopted-rows:${escapeNamespace(name)}`;
+  const onClash = (cause: unknown) => rows.host.report(cause, "INVALID");
+  const adopt = old && (() => planAdoption({ old, kind, name, markKey, clearedKey, onClash }));
+  const reader = createReader(rows, adopt, audience.tellSoon);
   const faces = new WeakMap<object, Stored<Row | undefined>>();
   let isOpen = false;
   let alarm: ReturnType<typeof inBackground>;

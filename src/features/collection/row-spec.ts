@@ -50,7 +50,7 @@ export class Kind<Row> {
 /** It is its own format, since there may be a hundred thousand. */
 export class RowSpec<Row> implements CellSpec<Row>, Format<Row> {
   readonly storageKey: string;
-  readonly isAlwaysFenced = true;
+  readonly isRow = true;
   // rows.ts writes the fields below.
   /** The row's place. */
   added = 0;

@@ -9,12 +9,14 @@ import {
   currentValue,
   discard,
   inform,
+  LAG,
   pendingIn,
   refresh,
   seed,
   storedIn,
   wake,
 } from "../../core/key/inside.js";
+import { inBackground } from "../../core/steps.js";
 import type { Hub } from "../../core/store/hub.js";
 import type { StoreInside } from "../../core/store/store.js";
 import { share } from "../../core/values/share.js";
@@ -99,6 +101,8 @@ export class Rows<Row> {
   /** Call after a removal. If the row is put again before that is stored, it still goes to the end. */
   displace(cell: Cell<Row>): void {
     specOf(cell).isMoved = true;
+    // The timer holds the cell, which alone can tell that a stale write has brought the row back.
+    if (this.kind.driver.fence) inBackground(() => cell, 5 * LAG);
   }
 
   /** Rows that were added while the others were loading follow them, whatever the clock said. */

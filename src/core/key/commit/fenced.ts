@@ -24,7 +24,7 @@ const overwritesFreely = <T>({ queue, failedOver }: State<T>) => !!queue?.replac
 const dependsOnStorage = <T>(state: State<T>) =>
   !overwritesFreely(state) || !!state.queue?.updates || !!state.base?.outdated;
 
-const needsFence = <T>({ state, spec }: Cell<T>) => dependsOnStorage(state) || spec.isAlwaysFenced;
+const needsFence = <T>({ state, spec }: Cell<T>) => dependsOnStorage(state) || spec.isRow;
 
 function* store<T>(cell: Cell<T>, sent: Sent<T>): Steps {
   try {
