@@ -65,6 +65,15 @@ export function failingAs<T>(code: ErrorCode, step: () => T): T {
   }
 }
 
+/** Returns what stands in for an `onError`: the console, once for each code. */
+export function loggingOnce(): (error: StorageError) => void {
+  const logged = new Set<ErrorCode>();
+  return (error) => {
+    if (!logged.has(error.code)) console.error(error);
+    logged.add(error.code);
+  };
+}
+
 /** Calls a listener. One that throws must neither silence the others nor break a write. */
 export function callSafely(listener: () => void): void {
   try {

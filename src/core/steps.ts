@@ -52,6 +52,12 @@ export function run<T>(steps: Steps<T>, isWanted?: () => boolean, step = steps.n
   return step.value.then(resume("next"), resume("throw"));
 }
 
+/** Rejects with the first failure, once all have ended. */
+export async function allEnded(works: Promise<unknown>[]): Promise<void> {
+  if (works.length > 1) await Promise.allSettled(works);
+  for (const work of works) await work;
+}
+
 /** Like `queueMicrotask`, which in Chromium costs several times as much. */
 export const soon = (task: () => unknown): unknown => Promise.resolve().then(task);
 

@@ -98,7 +98,7 @@ describe("an updater on a medium that answers later", () => {
     '{"holdfast":1,"revision":1800000000000,"writers":[["i",1],["k3v9x0ab",7]],"version":1,"codec":"json","value":"a; é 100%"}';
 
   test("leaves a receipt, and passes the others on", async () => {
-    vi.spyOn(Math, "random").mockReturnValue(0.5);
+    vi.spyOn(crypto, "getRandomValues").mockReturnValueOnce(new Uint32Array([0, 18]));
     const driver = indexedDbDriver();
     await driver.set(
       KEY,

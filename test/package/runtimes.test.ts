@@ -56,7 +56,7 @@ describe("a process with a window", () => {
       seen.cached = cached.get("email");
 
       const { recallMnemonic } = await load("holdfast/compat/react-mnemonic/bootstrap");
-      storage.setItem("hooks.email", JSON.stringify(address));
+      storage.setItem("hooks.email", JSON.stringify({ version: 0, payload: JSON.stringify(address) }));
       seen.mnemonic = recallMnemonic({ namespace: "hooks", storage, keys: [{ key: "email", defaultValue: "" }] }).values.email;
 
       const zustand = await load("zustand/vanilla");

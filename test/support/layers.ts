@@ -76,7 +76,7 @@ export function forbiddenImports(path: string, file: ts.SourceFile) {
       from === "drivers" &&
       to === "core" &&
       !typeOnly &&
-      target !== "core/errors.ts" &&
+      !["core/errors.ts", "core/random.ts"].includes(target) &&
       "drivers use only core's types and errors"
     );
   }

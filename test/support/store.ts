@@ -24,3 +24,11 @@ export const entry = (value, fields = {}) =>
   JSON.stringify({ holdfast: 1, revision: 1, version: 1, codec: "json", ...fields, value });
 
 export const nextTask = () => new Promise((resolve) => setTimeout(resolve));
+
+/** Outlasts the work of a fake IndexedDB, however busy the machine is: it counts turns as well as time. */
+export async function pause(ms = 10) {
+  for (let round = 0; round < 2; round++) {
+    await new Promise((resolve) => setTimeout(resolve, ms / 2));
+    for (let turn = 0; turn < 150; turn++) await new Promise((resolve) => setImmediate(resolve));
+  }
+}

@@ -2,8 +2,8 @@
 import { createJSONStorage as original } from "jotai/vanilla/utils";
 import type { Awaitable, Driver } from "../../core/driver.js";
 import { openStore, type Store } from "../../core/store/store.js";
+import { convert } from "../../drivers/shared/convert.js";
 import { isServer } from "../../drivers/shared/realm.js";
-import { convert } from "../../drivers/web-storage/convert.js";
 import type { StorageLike } from "../../drivers/web-storage/from-storage.js";
 import { type JsonOptions, mediumBehind, noteStorage } from "../shared/json-storage.js";
 import { type Opened, openKey } from "../shared/open-key.js";

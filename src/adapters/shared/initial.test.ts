@@ -65,6 +65,15 @@ describe.each(Object.entries(apps))("%s", (library, open) => {
     },
   );
 
+  test("also if the page is left at once", async () => {
+    const driver = memoryDriver();
+    const first = withId(driver);
+    first.set({ draft: "a" });
+    await vi.advanceTimersByTimeAsync(0);
+    window.dispatchEvent(new Event("pagehide"));
+    expect(driver.get(`${library}:s`)).toContain(first.state().device);
+  });
+
   test("so does one that a later release adds", async () => {
     const driver = memoryDriver();
     open({ n: 0 }, driver).set({ n: 5 });

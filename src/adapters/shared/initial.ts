@@ -1,6 +1,22 @@
 // What a state has only from its initial value. A load fills in whatever the stored value lacks.
+import { inBackground } from "../../core/steps.js";
+import { watchPage } from "../../core/store/page.js";
 import { isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
 import { isEqual } from "../../features/objects/values.js";
+
+/** In milliseconds. A change of the stored part often follows, and then serves as well. */
+const DELAY = 1000;
+
+/** Calls `store` after the delay, or as the page goes if that is sooner. */
+export function inAMoment(store: () => void): void {
+  const end = () => {
+    clearTimeout(timer);
+    stop();
+    store();
+  };
+  const stop = watchPage(({ type }) => type === "pagehide" && end());
+  const timer = inBackground(end, DELAY);
+}
 
 const isBlank = (part: unknown): boolean =>
   isPlainArray(part) || isPlainObject(part) ? Object.values(part).every(isBlank) : !isObject(part) && !part;

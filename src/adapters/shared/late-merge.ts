@@ -1,62 +1,53 @@
-// What a page on the original library has changed since its state was adopted, made again on ours.
+// What a page on the original library has changed since its state was adopted, made again on ours. Nothing tells
+// which side wrote last, so a part that both have changed is never decided: it stops the whole merge.
 import { isPlainArray, isPlainObject } from "../../core/values/contents.js";
 import { idOf } from "../../core/values/share.js";
-import { pathInto, sumOf, sumsIn } from "../../features/edits/digest.js";
+import { sumOf } from "../../features/edits/digest.js";
 import { mergeEdit } from "../../features/edits/merge.js";
 import { isEqual } from "../../features/objects/values.js";
+import { elementSum, levelSum, type Past, pathInto, placeSum } from "./past.js";
 
-type Level = Record<string, unknown>;
-
-export interface Past {
-  /** The digest of the state that was adopted. With none, their state may be older than ours, which then stands. */
-  adopted: Set<string>;
-  /**
-   * Their state is known to have grown from that one. Otherwise their page may have found no entry and started
-   * afresh, so what they lack, or have as it was at first, is no change.
-   */
-  isContinued: boolean;
-  /** Some of their change cannot be told from a fresh start, and has been left out. */
-  onDoubt(): void;
-}
+export const CLASH: unique symbol = Symbol();
 
 const own = (level: unknown, name: string) =>
   isPlainObject(level) && Object.hasOwn(level, name) ? level[name] : undefined;
 
-function mergeList(theirs: unknown[], ours: unknown[], path: string, past: Past): unknown[] {
-  const [theirSums, ourSums] = [sumsIn(theirs, path), sumsIn(ours, path)];
-  const [theyHave, weHave] = [new Set(theirSums), new Set(ourSums)];
-  const those = (list: unknown[], sums: string[], has: (sum: string) => boolean) =>
-    list.filter((_, index) => has(sums[index] as string));
-  // What both have is no news either, so two tabs can merge one change.
-  const kept = those(theirs, theirSums, (sum) => past.adopted.has(sum) || weHave.has(sum));
-  const gone = those(ours, ourSums, (sum) => past.adopted.has(sum) && !theyHave.has(sum));
-  const hasGrownFromOurs = past.isContinued || (past.adopted.size > 0 && kept.length >= gone.length);
-  if (hasGrownFromOurs || !ours.length) return mergeEdit([...kept, ...gone], theirs, ours);
-
-  const takenIds = new Set([undefined, ...ours.map(idOf)]);
-  const news = those(theirs, theirSums, (sum) => !past.adopted.has(sum) && !weHave.has(sum));
-  const added = news.filter((row) => !takenIds.has(idOf(row)));
-  if (added.length < news.length) past.onDoubt();
-  return [...ours, ...added];
+/** Only ids tell which row of theirs is which of ours. */
+function mergeRows(theirs: unknown[], ours: unknown[], { atoms }: Past, path: string) {
+  if ([...theirs, ...ours].some((row) => idOf(row) === undefined)) return CLASH;
+  const isOld = (row: unknown) => atoms.has(elementSum(row, path));
+  const theirRows = new Map(theirs.map((row) => [idOf(row), row]));
+  const haveBothChanged = (row: unknown, other = theirRows.get(idOf(row))) =>
+    other && !isOld(row) && !isOld(other) && !isEqual(row, other);
+  if (ours.some((row) => haveBothChanged(row))) return CLASH;
+  // What both have added is no news, so two tabs can merge one change.
+  const before = new Map(theirs.filter(isOld).map((row) => [idOf(row), row]));
+  for (const row of ours)
+    if (isOld(row) || isEqual(row, theirRows.get(idOf(row)))) before.set(idOf(row), row);
+  const inTheirOrder = [...new Set([...theirRows.keys(), ...before.keys()])].flatMap(
+    (id) => before.get(id) ?? [],
+  );
+  return mergeEdit(inTheirOrder, theirs, ours);
 }
 
-function mergeLevel(theirs: Level, ours: Level, initial: unknown, path: string, past: Past): Level {
+/** `ours` with their changes, or `CLASH`. It changes none of the three, and may hold their parts. */
+export function mergeLate(theirs: unknown, ours: unknown, initial: unknown, past: Past, path = ""): unknown {
+  const wasThere = past.frame.has(placeSum(path));
+  const isUntouched = (part: unknown) => {
+    if (!wasThere) return part === undefined || isEqual(part, initial);
+    const sum = sumOf(part, path);
+    return past.atoms.has(sum) || past.frame.has(sum);
+  };
+  if (isUntouched(theirs) || isEqual(theirs, ours)) return ours;
+  if (isUntouched(ours)) return theirs;
+  if (isPlainArray(theirs) && isPlainArray(ours)) return mergeRows(theirs, ours, past, path);
+  const isKnownLevel = wasThere ? past.frame.has(levelSum(path)) : !path || isPlainObject(initial);
+  if (!isKnownLevel || !isPlainObject(theirs) || !isPlainObject(ours) || idOf(theirs) !== idOf(ours))
+    return CLASH;
   const entries = Object.keys({ ...ours, ...theirs }).map((name) => [
     name,
     mergeLate(own(theirs, name), own(ours, name), own(initial, name), past, pathInto(path, name)),
   ]);
+  if (entries.some(([, part]) => part === CLASH)) return CLASH;
   return Object.fromEntries(entries.filter(([, part]) => part !== undefined));
-}
-
-/** `ours`, with their changes. It changes none of the three, and may hold their parts. */
-export function mergeLate(theirs: unknown, ours: unknown, initial: unknown, past: Past, path = ""): unknown {
-  const wasAdopted = (part: unknown) => past.adopted.has(sumOf(part, path));
-  if (theirs === undefined) return past.isContinued && wasAdopted(ours) ? undefined : ours;
-  if (wasAdopted(theirs) || (!past.isContinued && isEqual(theirs, initial))) return ours;
-  if (isPlainArray(theirs) && isPlainArray(ours)) return mergeList(theirs, ours, path, past);
-  const isSameThing = isPlainObject(theirs) && isPlainObject(ours) && (!path || idOf(theirs) === idOf(ours));
-  if (isSameThing) return mergeLevel(theirs, ours, initial, path, past);
-  if (past.adopted.size || isEqual(ours, initial) || isEqual(ours, theirs)) return theirs;
-  past.onDoubt();
-  return ours;
 }

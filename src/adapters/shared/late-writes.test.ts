@@ -8,8 +8,8 @@ import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import * as original from "zustand/middleware";
 import { createStore } from "zustand/vanilla";
 import { libraries, oldKeys, openApp } from "../../../test/support/state-apps.js";
+import { pause } from "../../../test/support/store.js";
 
-const pause = () => new Promise((resolve) => setTimeout(resolve, 10));
 let errors;
 beforeEach(() => {
   localStorage.clear();
@@ -41,43 +41,46 @@ describe.each(libraries)("%s", (library) => {
     ["IndexedDB", () => indexedDbDriver({ name: library })],
   ])("a tab that stayed open through the deploy loses nothing, on %s", async (_, medium) => {
     const { old, ours, open } = await deploy({ medium });
-    ours.add("new", "new");
     ours.run("remove", "a");
     await settled(ours);
     old.add("late", "late");
-    old.run("toggle", "b");
     await settled(old);
     const [first, second] = await Promise.all([open(), open()]);
-    expect(first.texts()).toEqual(["b", "c", "new", "late"]);
-    expect([first.state().items[0].done, second.state()]).toEqual([true, first.state()]);
+    expect(first.texts()).toEqual(["b", "c", "late"]);
+    expect(second.state()).toEqual(first.state());
     expect([localStorage.getItem(oldKeys[library]), errors]).toEqual([null, []]);
 
     first.run("remove", "late");
     await settled(first);
     old.run("remove", "c");
+    old.run("toggle", "b");
     await settled(old);
-    expect((await open()).texts()).toEqual(["b", "new"]);
+    expect((await open()).state().items).toEqual([{ id: "b", text: "b", done: true }]);
   });
 
-  test("a rollback that starts afresh adds its rows, and takes none away", async () => {
+  test("a rollback that starts afresh takes nothing away, and what it wrote stays and is reported", async () => {
     const { open } = await deploy();
     const rolledBack = await openOld();
     expect(rolledBack.texts()).toEqual([]);
     rolledBack.add("meanwhile");
     await settled(rolledBack);
-    expect((await open()).texts()).toEqual(["a", "b", "c", "meanwhile"]);
+    expect([(await open()).texts(), errors.length]).toEqual([["a", "b", "c"], 1]);
+    rolledBack.add("again", "b");
+    await settled(rolledBack);
+    expect((await open()).texts()).toEqual(["a", "b", "c"]);
+    expect(localStorage.getItem(oldKeys[library])).toMatch(/meanwhile.*again/);
   });
 
   test("with keepOld, all that happens during a rollback is there afterwards", async () => {
     const { ours, open } = await deploy({ keepOld: true });
-    ours.add("new");
+    ours.run("toggle", "a");
     await settled(ours);
     const rolledBack = await openOld();
-    for (const id of "abc") rolledBack.run("remove", id);
+    for (const id of "bc") rolledBack.run("remove", id);
     rolledBack.add("meanwhile");
     await settled(rolledBack);
-    expect([(await open()).texts(), (await open()).texts()]).toEqual(Array(2).fill(["new", "meanwhile"]));
-    expect((await openOld()).texts()).toEqual(["meanwhile"]);
+    expect([(await open()).texts(), (await open()).texts()]).toEqual(Array(2).fill(["a", "meanwhile"]));
+    expect([(await open()).state().items[0].done, errors]).toEqual([true, []]);
   });
 
   test("nothing of it comes back after a removal, which also takes the digest", async () => {
@@ -104,8 +107,9 @@ describe.each(libraries)("%s", (library) => {
 });
 
 describe("each part", () => {
-  const initial = { theme: "light", range: [0, 100], tags: [], rows: [] };
-  const adopted = { theme: "dark", range: [5, 10], tags: ["a", "b"], rows: [{ id: 1 }, { id: 2 }] };
+  const initial = { theme: "light", user: null, range: [0, 100], tags: [], rows: [{ id: 0 }] };
+  const rows = [{ id: 0 }, { id: 1 }, { id: 2 }];
+  const adopted = { theme: "dark", user: { name: "Ann", token: 1 }, range: [5, 10], tags: ["a", "b"], rows };
   const writeOld = (state) => localStorage.setItem("s", JSON.stringify({ state, version: 0 }));
   async function open(options = {}) {
     const store = createStore(persist(() => structuredClone(initial), { name: "s", ...options }));
@@ -114,29 +118,55 @@ describe("each part", () => {
     return store;
   }
 
-  test.each([
-    ["a leaf that they changed", { theme: "blue" }, { theme: "blue" }, false],
-    ["one number of a pair", { range: [5, 20] }, { range: [5, 20] }, false],
-    ["an element that is there already", { tags: ["a", "b", "a"] }, { tags: ["a", "b", "a"] }, false],
-    ["an element that they removed", { tags: ["b"] }, { tags: ["b"] }, false],
-    ["the initial state", initial, {}, false],
-    ["a list that has nothing of ours", { tags: ["x"] }, {}, true],
-    ["another row with one of our ids", { rows: [{ id: 1, text: "other" }] }, {}, true],
-  ])("%s", async (_, change, taken, isLeft) => {
+  async function afterBoth(ours, theirs) {
     writeOld(adopted);
-    await open();
-    writeOld({ ...adopted, ...change });
-    expect((await open()).getState()).toEqual({ ...adopted, ...taken });
-    expect([localStorage.getItem("s") !== null, errors.length]).toEqual([isLeft, Number(isLeft)]);
+    const store = await open();
+    store.setState(ours);
+    await keyOf(store).flush();
+    writeOld({ ...adopted, ...theirs });
+    return [(await open()).getState(), localStorage.getItem("s") !== null, errors.length];
+  }
+
+  const withRows = (...more) => ({ rows: [...rows, ...more] });
+
+  test.each([
+    ["another leaf", { tags: [] }, { theme: "blue" }, {}],
+    ["a pair", {}, { range: [6, 20] }, {}],
+    ["an order", {}, { tags: ["b", "a"] }, {}],
+    ["a sign-out", { theme: "blue" }, { user: null }, {}],
+    ["a row each", withRows({ id: 3 }), withRows({ id: 4 }), withRows({ id: 3 }, { id: 4 })],
+    [
+      "an edit and a removal of rows",
+      { rows: [rows[0], rows[1], { id: 2, done: true }] },
+      { rows: [{ id: 0, text: "x" }, rows[2]] },
+      {
+        rows: [
+          { id: 0, text: "x" },
+          { id: 2, done: true },
+        ],
+      },
+    ],
+  ])("is merged: %s", async (_, ours, theirs, both) => {
+    expect(await afterBoth(ours, theirs)).toEqual([{ ...adopted, ...ours, ...theirs, ...both }, false, 0]);
   });
 
-  test("where nothing was adopted, what we have chosen stands", async () => {
+  test.each([
+    ["one leaf", { theme: "red" }, { theme: "blue", tags: [] }],
+    ["a token of the user before", { user: { name: "Bob", token: 7 } }, { user: { name: "Ann", token: 2 } }],
+    ["a token after a sign-out", { user: null }, { user: { name: "Ann", token: 2 } }],
+    ["two rows with the next id", withRows({ id: 3, text: "x" }), withRows({ id: 3, text: "y" })],
+    ["one list with no ids", { tags: ["a"] }, { tags: ["a", "b", "c"] }],
+    ["a fresh start", {}, { ...initial, theme: "dark", rows: [{ id: 0 }, { id: 1, text: "other" }] }],
+  ])("is left in the old entry, and reported: %s", async (_, ours, theirs) => {
+    expect(await afterBoth(ours, theirs)).toEqual([{ ...adopted, ...ours }, true, 1]);
+  });
+
+  test("where nothing was adopted, what only they have chosen is merged", async () => {
     const store = await open();
-    store.setState({ theme: "blue", rows: [{ id: 3 }] });
+    store.setState({ theme: "blue" });
     await keyOf(store).flush();
-    writeOld(adopted);
-    const { theme, tags, rows } = (await open()).getState();
-    expect([theme, tags, rows, errors.length]).toEqual(["blue", ["a", "b"], [{ id: 3 }, ...adopted.rows], 1]);
+    writeOld({ ...initial, tags: ["a"] });
+    expect([(await open()).getState(), errors]).toEqual([{ ...initial, theme: "blue", tags: ["a"] }, []]);
   });
 
   test("comes over from a storage that takes values", async () => {

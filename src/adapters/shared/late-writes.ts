@@ -1,15 +1,16 @@
 // A tab that was open during the deploy, or a rollback, writes the original's entry again after it has been adopted.
 // The mark of the adoption holds a digest of what was taken, so the next page can tell what they have changed.
 import type { Driver } from "../../core/driver.js";
-import { callSafely, StorageError, toStorageError } from "../../core/errors.js";
-import { cellOf, storedIn } from "../../core/key/inside.js";
+import { StorageError } from "../../core/errors.js";
+import { cellOf, storedIn, warn } from "../../core/key/inside.js";
 import { type Steps, wait } from "../../core/steps.js";
 import type { Key } from "../../core/stored.js";
 import { checksum } from "../../features/compress/checksum.js";
-import { digestOf, sumsOf } from "../../features/edits/digest.js";
+import { sumsOf } from "../../features/edits/digest.js";
 import { snapshot } from "../../features/objects/values.js";
 import { BARE_MARK, type OldEntry } from "../../features/schema/take-over.js";
-import { mergeLate } from "./late-merge.js";
+import { CLASH, mergeLate } from "./late-merge.js";
+import { hasGrownFrom, type Past, pastOf } from "./past.js";
 
 export interface OldPlace extends Pick<OldEntry, "oldKey" | "keep" | "markerKey"> {
   /** The media of the old entry, and of ours. */
@@ -19,14 +20,31 @@ export interface OldPlace extends Pick<OldEntry, "oldKey" | "keep" | "markerKey"
   stateIn(old: string): unknown;
 }
 
-export const markOf = (old: string, state: unknown): string =>
-  checksum(old) + (state === undefined ? "" : digestOf(state));
+const digestOf = ({ atoms, frame }: Past) => [atoms, frame].map((sums) => ` ${[...sums].join("")}`).join("");
 
-function report(key: Key<unknown>, oldKey: string) {
-  const message = `An earlier release has written "${oldKey}" again. What cannot be merged stays there`;
-  const error = toStorageError(new StorageError("UNSUPPORTED", message), "UNSUPPORTED", key.name);
-  const { onError = console.error } = cellOf(key).host;
-  callSafely(() => onError(error));
+/** That of a state which had to be migrated has no digest. */
+export const markOf = (old: string, state: unknown): string =>
+  checksum(old) + (state === undefined ? "" : digestOf(pastOf(state)));
+
+function pastIn(mark: string): Past | undefined {
+  if (!mark) return pastOf(undefined);
+  const [, atoms = "", frame] = mark.split(" ");
+  return frame === undefined ? undefined : { atoms: sumsOf(atoms), frame: sumsOf(frame) };
+}
+
+/** Returns whether their state is now part of the key's. */
+function* merge(key: Key<unknown>, theirs: unknown, initial: unknown, past: Past): Steps<boolean> {
+  const merged = (ours: unknown) =>
+    ours === undefined ? CLASH : mergeLate(snapshot(theirs), ours, initial, past);
+  let isMerged = merged(key.get()) !== CLASH;
+  if (!isMerged) return false;
+  key.update((ours) => {
+    const next = merged(ours);
+    isMerged = next !== CLASH;
+    return isMerged ? next : ours;
+  });
+  yield* wait(key.flush());
+  return isMerged;
 }
 
 /** Call once the key has loaded. `initial` gives the stored part of the initial state. */
@@ -40,15 +58,15 @@ export function* takeLateWrite(key: Key<unknown>, initial: () => unknown, place:
   const mark = (yield* wait(driver.get(markerKey))) ?? "";
   if (mark === BARE_MARK || mark.startsWith(checksum(old))) return;
 
-  const theirs = place.stateIn(old);
-  // A mark with no digest is of a state that had to be migrated.
-  let isWhole = theirs !== undefined && mark.length !== 8;
-  if (isWhole) {
-    const past = { adopted: sumsOf(mark), isContinued: !!(keep && mark), onDoubt: () => (isWhole = false) };
-    key.update((ours) => (ours === undefined ? ours : mergeLate(snapshot(theirs), ours, initial(), past)));
-    yield* wait(key.flush());
+  const [theirs, past] = [place.stateIn(old), pastIn(mark)];
+  const canMerge = past && theirs !== undefined && (keep || hasGrownFrom(past, theirs, initial()));
+  if (canMerge && (yield* merge(key, theirs, initial(), past))) {
+    yield* wait(driver.set(markerKey, markOf(old, theirs)));
+    if (!keep && (yield* wait(source.get(oldKey))) === old) yield* wait(source.remove(oldKey));
+    return;
   }
-  yield* wait(driver.set(markerKey, markOf(old, theirs)));
-  if (!isWhole) report(key, oldKey);
-  else if (!keep && (yield* wait(source.get(oldKey))) === old) yield* wait(source.remove(oldKey));
+  // The past stays what it was. The new checksum only keeps this text from being reported again.
+  yield* wait(driver.set(markerKey, checksum(old) + (past ? digestOf(past) : "")));
+  const message = `An earlier release has written "${oldKey}" again. That cannot be merged, and stays there`;
+  warn(cellOf(key), new StorageError("UNSUPPORTED", message));
 }

@@ -4,7 +4,7 @@ import "fake-indexeddb/auto";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import fc from "fast-check";
-import { createStore, memoryDriver } from "holdfast";
+import { createStore, localDriver, memoryDriver } from "holdfast";
 import { indexedDbDriver } from "holdfast/indexeddb";
 import { createTabs, withFaults, withLatency } from "holdfast/testing";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
@@ -191,6 +191,32 @@ describe.each(libraries)("%s", (library) => {
     app.add("new");
     await app.flush();
     expect(open({ driver }).state()).toMatchObject({ items: [{ text: "new" }], count: 1 });
+  });
+
+  test.each([
+    ["before", [], false],
+    ["a moment before", [], true],
+    ["after", ["new"], false],
+  ])("a change %s localStorage.clear() is ordered as with the original", async (when, kept, waits) => {
+    const app = open({ driver: localDriver() });
+    app.add("private");
+    await app.flush();
+    if (when === "after") localStorage.clear();
+    app.add("new");
+    if (waits) await Promise.resolve();
+    if (when !== "after") localStorage.clear();
+    await app.flush();
+    expect([app.texts(), open({ driver: localDriver() }).texts()]).toEqual([kept, kept]);
+  });
+
+  test("the first change after an expiry that no timer has told of is kept", async () => {
+    const app = open({ driver: localDriver(), ttl: 60_000 });
+    app.add("old");
+    await app.flush();
+    vi.spyOn(Date, "now").mockReturnValue(Date.now() + 61_000);
+    app.add("new");
+    await app.flush();
+    expect(app.texts()).toEqual(["new"]);
   });
 
   test("a write to the key shows, also in place and from a listener of the key", async () => {

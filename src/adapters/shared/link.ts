@@ -1,11 +1,11 @@
 // Joins a state library's store to a key: its changes become the key's updates, and the key's changes are shown in it.
 import type { Awaitable } from "../../core/driver.js";
 import { cellOf, saveDraftSoon, saveDrafts, storedIn } from "../../core/key/inside.js";
-import { inBackground, isPromise } from "../../core/steps.js";
+import { isPromise } from "../../core/steps.js";
 import { isEqual, snapshot } from "../../features/objects/values.js";
 import { type Step, updaterOf } from "./batch.js";
 import { followWeakly } from "./follow.js";
-import { hasUnstored } from "./initial.js";
+import { hasUnstored, inAMoment } from "./initial.js";
 import type { Opened } from "./open-key.js";
 import type { Action } from "./replay.js";
 import { createStates, type Shape } from "./states.js";
@@ -41,10 +41,10 @@ export interface Link<S> {
   stop(): void;
 }
 
-/** In milliseconds. A change of the stored part often follows, and then serves as well. */
-const INITIAL_DELAY = 1000;
-
-export function createLink<S>({ key, asJson, reread, takeLateWrite }: Opened, bridge: Bridge<S>): Link<S> {
+export function createLink<S>(
+  { key, asJson, reread, isInWebStorage, takeLateWrite }: Opened,
+  bridge: Bridge<S>,
+): Link<S> {
   const cell = cellOf(key);
   const states = createStates(bridge, asJson);
   const { observe = (read) => read() } = bridge;
@@ -54,6 +54,8 @@ export function createLink<S>({ key, asJson, reread, takeLateWrite }: Opened, br
   let steps: Step<S>[] = [];
   let overwrites = false;
   let isAffirmed = false;
+  /** The entry was there at the latest change. If it has gone when that is stored, the clear came later, and wins. */
+  let wasInStorage = false;
   /** The state has something from its initial value that storage has yet to hold. */
   let owesInitial = false;
   let isInitialPlanned = false;
@@ -86,15 +88,17 @@ export function createLink<S>({ key, asJson, reread, takeLateWrite }: Opened, br
     if (!hasChanged && !overwrote && (wasLoaded || !taken.some(({ action }) => action))) return;
 
     owesInitial = false;
-    const ground = seen;
+    const [ground, yieldsToClear] = [seen, wasInStorage];
     const again = updaterOf({ steps: taken, last: bridge.get(), before, after, wasLoaded }, states);
     const updater = (stored: unknown) => {
+      if (yieldsToClear && stored === undefined && !isUnreadable(stored)) return undefined;
       if (stored !== ground && !isUnreadable(stored)) return again(stored);
       return hasChanged ? after : stored;
     };
     // It never changes its argument, so the key need not look for that.
     updater["~part"] = { differs: () => false };
-    write(() => (overwrote ? key.set(after) : key.update(updater)));
+    const isSet = overwrote && (!yieldsToClear || isInWebStorage());
+    write(() => (isSet ? key.set(after) : key.update(updater)));
 
     hasEarlyChanges ||= !stopFollowing;
     const value = key.get();
@@ -147,7 +151,9 @@ export function createLink<S>({ key, asJson, reread, takeLateWrite }: Opened, br
       link.touch();
     },
     touch() {
-      if (!cell.spec.driver.inert) saveDraftSoon(save, cell);
+      if (cell.spec.driver.inert) return;
+      wasInStorage = isInWebStorage() && seen !== undefined;
+      saveDraftSoon(save, cell);
     },
     affirm(names) {
       isAffirmed ||= names?.some((name) => Object.hasOwn(Object(agreed), name)) ?? true;
@@ -155,12 +161,13 @@ export function createLink<S>({ key, asJson, reread, takeLateWrite }: Opened, br
     keepInitial() {
       if (isInitialPlanned || cell.spec.driver.inert || (link.isLoaded() && !owesInitial)) return;
       isInitialPlanned = true;
-      inBackground(() => {
+      inAMoment(() => {
         isInitialPlanned = false;
         if (!owesInitial || !link.isLoaded()) return;
         link.affirm();
         link.touch();
-      }, INITIAL_DELAY);
+        key.flush().catch(() => {});
+      });
     },
     owesInitial: () => owesInitial,
     overwrite() {

@@ -70,6 +70,57 @@ test("text that the storage cannot parse is backed up", async () => {
   expect([localStorage.getItem(`zustand#backup-1:${name}`), open(plain()).getState().n]).toEqual(["junk", 1]);
 });
 
+test.each([
+  [
+    "a validator refuses",
+    () => open({ ...plain(), getItem: (key) => localStorage.getItem(key) && null }),
+    "zustand",
+  ],
+  [
+    "jotai's storage cannot parse",
+    () => jotai.atomWithStorage(name, {}, originalJotai.createJSONStorage()),
+    "jotai",
+  ],
+])("so is text that %s", async (_, make, library) => {
+  vi.spyOn(console, "error").mockImplementation(() => {});
+  localStorage.setItem(name, '{"cut');
+  const key = (library === "jotai" ? jotai.keyOf : keyOf)(make());
+  key.set({ n: 1 });
+  await key.flush();
+  expect(localStorage.getItem(`${library}#backup-1:${name}`)).toBe('{"cut');
+});
+
+test("another store's change leaves dates, and what the storage does not keep, as they are", async () => {
+  const replacer = (key, part) => (key === "draft" ? undefined : part);
+  const make = () =>
+    open(
+      createJSONStorage(() => localStorage, { replacer }),
+      { n: 0, rows: [], draft: "" },
+    );
+  const [ours, theirs] = [make(), make()];
+  ours.setState({ draft: "typing", rows: [{ at: new Date(5) }, { at: new Date(6) }] });
+  await keyOf(ours).flush();
+  theirs.setState(({ rows }) => ({ n: 1, rows: rows.slice(1) }));
+  await keyOf(theirs).flush();
+  expect(ours.getState()).toEqual({ n: 1, draft: "typing", rows: [{ at: new Date(6) }] });
+});
+
+test.each([
+  [new Blob(["1"]), new Blob(["22"])],
+  [new Uint8Array([1]).buffer, new Uint8Array([2]).buffer],
+  [Infinity, null],
+  [[1], new Set([1])],
+  [new Date(5).toISOString(), new Date(5)],
+])("a storage is given each new value, though its JSON is the same: %o", async (first, second) => {
+  const setItem = vi.fn();
+  const store = open({ getItem: () => null, setItem, removeItem() {} });
+  for (const part of [first, second]) {
+    store.setState({ part });
+    await keyOf(store).flush();
+  }
+  expect(setItem.mock.calls.map(([, { state }]) => state.part)).toEqual([first, second]);
+});
+
 test("clearStorage() leaves nothing of it, and resets the other store", async () => {
   const [store, other] = [open(plain()), open(plain())];
   store.setState(addOne);

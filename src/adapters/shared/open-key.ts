@@ -4,7 +4,7 @@ import type { Awaitable, Driver } from "../../core/driver.js";
 import { failingAs } from "../../core/errors.js";
 import type { Codec } from "../../core/format/codec.js";
 import { deepCopy } from "../../core/format/copy.js";
-import { encodeEntry, parseEntry } from "../../core/format/entry.js";
+import { encodeEntry, expiryIn, parseEntry } from "../../core/format/entry.js";
 import { jsonCodec } from "../../core/format/json.js";
 import { migrationsOf } from "../../core/format/schema.js";
 import { cellOf, reread } from "../../core/key/inside.js";
@@ -29,6 +29,7 @@ export interface Medium {
   holdsValues?: boolean;
   /** Makes the next read ask the storage. */
   forget?(): void;
+  isInWebStorage?(): boolean;
 }
 
 /** Where and how the original stores one state. */
@@ -49,6 +50,8 @@ export interface Opened {
   asJson: boolean;
   /** Has the key read its medium again. */
   reread(): Awaitable<void>;
+  /** Whether Web Storage holds the state at this very moment, where the page's own code may clear it. */
+  isInWebStorage(): boolean;
   /** Merges what the original has written since its entry was adopted. `initial` gives the stored part at first. */
   takeLateWrite(initial: () => unknown): void;
 }
@@ -139,6 +142,15 @@ export function openKey(original: Original, options: HoldfastOptions<unknown>): 
     reread() {
       medium?.forget?.();
       return reread(cellOf(key));
+    },
+    isInWebStorage() {
+      try {
+        if (staysInPlace) return !!medium.isInWebStorage?.();
+        const text = "area" in driver && (driver.get(key.storageKey) as string | null);
+        return !!text && !(expiryIn(text) <= Date.now());
+      } catch {
+        return false;
+      }
     },
     takeLateWrite(initial) {
       // Whatever fails leaves the old entry as it is, for the next page. The key reports its own trouble.

@@ -1,6 +1,6 @@
 import type { Driver } from "../../core/driver.js";
+import { convert } from "../../drivers/shared/convert.js";
 import { isFakedArea, isServer } from "../../drivers/shared/realm.js";
-import { convert } from "../../drivers/web-storage/convert.js";
 import { fromStorage, type StorageLike } from "../../drivers/web-storage/from-storage.js";
 import { localDriver } from "../../drivers/web-storage/web-storage.js";
 

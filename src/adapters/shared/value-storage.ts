@@ -1,16 +1,16 @@
 // A storage that takes values has bytes of its own, which we cannot know. So the state stays there as the original
 // stores it, and this driver turns it into an entry and back.
 import type { Awaitable, Driver } from "../../core/driver.js";
-import type { Codec } from "../../core/format/codec.js";
 import { encodeEntry, parseEntry } from "../../core/format/entry.js";
 import { jsonCodec } from "../../core/format/json.js";
 import { run, type Steps, wait } from "../../core/steps.js";
+import { isObject } from "../../core/values/contents.js";
 import { isFakedWindow } from "../../drivers/shared/realm.js";
-import { outlineOf } from "../../features/edits/digest.js";
-import { snapshot } from "../../features/objects/values.js";
+import { createCarrier } from "./carrier.js";
 import { findLocalItem } from "./local-item.js";
 import type { Medium } from "./open-key.js";
 import type { HoldfastOptions } from "./options.js";
+import { withUnchanged } from "./unchanged.js";
 
 /** A state, with our number for its version. */
 type Versioned = [state: unknown, version: number];
@@ -21,30 +21,6 @@ export interface ValueStorage {
   remove(key: string): unknown;
   /** A state that `get` cannot tell from nothing. */
   blank?: unknown;
-}
-
-/** Carries whatever the storage may: its text only tells values apart, and the value itself waits here. */
-function createCarrier() {
-  let latest: [text: string, value: unknown] | undefined;
-  let stored: typeof latest;
-  const codec: Codec = {
-    id: "outline",
-    encode(value) {
-      latest = [outlineOf(value), value];
-      return latest[0];
-    },
-    decode(text) {
-      const known = [latest, stored].find((each) => each?.[0] === text);
-      return known ? snapshot(known[1]) : JSON.parse(text);
-    },
-  };
-  return {
-    codec,
-    /** The key may read its stored text again at any time. */
-    keep(value: unknown) {
-      stored = [codec.encode(value), value];
-    },
-  };
 }
 
 export function valueMedium(
@@ -61,6 +37,8 @@ export function valueMedium(
   const isBackup = (key: string) => key.startsWith(`${library}#backup`);
   /** It is read only when it has to be: it may write late, or give back less than it was given. */
   let known: string | null | undefined;
+  /** For an item that is followed: the state, and what the storage gives back for it. */
+  let echo: { state: unknown; read: unknown } | undefined;
 
   function learn(text: string | null, state?: unknown) {
     if (state !== undefined) carrier?.keep(state);
@@ -68,23 +46,30 @@ export function valueMedium(
     return text;
   }
 
-  function* getState(key: string): Steps<string | null> {
-    if (known !== undefined && !item.hasChanged()) return known;
-    known = undefined;
-    let stored: Versioned | undefined;
+  const readState = (key: string) => item.read(key, theirs(key), () => storage.get(theirs(key)));
+
+  /** An item that the storage throws for gives nothing, as one that it refuses does. */
+  function* readOrRefuse(key: string): Steps<Versioned | undefined> {
     try {
-      stored = yield* wait(item.read(key, theirs(key), () => storage.get(theirs(key))));
+      return yield* wait(readState(key));
     } catch (error) {
       if (!item.text()) throw error;
-      // It is no entry, and so is backed up before the next write.
-      return learn(item.text());
+      return undefined;
     }
-    const stamp = item.stamp();
-    const [state = stamp && item.text() !== null ? storage.blank : undefined, version = 1] = stored ?? [];
-    return learn(
-      state === undefined ? null : encodeEntry(state, codec, version, stamp ?? { revision: 1 }),
-      state,
-    );
+  }
+
+  function* getState(key: string): Steps<string | null> {
+    if (known !== undefined && !item.hasChanged()) return known;
+    const earlier = known === undefined ? undefined : echo;
+    known = undefined;
+    const stored = yield* readOrRefuse(key);
+    const text = item.text();
+    const [found = text && !isObject(storage.blank) ? storage.blank : undefined, version = 1] = stored ?? [];
+    const state = earlier && found !== undefined ? withUnchanged(earlier.read, found, earlier.state) : found;
+    echo = state === found ? undefined : { read: found, state };
+    // The item's own text is no entry, and so is backed up before the next write.
+    if (state === undefined) return learn(text || null);
+    return learn(encodeEntry(state, codec, version, item.stamp() ?? { revision: 1 }), state);
   }
 
   function* get(key: string): Steps<string | null> {
@@ -98,6 +83,7 @@ export function valueMedium(
     if (isRecord(key) && (item.records || !isBackup(key))) return yield* wait(item.records?.remove(key));
     yield* wait(storage.remove(theirs(key)), () => {});
     if (isRecord(key)) return;
+    echo = undefined;
     learn(null);
     item.mark();
   }
@@ -111,6 +97,7 @@ export function valueMedium(
     const write = () => storage.set(theirs(key), state, entry.version);
     yield* wait(isRecord(key) ? write() : item.write(write), () => {});
     if (isRecord(key)) return;
+    echo = item.records && { state, read: (yield* readOrRefuse(key))?.[0] };
     learn(text, state);
     item.mark(entry);
   }
@@ -129,5 +116,5 @@ export function valueMedium(
   const forget = () => {
     known = undefined;
   };
-  return { driver, codec: carrier?.codec, holdsValues: true, forget };
+  return { driver, codec: carrier?.codec, holdsValues: true, forget, isInWebStorage: () => !!item.text() };
 }

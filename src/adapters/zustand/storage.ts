@@ -1,7 +1,7 @@
 // zustand's bytes, and its `storage` option.
 import { createJSONStorage as original, type PersistOptions } from "zustand/middleware";
 import { demand } from "../../core/demand.js";
-import { convert } from "../../drivers/web-storage/convert.js";
+import { convert } from "../../drivers/shared/convert.js";
 import { mediumBehind, noteStorage } from "../shared/json-storage.js";
 import { type Opened, openKey } from "../shared/open-key.js";
 import type { HoldfastOptions } from "../shared/options.js";

@@ -1,4 +1,5 @@
 import { untrack } from "svelte";
+import { whenCollected } from "../../core/collected.js";
 import type { Stored } from "../../core/stored.js";
 import { createDraft, type Draft } from "../../features/edits/draft.js";
 import { createProxies, sourceOf } from "./proxies.js";
@@ -9,14 +10,12 @@ interface LiveDraft<T> extends Pick<Draft<T>, "get" | "set" | "touch"> {
 }
 
 const drafts = /* @__PURE__ */ new WeakMap<object, WeakRef<object>>();
-let collected: FinalizationRegistry<() => void> | undefined;
 
 /** Made out here, where it cannot hold the draft alive. */
 function listenWeakly<T>(key: Stored<T>, draft: LiveDraft<T>) {
   const held = new WeakRef(draft);
   drafts.set(key, held);
-  collected ??= new FinalizationRegistry((stop) => stop());
-  collected.register(draft, key.listen(catchingUp(held)));
+  whenCollected(draft, key.listen(catchingUp(held)));
 }
 
 const catchingUp = (held: WeakRef<{ catchUp(): void }>) => () => held.deref()?.catchUp();

@@ -90,7 +90,7 @@ export function entryFormat<T>(options: Checks<T>, codec: Codec<T>, makeDefault:
       const { revision, expires, closing, added, version: storedVersion } = entry;
       const writers = Array.isArray(entry.writers) ? entry.writers.filter(isReceipt) : undefined;
       if ((expires ?? Infinity) <= Date.now()) return { revision, closing, writers, outdated: true };
-      if (storedVersion > version) throw newer();
+      if (storedVersion > version) throw Object.assign(newer(), { "~stamp": { revision, closing, added } });
       const decoded = decode(entry);
       const upgraded = failingAs("MIGRATION_FAILED", () => {
         const value = (migrations ? migrations.up(decoded, storedVersion) : decoded) as T;

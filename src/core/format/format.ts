@@ -36,3 +36,6 @@ export interface Format<T> {
   /** A text that reads as no value and is `outdated`, for a removal that has a stamp to carry. */
   vacancy?(stamp: Stamp): string;
 }
+
+/** What a format has thrown for an entry of a later version carries the entry's stamp. */
+export const stampOn = (cause: unknown): Stamp | undefined => Object(cause)["~stamp"];

@@ -27,15 +27,27 @@ export const collectionsPrefix = (root: string): string => `${root}#rows-`;
 export const rowsRoot = (root: string, collection: string): string =>
   collectionsPrefix(root) + escapeNamespace(collection);
 
-/** The storage keys of each stored collection, backups too, by its name. */
-export function* listCollections(driver: Driver, root: string): Steps<Map<string, string[]>> {
+export interface Contents {
+  keys: string[];
+  /** The storage keys of each collection, backups too, by its name. */
+  collections: Map<string, string[]>;
+}
+
+/** What is stored in a namespace. */
+export function* listContents(driver: Driver, root: string): Steps<Contents> {
   const prefix = collectionsPrefix(root);
-  const found = new Map<string, string[]>();
-  for (const rest of driver.keys ? yield* listUnder(driver, prefix) : []) {
-    const name = rest.replace(/[:#].*/s, "").replace(/%(25|3A|23)/g, decodeURIComponent);
-    const keys = found.get(name) ?? [];
-    found.set(name, keys);
-    keys.push(prefix + rest);
+  const found: Contents = { keys: [], collections: new Map() };
+  for (const rest of yield* listUnder(driver, root)) {
+    const key = root + rest;
+    if (rest.startsWith(":")) found.keys.push(rest.slice(1));
+    if (!key.startsWith(prefix)) continue;
+    const name = key
+      .slice(prefix.length)
+      .replace(/[:#].*/s, "")
+      .replace(/%(25|3A|23)/g, decodeURIComponent);
+    const keys = found.collections.get(name) ?? [];
+    found.collections.set(name, keys);
+    keys.push(key);
   }
   return found;
 }

@@ -1,7 +1,7 @@
 // A cell is what stands behind a key: its record, the value that follows from that, and who is listening.
 import type { Awaitable, Driver } from "../driver.js";
-import { callSafely, type ErrorCode, type StorageError } from "../errors.js";
-import type { Format } from "../format/format.js";
+import { callSafely, type ErrorCode, loggingOnce, type StorageError } from "../errors.js";
+import type { Format, Stamp } from "../format/format.js";
 import type { Steps } from "../steps.js";
 import type { Key, Status } from "../stored.js";
 import type { Updater } from "./queue.js";
@@ -18,8 +18,11 @@ export interface CellSpec<T> extends ValueRules<T> {
   format: Format<T>;
   /** Throws if an updater may not remove the value. */
   checkRemoval?(): void;
-  /** No updater makes a row. Its `set` and `remove` pass the fence too, so that no lagging tab's updater misses them. */
-  isRow?: boolean;
+  /**
+   * For a row: whether an entry is of the one that was here last, and not of another with its id. No updater makes a
+   * row, so its `set` and `remove` pass the fence too, where a lagging tab's updater would miss them.
+   */
+  isSameRow?(found: Stamp): boolean;
 }
 
 /** What the cells of one store share. One that is saved at once and never expires needs little of it. */
@@ -59,7 +62,7 @@ export interface Cell<T> {
   /** cell.ts */
   watchers?: Set<() => void>;
   unreported?: StorageError[];
-  logged?: Set<ErrorCode>;
+  log?(error: StorageError): void;
   /** read.ts */
   status?: Status;
   lastLook?: number;
@@ -110,10 +113,10 @@ export function report<T>(cell: Cell<T>, cause: unknown, fallback: ErrorCode): S
   return error;
 }
 
-function logOnce<T>(cell: Cell<T>, error: StorageError) {
-  cell.logged ??= new Set();
-  if (!cell.logged.has(error.code)) console.error(error);
-  cell.logged.add(error.code);
+function tell<T>(cell: Cell<T>, error: StorageError) {
+  if (cell.host.onError) return cell.host.onError(error);
+  cell.log ??= loggingOnce();
+  cell.log(error);
 }
 
 /** Listeners run only from here, when the cell is in a whole state. */
@@ -122,7 +125,7 @@ export function publish<T>(cell: Cell<T>): void {
   host.onChange?.(cell as Cell<unknown>);
   cell.watchers?.forEach(callSafely);
   for (const error of cell.unreported?.splice(0) ?? []) {
-    callSafely(() => (host.onError ? host.onError(error) : logOnce(cell, error)));
+    callSafely(() => tell(cell, error));
   }
 }
 

@@ -4,7 +4,7 @@ import type { Driver } from "../driver.js";
 import type { StorageError } from "../errors.js";
 import type { Held } from "../format/format.js";
 import type { Key, Stored } from "../stored.js";
-import { apply, type Cell, publish } from "./cell.js";
+import { apply, type Cell, publish, report } from "./cell.js";
 import { expireIfDue } from "./expiry.js";
 import type { CellKey } from "./key.js";
 import { expiryOf, isAhead, isUnsettled } from "./state.js";
@@ -56,6 +56,12 @@ export const needsFlush = <T>({ state }: Cell<T>): boolean => isUnsettled(state)
 export const mediumOf = <T>({ host, spec }: Cell<T>): Driver => host.driver ?? spec.driver;
 
 export const hasFailed = <T>({ state }: Cell<T>): boolean => !!state.failure;
+
+/** Tells `onError` of trouble that leaves the key's status as it is. */
+export function warn<T>(cell: Cell<T>, error: StorageError): void {
+  report(cell, error, error.code);
+  publish(cell);
+}
 
 /** Changes to storage may have gone unheard. */
 export const loseTrack = <T>(cell: Cell<T>): void => apply(cell, lostTrack);

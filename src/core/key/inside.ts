@@ -21,6 +21,7 @@ export {
   pendingIn,
   revisionOf,
   storedIn,
+  warn,
 } from "./handles.js";
 export { discard, refresh, reread } from "./job.js";
 export { keyOf } from "./key.js";

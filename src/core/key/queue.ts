@@ -39,7 +39,7 @@ export interface Queue<T> {
   readonly updates?: Chain<T>;
   /** When the value that results expires. */
   readonly expires?: number;
-  /** The last clear that this tab knew of when the queue began. */
+  /** The last clear that this tab knew of when the queue began, or was first written to after it had failed. */
   readonly clear?: Awaitable<number>;
 }
 

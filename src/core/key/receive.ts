@@ -1,4 +1,5 @@
 // The way in: from stored text to the value on screen, with the queued updaters run again on top.
+import { stampOn } from "../format/format.js";
 import { apply, type Cell, report } from "./cell.js";
 import { updatesOf } from "./queue.js";
 import { lastReceipt } from "./receipts.js";
@@ -11,7 +12,7 @@ function decode<T>(cell: Cell<T>, text: string | null): Base<T> {
   try {
     return { ...cell.spec.format.read(text), text, learnt: performance.now() };
   } catch (cause) {
-    return { text, error: report(cell, cause, "CORRUPT") };
+    return { ...stampOn(cause), text, error: report(cell, cause, "CORRUPT") };
   }
 }
 

@@ -12,9 +12,9 @@ export function isStaleClosingWrite<T>(
 ): boolean {
   const { revision = 0, closing } = found;
   // Revisions start anew after a clear, and a tab that was away cannot know that there was none.
-  if (!closing || state.missedNews || host.closing) return false;
+  if (!closing || known.error || state.missedNews || host.closing) return false;
   // A key's updater may have built on the default. A row's can only have built on the row that was removed.
-  if (known.text === null) return !!spec.isRow && revision <= state.seen;
+  if (known.text === null) return revision <= state.seen && !!spec.isSameRow?.(found);
   if (revision >= (known.revision ?? 0)) return false;
   // At revision 1 it found no entry. That is no sign of a stale copy, unless ours is brand new.
   return revision > 1 || performance.now() - (known.learnt ?? 0) < LAG;

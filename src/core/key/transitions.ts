@@ -135,6 +135,8 @@ export const retracted = <T>({ queue }: State<T>): Change<T> => ({
 /** The operations up to `through` are in storage. Those that joined since stay queued. */
 export function landed<T>(state: State<T>, { base, through }: Sent<T>): Change<T> {
   const queue = without(state.queue, (id) => id <= through);
+  // An earlier write has turned out to be stored. Those that failed after it still wait, and now stand on it.
+  const hasFailed = queue && state.failedOver;
   return {
     base,
     seen: Math.max(state.seen, base.revision ?? 0),
@@ -142,8 +144,8 @@ export function landed<T>(state: State<T>, { base, through }: Sent<T>): Change<T
     due: state.due && !!queue,
     settled: through,
     sent: undefined,
-    failure: undefined,
-    failedOver: undefined,
+    failure: hasFailed && state.failure,
+    failedOver: hasFailed && base,
   };
 }
 

@@ -9,9 +9,11 @@ import { dropped, refused, replaced, updated } from "./transitions.js";
 
 function termsOf<T>({ host, spec, state }: Cell<T>, mayHaveValue: boolean) {
   const { ttl } = spec.options;
+  // What the user writes over a failure is new, however long ago the queue began.
+  const inherited = state.failure ? undefined : state.queue?.clear;
   return {
     expires: ttl && mayHaveValue ? Math.ceil(Date.now() + ttl) : undefined,
-    clear: state.queue?.clear ?? host.clearedAt?.(spec.name),
+    clear: inherited ?? host.clearedAt?.(spec.name),
   };
 }
 

@@ -9,19 +9,22 @@ const MAX_BACKUPS = 4;
 
 const backupKey = (root: string, name: string, number: number) => `${backupPrefix(root)}${number}:${name}`;
 
-/** No backup has the number 0. Were this not asked, a search would have no end, and a write would pass for saved. */
-function* demandAbsence(driver: Driver, root: string, name: string): Steps {
-  if ((yield* wait(driver.get(backupKey(root, name, 0)))) != null)
-    throw new StorageError("UNAVAILABLE", "Storage has a text for any name, as a login page does");
+/**
+ * What the driver gives for a name that holds nothing, as no backup has the number 0. Some storages give "" or
+ * "null". With any other text a search would have no end, and a write would pass for saved.
+ */
+function* askForNothing(driver: Driver, root: string, name: string): Steps<string | null> {
+  const nothing = (yield* wait(driver.get(backupKey(root, name, 0)))) ?? null;
+  if (!nothing || nothing === "null") return nothing;
+  throw new StorageError("UNAVAILABLE", "Storage has a text for any name, as a login page does");
 }
 
 /** The texts of the backups from number 1 up to the first that is free. */
-function* backupsOf(driver: Driver, root: string, name: string): Steps<string[]> {
-  yield* demandAbsence(driver, root, name);
+function* backupsOf(driver: Driver, root: string, name: string, nothing: string | null): Steps<string[]> {
   const texts: string[] = [];
   for (;;) {
     const text = (yield* wait(driver.get(backupKey(root, name, texts.length + 1)))) ?? null;
-    if (text === null) return texts;
+    if (text === null || text === nothing) return texts;
     texts.push(text);
   }
 }
@@ -29,7 +32,9 @@ function* backupsOf(driver: Driver, root: string, name: string): Steps<string[]>
 /** Copies `text` to a backup of `name`, unless one holds it already. */
 export function* backUp(driver: Driver, root: string, name: string, text: string): Steps {
   const keyOf = (number: number) => backupKey(root, name, number);
-  const found = yield* backupsOf(driver, root, name);
+  const nothing = yield* askForNothing(driver, root, name);
+  if (text === nothing) return;
+  const found = yield* backupsOf(driver, root, name, nothing);
   if (found.includes(text)) return;
   if (found.length < MAX_BACKUPS) return yield* wait(driver.set(keyOf(found.length + 1), text));
 
@@ -59,11 +64,11 @@ export function* removeBackups(
     return;
   }
   for (const name of names) {
-    yield* demandAbsence(driver, root, name);
+    const nothing = yield* askForNothing(driver, root, name);
     // A move that failed may have left a gap among the first few.
     for (let number = 1; ; number++) {
       const key = backupKey(root, name, number);
-      if ((yield* wait(driver.get(key))) != null) yield* wait(driver.remove(key));
+      if (((yield* wait(driver.get(key))) ?? nothing) !== nothing) yield* wait(driver.remove(key));
       else if (number >= MAX_BACKUPS) break;
     }
   }

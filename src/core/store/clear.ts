@@ -1,6 +1,6 @@
 import type { Awaitable, Driver } from "../driver.js";
 import type { StorageError } from "../errors.js";
-import { listCollections, listUnder } from "../format/namespace.js";
+import { listContents, listUnder } from "../format/namespace.js";
 import { discard, refresh } from "../key/inside.js";
 import { isPromise, run, type Steps, wait, waitForEach } from "../steps.js";
 import { removeBackups } from "./backups.js";
@@ -96,8 +96,9 @@ export function* clear(hub: Hub, root: string, parts: Parts, selection: Selectio
   try {
     for (const done of [earlier, ...cells.map(discard), ...open.map((part) => part.discard())])
       yield* wait(done);
-    const stored = driver.keys ? (yield* listUnder(driver, prefix)).filter(hasKey) : [...(given ?? [])];
-    const rows = new Map([...(yield* listCollections(driver, root))].filter(([name]) => hasCollection(name)));
+    const found = driver.keys && (yield* listContents(driver, root));
+    const stored = found?.keys.filter(hasKey) ?? [...(given ?? [])];
+    const rows = new Map([...(found?.collections ?? [])].filter(([name]) => hasCollection(name)));
     const names = [...new Set([...stored, ...(given ?? []), ...cells.map((cell) => cell.spec.name)])];
     const collections = [...rows.keys(), ...open.map(({ name }) => name)];
     const marks = isAll

@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { demand } from "../demand.js";
 import type { Driver } from "../driver.js";
 import { type StorageError, toStorageError } from "../errors.js";
-import { escapeNamespace, listCollections, listUnder } from "../format/namespace.js";
+import { escapeNamespace, listContents } from "../format/namespace.js";
 import { versionOf } from "../format/schema.js";
 import {
   type Cell,
@@ -16,7 +16,7 @@ import {
   succeed,
   wake,
 } from "../key/inside.js";
-import { run, type Steps } from "../steps.js";
+import { allEnded, run, type Steps } from "../steps.js";
 import type { Key } from "../stored.js";
 import { backUp } from "./backups.js";
 import { type Changes, type StoreChange, trackChanges } from "./changes.js";
@@ -76,9 +76,8 @@ export async function toPromise<T>(steps: Steps<T>): Promise<T> {
 }
 
 function* listNames(driver: Driver, root: string): Steps<string[]> {
-  return [
-    ...new Set([...(yield* listUnder(driver, `${root}:`)), ...(yield* listCollections(driver, root)).keys()]),
-  ];
+  const { keys, collections } = yield* listContents(driver, root);
+  return [...new Set([...keys, ...collections.keys()])];
 }
 
 /** The hub of a namespace, with what tells of its changes. */
@@ -158,9 +157,7 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
     },
     async flush() {
       saveDrafts();
-      const flushes = [...[...hub.unsaved].map(flush), ...openParts(parts).map((part) => part.flush())];
-      if (flushes.length > 1) await Promise.allSettled(flushes);
-      for (const flushed of flushes) await flushed;
+      await allEnded([...[...hub.unsaved].map(flush), ...openParts(parts).map((part) => part.flush())]);
     },
   };
 }

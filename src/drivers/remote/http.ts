@@ -8,6 +8,7 @@ import { PassingError } from "./failures.js";
 import { createFeed } from "./feed.js";
 import { createReader } from "./reader.js";
 import { createRecent } from "./recent.js";
+import { createSending } from "./sending.js";
 import { openSession } from "./session.js";
 import { createWriter } from "./writer.js";
 
@@ -35,7 +36,14 @@ export function httpDriver(options: HttpOptions): Driver {
   const checks = planChecks(feed.check, options.poll);
   const parts = { send, feed, echo, recent: createRecent() };
   const reader = createReader(parts);
-  const transact = createWriter(parts, reader);
+  const sending = createSending(send);
+  const transact = createWriter(parts, reader, sending);
+
+  // A clear removes what is listed, so no write may arrive after the list.
+  const listKeys = async () => {
+    await sending.settle();
+    return (await reader.list({ prefix: "", keysOnly: true })).map(([key]) => key);
+  };
 
   const noteFailure = (error: unknown): never => {
     const isPassing = error instanceof PassingError;
@@ -53,8 +61,7 @@ export function httpDriver(options: HttpOptions): Driver {
     remove: (key) => transact(key, () => null).catch(noteFailure),
     transact: (key, change) => transact(key, change).catch(noteFailure),
     entries: (prefix, preview) => reader.list({ prefix }, preview).catch(noteFailure),
-    keys: async () =>
-      (await reader.list({ prefix: "", keysOnly: true }).catch(noteFailure)).map(([key]) => key),
+    keys: () => listKeys().catch(noteFailure),
     watch(listener) {
       const stops = [feed.watch(listener), checks.keepUp()];
       return () => {

@@ -4,6 +4,7 @@ import { createStore } from "holdfast";
 import { collection } from "holdfast/collection";
 import { describe, expect, test, vi } from "vitest";
 import { inVisiblePage, isWrite, kindOf, sitesOnPostgres } from "../../../test/support/remote/site.js";
+import { entry } from "../../../test/support/store.js";
 
 const newSite = sitesOnPostgres();
 inVisiblePage();
@@ -35,7 +36,7 @@ function onNextWrite(device, act) {
 }
 
 /** The next write gets no answer, and nor does anything after it. Resolves to what lets that write arrive. */
-async function strand(device, write: () => void) {
+async function strand(device, write: () => void, written = device.count) {
   let arrive;
   onNextWrite(device, (send) => {
     arrive = send;
@@ -43,7 +44,7 @@ async function strand(device, write: () => void) {
     return cutOff();
   });
   write();
-  expect(await outcome(device.count)).toBe("UNAVAILABLE");
+  expect(await outcome(written)).toBe("UNAVAILABLE");
   return async () => (await arrive()).status;
 }
 
@@ -256,6 +257,67 @@ describe("a write whose answer is lost", () => {
       await expect.poll(() => summary(notes)).toEqual([[{ id: "b" }], "saved"]);
       expect(await device.driver.keys()).toEqual(['app#rows-notes:"b"']);
     });
+  });
+
+  test.each([401, 403, 404, 503])(
+    "is still asked after, once %i has been the answer for a while",
+    async (status) => {
+      const site = newSite();
+      const device = site.device();
+      await (await strand(device, () => device.count.update(addOne)))();
+      device.network = () => new Response("", { status });
+      expect(await outcome(device.count)).toBe("UNAVAILABLE");
+      await site.device().driver.remove("app:count");
+      device.network = undefined;
+      await device.count.flush();
+      expect(await site.stored()).toBe(undefined);
+    },
+  );
+
+  test.each([
+    [undefined, 2, "saved"],
+    [99, 99, "unsaved"],
+  ])(
+    "lets a later set be retried only over itself (another device sets %s)",
+    async (theirs, stored, state) => {
+      const site = newSite();
+      const device = site.device();
+      await (await strand(device, () => device.count.set(1)))();
+      device.count.set(2);
+      expect(await outcome(device.count)).toBe("UNAVAILABLE");
+      if (theirs) await site.device().driver.set("app:count", entry(theirs));
+      device.network = undefined;
+      device.requests.length = 0;
+      fire("online");
+      await expect.poll(() => device.requests).toContain("POST read");
+      await device.driver.get("last");
+      await device.driver.get("very last");
+      await expect
+        .poll(async () => [await site.stored(), summary(device.count)])
+        .toEqual([stored, [2, state]]);
+    },
+  );
+
+  test("does not take the writes made offline after it along into another device's clear", async () => {
+    const site = newSite();
+    const device = site.device();
+    await strand(device, () => device.count.set(1));
+    await site.device().store.clear();
+    device.count.set(7);
+    expect(await outcome(device.count)).toBe("UNAVAILABLE");
+    device.network = undefined;
+    await device.count.flush();
+    expect(await site.stored()).toBe(7);
+  });
+
+  test("cannot add a row after the clear that followed it", async () => {
+    const device = newSite().device();
+    const notes = collection(device.store, "notes");
+    await notes.ready();
+    const arrive = await strand(device, () => notes.put({ id: "secret" }), notes);
+    device.network = undefined;
+    await notes.clear();
+    expect([await arrive(), await device.store.names()]).toEqual([412, []]);
   });
 
   test("is told from a neighbour in its request that was refused", async () => {

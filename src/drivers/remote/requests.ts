@@ -112,9 +112,9 @@ export async function sendWrites(send: Send, writes: Write[], turn: Turn): Promi
   return outcomes;
 }
 
-/** The version that each write of that turn has made, if it has. A server that will not say has none. */
+/** The version that each write of that turn has made, if it has. A server that keeps no turns tells of none. */
 export async function recallTurn(send: Send, turn: Turn): Promise<(string | undefined)[]> {
   const query = { recall: "", ...queryOf(turn) };
-  const { versions } = (await send({ method: "POST", query, body: "{}", expected: [400, 403, 404] })).fields;
+  const { versions } = (await send({ method: "POST", query, body: "{}", expected: [400] })).fields;
   return Array.isArray(versions) ? versions.map((version) => (isVersion(version) ? version : undefined)) : [];
 }

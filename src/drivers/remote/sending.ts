@@ -14,31 +14,44 @@ export interface Unanswered {
 
 export type Ending = Outcome | Unanswered;
 
-function unanswered(send: Send, writes: Write[], turn: Turn, error: unknown): Unanswered[] {
-  let versions: ReturnType<typeof recallTurn> | undefined;
-  const recallAll = () => {
-    versions ??= recallTurn(send, turn).catch((cause) => {
-      versions = undefined;
-      throw cause;
-    });
-    return versions;
-  };
-  return writes.map((_, index) => ({ error, recall: async () => (await recallAll())[index] }));
+export interface Sending {
+  sendAll(writes: Write[]): Promise<Ending[]>;
+  /** Resolves once no request that has failed can still take effect. */
+  settle(): Promise<unknown>;
 }
 
-export function createSending(send: Send): (writes: Write[]) => Promise<Ending[]> {
+export function createSending(send: Send): Sending {
   const turns = createTurns();
-  return async function sendAll(writes): Promise<Ending[]> {
+  const owedRecalls = new Set<() => Promise<unknown>>();
+
+  function unanswered(writes: Write[], turn: Turn, error: unknown): Unanswered[] {
+    let versions: ReturnType<typeof recallTurn> | undefined;
+    const recallAll = async () => {
+      versions ??= recallTurn(send, turn);
+      const made = await versions.catch((cause) => {
+        versions = undefined;
+        throw cause;
+      });
+      owedRecalls.delete(recallAll);
+      return made;
+    };
+    owedRecalls.add(recallAll);
+    return writes.map((_, index) => ({ error, recall: async () => (await recallAll())[index] }));
+  }
+
+  async function sendAll(writes: Write[]): Promise<Ending[]> {
     const turn = turns.take();
     try {
       const outcomes = await sendWrites(send, writes, turn);
       turns.end(turn);
       if (outcomes) return outcomes;
     } catch (error) {
-      return unanswered(send, writes, turn, error);
+      return unanswered(writes, turn, error);
     }
     // A proxy may take less than the handler does.
     const half = writes.length >> 1;
     return [...(await sendAll(writes.slice(0, half))), ...(await sendAll(writes.slice(half)))];
-  };
+  }
+
+  return { sendAll, settle: () => Promise.all([...owedRecalls].map((recall) => recall())) };
 }

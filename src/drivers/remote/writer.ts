@@ -6,7 +6,7 @@ import { PassingError, refusal } from "./failures.js";
 import { expiryIn } from "./layout.js";
 import type { Entry, Write } from "./protocol.js";
 import type { Parts, Reader } from "./reader.js";
-import { createSending, type Ending, type Unanswered } from "./sending.js";
+import type { Ending, Sending, Unanswered } from "./sending.js";
 import { backOff, sleep } from "./waits.js";
 
 type Change = (text: string | null) => string | null;
@@ -57,11 +57,14 @@ function inTurns(transact: Transact): Transact {
   };
 }
 
-export function createWriter({ send, feed, echo, recent }: Parts, { read }: Reader): Transact {
+export function createWriter(
+  { feed, echo, recent }: Parts,
+  { read }: Reader,
+  { sendAll }: Sending,
+): Transact {
   /** For each key, the version over which a write that got no answer may yet land. */
   const unanswered = new Map<string, Entry["version"]>();
 
-  const sendAll = createSending(send);
   const writeAll = async (writes: Write[]) => {
     const outcomes = await echo.repeat(
       () => sendAll(writes),

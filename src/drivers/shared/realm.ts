@@ -23,7 +23,7 @@ export const isServer = (): boolean =>
   typeof window === "undefined" ? (declaredServer() ?? !isWorker()) : !isPage();
 
 /** Whether this is a server that passes itself off as a page. A script that has only set up a storage does not. */
-export const isFakedWindow = (): boolean => !!(globalThis.window || declaredServer()) && isServer();
+export const isFakedWindow = (): boolean => (globalThis.window ? !isPage() : !!declaredServer());
 
 /** Whether this is the Web Storage that a server has faked, whatever it is made of. */
 export function isFakedArea(storage: unknown): boolean {

@@ -3,7 +3,7 @@ import { driverSuite } from "holdfast/testing";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 
 beforeEach(() => void vi.useFakeTimers());
-afterEach(() => void vi.useRealTimers());
+afterEach(() => void vi.useRealTimers().unstubAllGlobals());
 
 /** Ends the waits of a call, and gives how it ended. */
 async function outcomeOf(call) {
@@ -90,6 +90,27 @@ describe.each([
     expect([await outcomeOf(key.flush()), await stored(medium)]).toEqual(["resolved", 1]);
   });
 
+  test("and keeps a write waiting does not hold the next back from a closing page", async () => {
+    vi.stubGlobal("window", new EventTarget());
+    const medium = open();
+    const key = medium.count();
+    medium.keep = () => {};
+    key.set(1);
+    await vi.advanceTimersByTimeAsync(100);
+    medium.keep = medium.honest;
+    key.set(2);
+    window.dispatchEvent(new Event("pagehide"));
+    await vi.advanceTimersByTimeAsync(0);
+    expect(medium.items.get("app:n")).toContain('"value":2');
+  });
+
+  test("and takes only the keys that it knows can be cleared", async () => {
+    const medium = open();
+    medium.keep = (name, text) => name === "app:n" && medium.honest(name, text);
+    medium.honest("app:n", "x");
+    expect([await outcomeOf(medium.storeOn().clear()), medium.items.size]).toEqual(["resolved", 0]);
+  });
+
   const medium = open();
   const disrupt = () => {
     medium.keep = () => {};
@@ -98,4 +119,24 @@ describe.each([
   for (const { name, run } of driverSuite(() => medium.driver, { disrupt })) {
     if (name.includes("outage")) test(name, async () => expect(await outcomeOf(run())).toBe("resolved"));
   }
+});
+
+test.each([
+  ["an empty text for nothing", (text) => text ?? ""],
+  ['"null" for nothing', (text) => text ?? "null"],
+  ["a Buffer", (text) => text && Buffer.from(text)],
+])("a storage that gives %s saves and clears", async (_, give) => {
+  const items = new Map();
+  const driver = fromStorage({
+    getItem: (key) => give(items.get(key)),
+    setItem: (key, text) => items.set(key, text),
+    removeItem: (key) => items.delete(key),
+  });
+  const storeOn = () => createStore("app", { driver, onError() {} });
+  const key = storeOn().key("n", { default: 0 });
+  key.set(1);
+  await key.flush();
+  expect(storeOn().key("n", { default: 0 }).get()).toBe(1);
+  await storeOn().clear(["n", "absent"]);
+  expect([...items.keys()]).toEqual(["app#cleared"]);
 });

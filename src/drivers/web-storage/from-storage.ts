@@ -1,8 +1,8 @@
 import type { Awaitable, Driver } from "../../core/driver.js";
 import { StorageError } from "../../core/errors.js";
+import { convert } from "../shared/convert.js";
 import { readingBack } from "../shared/read-back.js";
 import { isFakedArea } from "../shared/realm.js";
-import { convert } from "./convert.js";
 import { type Listing, listingOf } from "./listing.js";
 import { listKeys, localDriver, webStorageDriver } from "./web-storage.js";
 
@@ -28,8 +28,13 @@ const isRuntimeStorage = (storage: Storage) =>
 /** localforage, for one, keeps objects as they are. Taken for text, one would be lost with the next write. */
 function demandText(stored: unknown): string | null {
   if (stored === null || typeof stored === "string") return stored;
+  // As readFileSync gives it.
+  if (globalThis.Buffer?.isBuffer(stored)) return stored.toString();
   throw new StorageError("UNSUPPORTED", "getItem() gave something that is not text", { cause: stored });
 }
+
+/** A storage may take only the keys that it knows. It clears all the same. */
+const isClearMarker = (key: string) => /^[^:#]+#cleared$/.test(key);
 
 /** A driver on anything with `getItem`, `setItem` and `removeItem`, synchronous or not. */
 export function fromStorage(storage: Omit<StorageLike, keyof Listing> & Listing): Driver {
@@ -41,7 +46,7 @@ export function fromStorage(storage: Omit<StorageLike, keyof Listing> & Listing)
   const driver = unfencedDriver(storage as StorageLike);
   if (isWebStorage(storage)) return driver;
   const get = (key: string) => convert(driver.get(key), demandText);
-  return readingBack({ ...driver, get, ...listingOf(storage, get) });
+  return readingBack({ ...driver, get, ...listingOf(storage, get) }, { isTrusted: isClearMarker });
 }
 
 /** The plain part of `fromStorage`, for callers that never run updaters and need not carry the fence. */

@@ -1,6 +1,6 @@
 // The ways in which storages list their keys, and read many at once.
 import type { Awaitable, Driver } from "../../core/driver.js";
-import { convert, isLater } from "./convert.js";
+import { convert, isLater } from "../shared/convert.js";
 
 export interface Listing {
   readonly length?: number | (() => Awaitable<number>);

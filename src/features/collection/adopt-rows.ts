@@ -6,10 +6,11 @@ export interface Task {
   entries: [key: string, text: string][];
   markKey: string;
   clearedKey: string;
-  /** What those two held when the key was read. */
+  /** What those two held in the rows' medium before the key was read. */
+  before: (string | null)[];
+  /** The mark in the key's medium, and whether one is of the entry that is being adopted. */
   mark: string | null;
-  cleared: string | null;
-  /** The mark as it is now, in the key's medium. */
+  isOfThisEntry(mark: string): boolean;
   readMark(): Steps<string | null>;
   /** The mark for an adoption that has found these texts in the rows' places. */
   markFor(found: (string | null)[]): string;
@@ -21,12 +22,12 @@ type Stored = Steps<string | undefined>;
 /** A second mark goes with the rows, so that no slower tab can bring a removed one back. */
 function* atOnce(
   transactAll: TransactAll,
-  { entries, markKey, clearedKey, mark, cleared, markFor }: Task,
+  { entries, markKey, clearedKey, before: [mark, cleared], isOfThisEntry, markFor }: Task,
 ): Stored {
   let adopted: string | undefined;
   const change = (texts: (string | null)[]) => {
     const [markNow, clearedNow = null, ...found] = texts;
-    const isOvertaken = markNow && markNow !== mark;
+    const isOvertaken = markNow && (markNow !== mark || isOfThisEntry(markNow));
     adopted = isOvertaken ? markNow : clearedNow === cleared ? markFor(found) : undefined;
     if (isOvertaken || !adopted) return texts;
     return [adopted, clearedNow, ...entries.map(([, text], index) => found[index] ?? text)];
@@ -51,7 +52,7 @@ function* add(driver: Driver, [key, text]: Task["entries"][number], task: Task):
 /** No row is ever taken back, since another tab may be counting on it. */
 function* oneByOne(driver: Driver, task: Task): Stored {
   const { entries, markKey, clearedKey } = task;
-  if (((yield* wait(driver.get(clearedKey))) ?? null) !== task.cleared) return undefined;
+  if (((yield* wait(driver.get(clearedKey))) ?? null) !== task.before[1]) return undefined;
   if (driver.capacity) {
     // Half of the rows would only fill the disk.
     const missing = entries.filter(([key]) => driver.get(key) === null);

@@ -1,12 +1,24 @@
 // Turns a key that holds an array into rows, each once. The key goes only when every row is stored.
 import { failingAs, StorageError } from "../../core/errors.js";
-import { encodeEntry } from "../../core/format/entry.js";
-import { cellOf, mediumOf, needsFlush, pendingIn, refresh, reread, storedIn } from "../../core/key/inside.js";
+import { readMany } from "../../core/format/bulk.js";
+import { encodeEntry, expiryIn } from "../../core/format/entry.js";
+import {
+  cellOf,
+  mediumOf,
+  needsFlush,
+  pendingIn,
+  refresh,
+  reread,
+  storedIn,
+  type Updater,
+  update,
+} from "../../core/key/inside.js";
 import { type Steps, wait } from "../../core/steps.js";
-import { lastClear } from "../../core/store/clear.js";
+import { lastClear, markerKey } from "../../core/store/clear.js";
 import type { Key } from "../../core/stored.js";
 import { checksum } from "../compress/checksum.js";
-import { sumOf, sumsOf } from "../edits/digest.js";
+import { sumOf } from "../edits/digest.js";
+import { encodeMark, leftOver, type Mark, parseMark } from "./adopt-mark.js";
 import { storeRows } from "./adopt-rows.js";
 import { isId, nameOf } from "./ids.js";
 import type { Kind } from "./row-spec.js";
@@ -20,12 +32,6 @@ export interface Adoption<Row> {
   markKey: string;
   clearedKey: string;
   onClash(error: StorageError): void;
-}
-
-/** A mark has the checksum of the entry that was adopted, whether that may go, and a digest of all rows so far. */
-function parseMark(mark: string | null) {
-  const [sum, fate, digest = ""] = mark?.split(" ") ?? [];
-  return { sum, isTaken: fate === "taken", digest };
 }
 
 function rowsByKey<Row>(kind: Kind<Row>, array: unknown, from: string): Map<string, Row> {
@@ -44,98 +50,122 @@ function rowsByKey<Row>(kind: Kind<Row>, array: unknown, from: string): Map<stri
   return rows;
 }
 
-/** The first adoption's places come before any that the clock gives, and a later one's after. */
+/** Every tab makes the same text. The first adoption's places come before any that the clock gives. */
 function encoderFor<Row>({ options, codec, driver }: Kind<Row>, revision: number, isLate: boolean) {
-  const now = Date.now();
-  const first = isLate ? Math.floor(now * 1000) : 1;
+  const first = isLate ? (revision + 1) * 1000 : 1;
   // It does not pass the fence. Marked as a closing page's write is, it is undone by a tab that knows better.
-  const marks = driver.fence && !isLate ? { revision, closing: true } : { revision: now };
-  const stamp = { ...marks, expires: options.ttl && Math.ceil(now + options.ttl) };
+  const closing = driver.fence && true;
+  const stamp = { revision, closing, expires: options.ttl && Math.ceil(Date.now() + options.ttl) };
   return (row: Row, index: number) =>
     failingAs("UNSERIALIZABLE", () => encodeEntry(row, codec, 1, { ...stamp, added: first + index }));
 }
 
 const payloadOf = (text: string) => text.slice(text.indexOf('"value":'));
 
-/** What an older tab has written to the key since is for the next page to adopt. */
-function retire(old: Key<unknown>, mark: string | null) {
+/** As an updater, so that what an older tab has written since stays, for the next page to adopt. */
+async function retire(old: Key<unknown>, { sum, isTaken }: Mark) {
   const cell = cellOf(old);
-  const { sum, isTaken } = parseMark(mark);
+  const isAdopted = (text = storedIn(cell)?.text) => !!text && checksum(text) === sum;
+  const isGone = (text = storedIn(cell)?.text) => !text || expiryIn(text) <= Date.now();
   // Never at once, since this may be a render.
-  old
-    .ready()
-    .then(() => isTaken && checksum(storedIn(cell)?.text ?? "") === sum && !pendingIn(cell) && old.remove());
+  await old.ready();
+  if (!isTaken || !isAdopted() || pendingIn(cell)) return;
+  const removal: Updater<unknown> = (array) => (isAdopted() || isGone() ? undefined : array);
+  // With this, the key's schema need not allow for an updater's removal.
+  removal["~part"] = { differs: () => false };
+  update(cell, removal);
+  // The key reports its own trouble, and the next page tries again.
+  await old.flush().catch(() => {});
+}
+
+function* setMark({ old, markKey }: Adoption<unknown>, mark: string): Steps {
+  const source = mediumOf(cellOf(old));
+  try {
+    yield* wait(source.set(markKey, mark));
+    retire(old, parseMark(mark));
+  } catch {
+    // A full medium has room once the key has gone.
+    yield* wait(retire(old, parseMark(mark)));
+    yield* wait(source.set(markKey, mark));
+  }
+}
+
+/** Reads the key afresh. Gives nothing if it has no rows to give. */
+function* readKey(old: Key<unknown>, readMark: () => Steps<string | null>) {
+  const cell = cellOf(old);
+  yield* wait(reread(cell), () => {});
+  if (needsFlush(cell)) yield* wait(old.flush(), () => {});
+  const mark = yield* readMark();
+  const { state, error } = old.status();
+  if (!mark && (state === "unreadable" || state === "newer")) throw error;
+  const array = old.get();
+  const { text, revision = 0, error: unreadable } = storedIn(cell) ?? {};
+  if (!text || unreadable || state === "empty" || array === null) return undefined;
+  return { array, revision, sum: checksum(text), mark };
 }
 
 /** Reads the key. Gives the steps that store its rows, if there is anything to adopt. */
 export function* planAdoption<Row>(adoption: Adoption<Row>): Steps<Steps | undefined> {
   const { old, kind, name, markKey, clearedKey, onClash } = adoption;
-  const cell = cellOf(old);
-  const source = mediumOf(cell);
+  const source = mediumOf(cellOf(old));
   if (source.inert) return undefined;
-  const readMark = function* (): Steps<string | null> {
-    return (yield* wait(source.get(markKey))) ?? null;
-  };
   // Most pages find the key gone, and ask nothing else.
   if (old.status().state === "loading") yield* wait(old.ready(), () => {});
   if (old.status().state === "empty") return undefined;
-  const cleared = (yield* wait(kind.driver.get(clearedKey))) ?? null;
-  yield* wait(reread(cell), () => {});
-  if (needsFlush(cell)) yield* wait(old.flush(), () => {});
-  const mark = yield* readMark();
+  const readMark = function* (): Steps<string | null> {
+    return (yield* wait(source.get(markKey))) ?? null;
+  };
+  const before = yield* readMany(kind.driver, [markKey, clearedKey]);
+  const keyCleared = yield* wait(source.get(markerKey(old.storageKey.replace(/:.*/s, ""))));
+  const clearedAt = Math.max(lastClear(before[1] ?? null, `#${name}`), lastClear(keyCleared, `:${old.name}`));
+  const found = yield* readKey(old, readMark);
+  if (!found) return undefined;
+  const { sum, mark } = found;
   const earlier = parseMark(mark);
-  const { state, error } = old.status();
-  if (state === "unreadable" || state === "newer") {
-    if (mark) return undefined;
-    throw error;
-  }
-  const array = old.get();
-  const { text, revision = 0 } = storedIn(cell) ?? {};
-  const sum = checksum(text ?? "");
-  if (state === "empty" || array === null || earlier.sum === sum) {
-    retire(old, mark);
-    return undefined;
-  }
+  const isOfThisEntry = (text: string | null) => {
+    const other = parseMark(text);
+    return other.sum === sum && other.clearedAt >= clearedAt;
+  };
+  if (isOfThisEntry(mark)) return void retire(old, earlier);
 
-  // After a clear, the same rows are new again.
-  const sumOfRow = (row: Row) => sumOf(row, `${lastClear(cleared, `#${name}`)}`);
-  const adopted = sumsOf(earlier.digest);
-  const rows = [...rowsByKey(kind, array, old.name)].filter(
-    ([, row]) => !adopted.size || !adopted.has(sumOfRow(row)),
+  const all = [...rowsByKey(kind, found.array, old.name)].map(([key, row]) => ({
+    key,
+    row,
+    sum: sumOf(row),
+  }));
+  const adopted = leftOver(
+    all.map((row) => row.sum),
+    earlier,
+    clearedAt,
   );
-  const encode = encoderFor(kind, revision, !!mark);
-  const entries = rows.map(([key, row], index): [string, string] => [key, encode(row, index)]);
-  const sums = rows.map(([, row]) => sumOfRow(row));
-  // Otherwise a row that is there is what an attempt that failed has left, perhaps edited since.
-  const mayClash = !!mark || source !== kind.driver;
+  const encode = encoderFor(kind, found.revision, !!mark);
+  const rows = all.filter((row) => !adopted.has(row.sum));
+  const entries = rows.map(({ key, row }, index): [string, string] => [key, encode(row, index)]);
   let clashes = 0;
-  const markFor = (found: (string | null)[]) => {
-    const isClash = (ours: string, held?: string | null) =>
-      mayClash && held && payloadOf(held) !== payloadOf(ours);
-    const taken = sums.filter((_, index) => !isClash(entries[index]?.[1] as string, found[index]));
-    clashes = sums.length - taken.length;
-    return `${sum} ${clashes ? "kept" : "taken"} ${earlier.digest}${taken.join("")}`;
+  const markFor = (held: (string | null)[]) => {
+    const isInPlace = entries.map(([, text], index) => payloadOf(held[index] ?? text) === payloadOf(text));
+    const taken = rows.filter((_, index) => isInPlace[index]);
+    clashes = rows.length - taken.length;
+    return encodeMark({
+      sum,
+      isTaken: !clashes,
+      clearedAt,
+      rows: new Set([...adopted, ...taken.map((row) => row.sum)]),
+    });
   };
 
   return (function* (): Steps {
-    const next = yield* storeRows(kind.driver, {
-      entries,
-      markKey,
-      clearedKey,
-      mark,
-      cleared,
-      readMark,
-      markFor,
-    });
+    const task = { entries, markKey, clearedKey, before, mark, isOfThisEntry, readMark, markFor };
+    const next = yield* storeRows(kind.driver, task);
     // Something was cleared meanwhile, perhaps the key.
     if (!next) {
-      refresh(cell, true);
+      refresh(cellOf(old), true);
       throw new StorageError(
         "UNAVAILABLE",
         `A clear came between the reading of "${old.name}" and its adoption`,
       );
     }
-    yield* wait(source.set(markKey, next));
+    yield* setMark(adoption as Adoption<unknown>, next);
     if (clashes)
       onClash(
         new StorageError(
@@ -143,6 +173,5 @@ export function* planAdoption<Row>(adoption: Adoption<Row>): Steps<Steps | undef
           `The key "${old.name}" stays, since other rows have ${clashes} of its ids`,
         ),
       );
-    retire(old, next);
   })();
 }

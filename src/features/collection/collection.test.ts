@@ -279,7 +279,7 @@ describe.each(Object.keys(media))("on %s", (kind) => {
       await old.flush();
       expect([notes.get(), await driver.get("app:notes")]).toEqual([[note(3, 1), note(2), note(0)], null]);
 
-      await storeArray([note(1)]);
+      await storeArray([note(3), note(1), note(2)]);
       const again = adopting().notes;
       await again.ready();
       expect(again.get()).toEqual(notes.get());

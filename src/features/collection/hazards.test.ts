@@ -5,9 +5,12 @@ import { runInNewContext } from "node:vm";
 import "fake-indexeddb/auto";
 import { createStore, fromStorage, memoryDriver } from "holdfast";
 import { collection } from "holdfast/collection";
+import { exportData, importData } from "holdfast/devtools";
 import { indexedDbDriver } from "holdfast/indexeddb";
+import { jsonSchema, versions } from "holdfast/schema";
 import { createTabs, withFaults } from "holdfast/testing";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+import { pause } from "../../../test/support/store.js";
 
 setFlagsFromString("--expose-gc");
 const gc = runInNewContext("gc");
@@ -27,7 +30,7 @@ beforeEach(() => {
 });
 afterEach(() => vi.unstubAllGlobals());
 
-const sleep = (ms = 50) => new Promise((resolve) => setTimeout(resolve, ms));
+const sleep = (ms = 50) => pause(ms);
 const ids = (rows) => rows.map(({ id }) => id);
 const note = (id, n = 0) => ({ id, n });
 const three = () => [note(1), note(2), note(3)];
@@ -260,6 +263,72 @@ describe("adoption", () => {
     },
   );
 
+  test("does not remove the key over an update that an old tab has just committed", async () => {
+    const [oldTab, newTab] = createTabs(2, { delivery: "manual" });
+    const key = await fillKey(oldTab);
+    newTab.deliver();
+    key.update((rows) => [...rows, note(4)]);
+    await key.flush();
+    expect(ids(adopting(newTab).get())).toEqual([1, 2, 3]);
+    await sleep();
+    expect(ids(adopting(newTab).get())).toEqual([1, 2, 3, 4]);
+  });
+
+  test("keeps a key whose row has the id of one that was put before any adoption", async () => {
+    const driver = memoryDriver();
+    await fill(notesOn(driver));
+    const key = await fillKey(driver, [note(1, 9)]);
+    await adopting(driver).ready();
+    await sleep();
+    expect([key.get(), notesOn(driver).get()]).toEqual([[note(1, 9)], three()]);
+  });
+
+  test("frees a medium that has no room for the mark", async () => {
+    const [base, rows] = [memoryDriver(), memoryDriver()];
+    await fillKey(base);
+    const set = (key, text) => {
+      if (base.get("app:notes")) throw new DOMException("Full", "QuotaExceededError");
+      base.set(key, text);
+    };
+    const notes = notesOn(rows, { adopt: oldKey(storeOn({ ...base, set })) });
+    await notes.ready();
+    expect([notes.get(), notes.status().state, base.keys()]).toEqual([
+      three(),
+      "saved",
+      ["app#adopted-rows:notes"],
+    ]);
+  });
+
+  test("takes the keys of two media into IndexedDB", async () => {
+    await notesOn(idb(), { adopt: await fillKey(memoryDriver(), [note(1)]) }).ready();
+    const notes = notesOn(idb(), { adopt: await fillKey(memoryDriver(), [note(2)]) });
+    expect(ids(await loaded(notes))).toEqual([1, 2]);
+  });
+
+  test("a tab that has removed another row of that id lets the adopted one stand", async () => {
+    const [first, second] = createTabs(2);
+    const key = await fillKey(memoryDriver(), [note(1, 9)]);
+    const notes = await fill(notesOn(first));
+    notes.remove(1);
+    await notes.flush();
+    await sleep();
+    await notesOn(second, { adopt: key }).ready();
+    await sleep();
+    expect(notes.row(1).get()).toEqual(note(1, 9));
+  });
+
+  test("a backup from before it restores the rows that were removed since", async () => {
+    const driver = memoryDriver();
+    await fillKey(driver);
+    const backup = await exportData(storeOn(driver));
+    const notes = adopting(driver);
+    notes.remove([1, 2]);
+    await notes.flush();
+    await sleep();
+    await importData(storeOn(driver), backup);
+    expect(ids(await loaded(adopting(driver))).sort()).toEqual([1, 2, 3]);
+  });
+
   test("does not outlive another tab's clear", async () => {
     await fillKey(idb());
     const finish = await slowAdopter();
@@ -430,6 +499,29 @@ test.each([false, true])(
     expect(tabs[1].get("app#rows-notes:1")).toContain('"n":1');
     for (let round = 0; round < 3; round++) await deliver();
     for (const each of [notes, third, notesOn(tabs[1])]) expect(each.get()).toEqual([note(2, 1), note(3)]);
+  },
+);
+
+test.each(["has only read", "has updates"])(
+  "a closing page of a later release that %s undoes nothing",
+  async (kind) => {
+    const tabs = createTabs(2, { delivery: "manual" });
+    const notes = await fill(notesOn(tabs[0]));
+    tabs[1].deliver();
+    notes.remove(1);
+    notes.update(2, bump);
+    await notes.flush();
+    vi.stubGlobal("window", new Window());
+    const schema = versions(jsonSchema({})).to(jsonSchema({}), (row) => row);
+    // It never gets its turn at the fence.
+    const closing = notesOn({ ...tabs[1], fence: () => new Promise(() => {}) }, { schema });
+    closing.get();
+    if (kind === "has updates") for (const id of [1, 2]) closing.update(id, (row) => ({ ...row, n: 9 }));
+    await sleep(10);
+    window.dispatchEvent(new Event("pagehide"));
+    tabs[0].deliver();
+    await sleep();
+    expect(notesOn(tabs[0]).get()).toEqual([note(2, 1), note(3)]);
   },
 );
 

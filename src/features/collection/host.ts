@@ -1,6 +1,12 @@
 // The hub of a collection's cells. It is a namespace of its own, which obeys its store's clears.
 import { type Awaitable, transactAllOf } from "../../core/driver.js";
-import { callSafely, type ErrorCode, type StorageError, toStorageError } from "../../core/errors.js";
+import {
+  callSafely,
+  type ErrorCode,
+  loggingOnce,
+  type StorageError,
+  toStorageError,
+} from "../../core/errors.js";
 import { rowsRoot } from "../../core/format/namespace.js";
 import {
   type Cell,
@@ -59,12 +65,7 @@ export function createRowHost(
 
   const commit = together?.commit ?? committerFor(driver, root);
 
-  const logged = new Set<ErrorCode>();
-  const logOnce = (error: StorageError) => {
-    if (!logged.has(error.code)) console.error(error);
-    logged.add(error.code);
-  };
-  const onError = store.hub.onError ?? logOnce;
+  const onError = store.hub.onError ?? loggingOnce();
 
   // It gets no news, which the collection hears for rows with a cell and without.
   const hub: Hub = createHub(driver, {

@@ -1,15 +1,12 @@
 // What a store and its tools may do with a collection.
 import { type Cell, discard, flush, hasFailed, pendingIn, saveDrafts } from "../../core/key/inside.js";
+import { allEnded } from "../../core/steps.js";
 import type { Part } from "../../core/store/part.js";
 import type { Reader } from "./reader.js";
 import { RowSpec } from "./row-spec.js";
 import type { Rows } from "./rows.js";
 
-/** Rejects with the first failure, once all have ended. */
-async function flushAll(cells: Cell<unknown>[]) {
-  const failure = (await Promise.allSettled(cells.map(flush))).find(({ status }) => status === "rejected");
-  if (failure) throw (failure as PromiseRejectedResult).reason;
-}
+const flushAll = (cells: Cell<unknown>[]) => allEnded(cells.map(flush));
 
 export function createPart<Row>(name: string, rows: Rows<Row>, reader: Reader, isOpen: () => boolean): Part {
   const { hub, kind } = rows;

@@ -50,7 +50,6 @@ export class Kind<Row> {
 /** It is its own format, since there may be a hundred thousand. */
 export class RowSpec<Row> implements CellSpec<Row>, Format<Row> {
   readonly storageKey: string;
-  readonly isRow = true;
   // rows.ts writes the fields below.
   /** The row's place. */
   added = 0;
@@ -77,6 +76,10 @@ export class RowSpec<Row> implements CellSpec<Row>, Format<Row> {
 
   get format(): Format<Row> {
     return this;
+  }
+
+  isSameRow({ added }: Stamp): boolean {
+    return added === this.added;
   }
 
   makeDefault(): Row {

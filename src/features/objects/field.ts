@@ -1,3 +1,4 @@
+import { whenCollected } from "../../core/collected.js";
 import { demand } from "../../core/demand.js";
 import { callSafely } from "../../core/errors.js";
 import { findCell, type Updater } from "../../core/key/inside.js";
@@ -20,7 +21,6 @@ export interface Place {
 const places = /* @__PURE__ */ new WeakMap<object, Place>();
 /** The fields in use, so that one made in render is the same field in the next render. */
 const fields = /* @__PURE__ */ new WeakMap<object, Map<string, WeakRef<Stored<unknown>>>>();
-let collected: FinalizationRegistry<() => void> | undefined;
 
 export const placeOf = (stored: Stored<unknown>): Place => places.get(stored) ?? { root: stored, path: [] };
 
@@ -54,8 +54,7 @@ export function field(parent: Stored<unknown>, given: string | readonly Segment[
     view = createField(root, path);
     places.set(view, { root, path });
     fields.set(root, known.set(id, new WeakRef(view)));
-    collected ??= globalThis.FinalizationRegistry && new FinalizationRegistry((forget) => forget());
-    collected?.register(view, forgetting(known, id));
+    whenCollected(view, forgetting(known, id));
   }
   return view;
 }

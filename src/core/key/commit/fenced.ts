@@ -5,7 +5,7 @@ import { run, type Steps, wait } from "../../steps.js";
 import { apply, type Cell, report } from "../cell.js";
 import { goOn, read, start } from "../job.js";
 import { type Base, isAhead, isBarred, type Sent, type State } from "../state.js";
-import { admitted, caughtUp, failed, leftFence, reachedFence, unsent } from "../transitions.js";
+import { admitted, caughtUp, discarded, failed, leftFence, reachedFence, unsent } from "../transitions.js";
 import { put } from "./direct.js";
 import { clearTheWay, seal, whenLate } from "./outgoing.js";
 import { createPatience } from "./patience.js";
@@ -24,7 +24,7 @@ const overwritesFreely = <T>({ queue, failedOver }: State<T>) => !!queue?.replac
 const dependsOnStorage = <T>(state: State<T>) =>
   !overwritesFreely(state) || !!state.queue?.updates || !!state.base?.outdated;
 
-const needsFence = <T>({ state, spec }: Cell<T>) => dependsOnStorage(state) || spec.isRow;
+const needsFence = <T>({ state, spec }: Cell<T>) => dependsOnStorage(state) || !!spec.isSameRow;
 
 function* store<T>(cell: Cell<T>, sent: Sent<T>): Steps {
   try {
@@ -41,6 +41,8 @@ function* writeUnfenced<T>(cell: Cell<T>): Steps {
   yield* read(cell);
   // What was read may call for the fence after all. The queue then stays due.
   if (needsFence(cell) && !host.closing) return;
+  // A write-back can wait for the next page, and from a stale copy it would do harm.
+  if (host.closing && !isAhead(state) && state.base?.value !== undefined) return apply(cell, discarded);
   // A closing page claims no new revision, so that a tab whose update it overwrites can tell: see repair.ts.
   const marks = overwritesFreely(state) ? undefined : { closing: true, revision: state.seen || 1 };
   if (yield* clearTheWay(cell)) yield* store(cell, seal(cell, undefined, marks));

@@ -1,0 +1,29 @@
+import { isPlainArray, isPlainObject } from "../../core/values/contents.js";
+import { idOf } from "../../core/values/share.js";
+import { labelsOf } from "../../features/edits/rows.js";
+import { isEqual } from "../../features/objects/values.js";
+
+/**
+ * A storage gave `before` back for the state `live`, and now gives `after`. This is `after` with the parts of `live`
+ * that have not changed, so that a date stays one, and what the storage leaves out stays too.
+ */
+export function withUnchanged(before: unknown, after: unknown, live: unknown): unknown {
+  if (isEqual(before, after, { ordered: true })) return live;
+  if (isPlainArray(before) && isPlainArray(after) && isPlainArray(live) && before.length === live.length) {
+    const [earlier = [], later = []] = labelsOf(before, after);
+    const places = new Map(earlier.map((label, index) => [label, index]));
+    return after.map((row, at) => {
+      const index = places.get(later[at] as string);
+      return index === undefined ? row : withUnchanged(before[index], row, live[index]);
+    });
+  }
+  if (!isPlainObject(before) || !isPlainObject(after) || !isPlainObject(live) || idOf(before) !== idOf(after))
+    return after;
+  const isIn = Object.hasOwn;
+  const kept = Object.entries(live).filter(([name]) => !isIn(before, name) && !isIn(after, name));
+  const parts = Object.entries(after).map(([name, part]) => [
+    name,
+    isIn(before, name) && isIn(live, name) ? withUnchanged(before[name], part, live[name]) : part,
+  ]);
+  return Object.fromEntries([...parts, ...kept]);
+}
