@@ -2,6 +2,7 @@
 import { createJSONStorage as original } from "jotai/vanilla/utils";
 import type { Awaitable, Driver } from "../../core/driver.js";
 import { openStore, type Store } from "../../core/store/store.js";
+import { isObject } from "../../core/values/contents.js";
 import { convert } from "../../drivers/shared/convert.js";
 import { isServer } from "../../drivers/shared/realm.js";
 import type { StorageLike } from "../../drivers/web-storage/from-storage.js";
@@ -21,8 +22,18 @@ export interface AtomStorage<Value, Answer = Awaitable<Value>> {
 export const createJSONStorage = ((getStorage?: () => StorageLike, options?: JsonOptions) =>
   noteStorage(original(getStorage as never, options), getStorage, options)) as typeof original;
 
+/** A storage gives the initial value that it is handed both for a text that it refuses, and perhaps as the stored one. */
+function holdsInitial(storage: AtomStorage<unknown>, key: string, initial: unknown) {
+  const other = {};
+  try {
+    return !isObject(initial) && storage.getItem(key, other) === initial;
+  } catch {
+    return false;
+  }
+}
+
 const valuesIn = (storage: AtomStorage<unknown>, initial: unknown): ValueStorage => ({
-  blank: initial,
+  getBlank: (key) => (holdsInitial(storage, key, initial) ? initial : undefined),
   get: (key) =>
     convert(storage.getItem(key, initial), (value) =>
       value === initial || value === undefined ? undefined : [value, 1],

@@ -16,7 +16,7 @@ import { unwrap } from "./raw.js";
 import { patched, storedPart } from "./shape.js";
 import { createLiveState } from "./state.js";
 import type { PersistenceOptions, PluginOptions, StorageLike } from "./types.js";
-import { createWatcher } from "./watcher.js";
+import { createWatcher, onAssigned } from "./watcher.js";
 
 const COMMON = ["key", "storage", "serializer", "debug", "beforeHydrate", "afterHydrate"];
 
@@ -82,6 +82,7 @@ function connect(context: PiniaPluginContext, name: string, options: Persistence
     merge: (stored, state) => (isPlainObject(stored) ? patched(state, select(stored)) : state),
     get: () => store.$state,
     show: live.show,
+    missesChanges: true,
     proxies: { unwrap, onChanged: watcher.doubt },
     observe<R>(read: () => R) {
       let copy: R | undefined;
@@ -95,6 +96,7 @@ function connect(context: PiniaPluginContext, name: string, options: Persistence
     },
   });
   onScopeDispose(link.stop, true);
+  for (const name of Object.keys(store.$state)) onAssigned(store.$state, name, () => link.give([name]));
 
   function hydrate(runHooks = true) {
     if (cellOf(key).spec.driver.inert) return;
@@ -111,6 +113,7 @@ function connect(context: PiniaPluginContext, name: string, options: Persistence
   function persist() {
     link.touch();
     // It also stores a state that nothing has changed.
+    link.give(Object.keys(store.$state));
     if (key.status().state === "empty" && link.isLoaded()) link.overwrite();
     key.flush().catch(() => {});
   }

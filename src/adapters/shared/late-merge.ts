@@ -2,19 +2,24 @@
 // which side wrote last, so a part that both have changed is never decided: it stops the whole merge.
 import { isPlainArray, isPlainObject } from "../../core/values/contents.js";
 import { idOf } from "../../core/values/share.js";
-import { sumOf } from "../../features/edits/digest.js";
 import { mergeEdit } from "../../features/edits/merge.js";
 import { isEqual } from "../../features/objects/values.js";
-import { elementSum, levelSum, type Past, pathInto, placeSum } from "./past.js";
+import { elementSum, levelSum, own, type Past, pathInto, placeSum, wasAt } from "./past.js";
 
 export const CLASH: unique symbol = Symbol();
 
-const own = (level: unknown, name: string) =>
-  isPlainObject(level) && Object.hasOwn(level, name) ? level[name] : undefined;
+const hasIds = (rows: unknown[]) => new Set([undefined, ...rows.map(idOf)]).size > rows.length;
+
+const orderOf = (rows: unknown[], among: unknown[]) => {
+  const ids = new Set(among.map(idOf));
+  return rows.map(idOf).filter((id) => ids.has(id));
+};
 
 /** Only ids tell which row of theirs is which of ours. */
 function mergeRows(theirs: unknown[], ours: unknown[], { atoms }: Past, path: string) {
-  if ([...theirs, ...ours].some((row) => idOf(row) === undefined)) return CLASH;
+  if (!hasIds(theirs) || !hasIds(ours)) return CLASH;
+  // The past does not tell which side has moved a row.
+  if (!isEqual(orderOf(theirs, ours), orderOf(ours, theirs))) return CLASH;
   const isOld = (row: unknown) => atoms.has(elementSum(row, path));
   const theirRows = new Map(theirs.map((row) => [idOf(row), row]));
   const haveBothChanged = (row: unknown, other = theirRows.get(idOf(row))) =>
@@ -33,11 +38,8 @@ function mergeRows(theirs: unknown[], ours: unknown[], { atoms }: Past, path: st
 /** `ours` with their changes, or `CLASH`. It changes none of the three, and may hold their parts. */
 export function mergeLate(theirs: unknown, ours: unknown, initial: unknown, past: Past, path = ""): unknown {
   const wasThere = past.frame.has(placeSum(path));
-  const isUntouched = (part: unknown) => {
-    if (!wasThere) return part === undefined || isEqual(part, initial);
-    const sum = sumOf(part, path);
-    return past.atoms.has(sum) || past.frame.has(sum);
-  };
+  const isUntouched = (part: unknown) =>
+    wasThere ? wasAt(past, part, path) : part === undefined || isEqual(part, initial);
   if (isUntouched(theirs) || isEqual(theirs, ours)) return ours;
   if (isUntouched(ours)) return theirs;
   if (isPlainArray(theirs) && isPlainArray(ours)) return mergeRows(theirs, ours, past, path);

@@ -133,7 +133,6 @@ describe("each part", () => {
     ["another leaf", { tags: [] }, { theme: "blue" }, {}],
     ["a pair", {}, { range: [6, 20] }, {}],
     ["an order", {}, { tags: ["b", "a"] }, {}],
-    ["a sign-out", { theme: "blue" }, { user: null }, {}],
     ["a row each", withRows({ id: 3 }), withRows({ id: 4 }), withRows({ id: 3 }, { id: 4 })],
     [
       "an edit and a removal of rows",
@@ -156,6 +155,11 @@ describe("each part", () => {
     ["a token after a sign-out", { user: null }, { user: { name: "Ann", token: 2 } }],
     ["two rows with the next id", withRows({ id: 3, text: "x" }), withRows({ id: 3, text: "y" })],
     ["one list with no ids", { tags: ["a"] }, { tags: ["a", "b", "c"] }],
+    ["a part that is back at its start", { theme: "blue" }, { user: null }],
+    ["a fresh start, and a new sign-in", {}, { rows: initial.rows }],
+    ["a fresh start, and a new row", {}, { rows: [{ id: 0 }, { id: 9 }] }],
+    ["an order, in a list that we have changed", withRows({ id: 3 }), { rows: rows.toReversed() }],
+    ["rows that share an id", withRows({ id: 1, size: "M" }), withRows({ id: 4 })],
     ["a fresh start", {}, { ...initial, theme: "dark", rows: [{ id: 0 }, { id: 1, text: "other" }] }],
   ])("is left in the old entry, and reported: %s", async (_, ours, theirs) => {
     expect(await afterBoth(ours, theirs)).toEqual([{ ...adopted, ...ours }, true, 1]);
@@ -167,6 +171,30 @@ describe("each part", () => {
     await keyOf(store).flush();
     writeOld({ ...initial, tags: ["a"] });
     expect([(await open()).getState(), errors]).toEqual([{ ...initial, theme: "blue", tags: ["a"] }, []]);
+  });
+
+  test.each([
+    ["is given later", {}],
+    ["did not keep the app from removing the entry", { keepOld: true }],
+  ])("a fresh start takes nothing away if keepOld %s", async (_, first) => {
+    writeOld(adopted);
+    await open(first);
+    localStorage.removeItem("s");
+    await open(first);
+    writeOld({ ...initial, theme: "blue" });
+    expect([(await open({ keepOld: true })).getState(), errors.length]).toEqual([adopted, 1]);
+  });
+
+  test("the slower of two tabs that adopt does not have a late write merged again", async () => {
+    writeOld(adopted);
+    const tabs = await Promise.all([open({ keepOld: true }), open({ keepOld: true })]);
+    writeOld({ ...adopted, theme: "blue" });
+    await open({ keepOld: true });
+    for (const [index, tab] of tabs.entries()) {
+      tab.setState({ theme: "red", tags: [index] });
+      await keyOf(tab).flush();
+    }
+    expect([(await open({ keepOld: true })).getState().theme, errors]).toEqual(["red", []]);
   });
 
   test("comes over from a storage that takes values", async () => {

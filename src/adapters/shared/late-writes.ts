@@ -9,8 +9,9 @@ import { checksum } from "../../features/compress/checksum.js";
 import { sumsOf } from "../../features/edits/digest.js";
 import { snapshot } from "../../features/objects/values.js";
 import { BARE_MARK, type OldEntry } from "../../features/schema/take-over.js";
+import { hasGrownFrom } from "./fresh-start.js";
 import { CLASH, mergeLate } from "./late-merge.js";
-import { hasGrownFrom, type Past, pastOf } from "./past.js";
+import { type Past, pastOf } from "./past.js";
 
 export interface OldPlace extends Pick<OldEntry, "oldKey" | "keep" | "markerKey"> {
   /** The media of the old entry, and of ours. */
@@ -20,11 +21,14 @@ export interface OldPlace extends Pick<OldEntry, "oldKey" | "keep" | "markerKey"
   stateIn(old: string): unknown;
 }
 
+/** Ends a mark while the old entry has been there all along, so that whoever writes it has read it. */
+const KEPT = " kept";
+
 const digestOf = ({ atoms, frame }: Past) => [atoms, frame].map((sums) => ` ${[...sums].join("")}`).join("");
 
 /** That of a state which had to be migrated has no digest. */
-export const markOf = (old: string, state: unknown): string =>
-  checksum(old) + (state === undefined ? "" : digestOf(pastOf(state)));
+export const markOf = (old: string, state: unknown, isKept: boolean | undefined): string =>
+  checksum(old) + (state === undefined ? "" : digestOf(pastOf(state)) + (isKept ? KEPT : ""));
 
 function pastIn(mark: string): Past | undefined {
   if (!mark) return pastOf(undefined);
@@ -54,19 +58,24 @@ export function* takeLateWrite(key: Key<unknown>, initial: () => unknown, place:
   // An entry that is outdated may be the old one itself, on its way here.
   if (!stored?.text || stored.error || stored.outdated) return;
   const old = (yield* wait(source.get(oldKey))) ?? null;
-  if (old === null) return;
+  if (old === null && !keep) return;
   const mark = (yield* wait(driver.get(markerKey))) ?? "";
-  if (mark === BARE_MARK || mark.startsWith(checksum(old))) return;
+  const wasKept = !!keep && mark.endsWith(KEPT);
+  if (old === null && wasKept) yield* wait(driver.set(markerKey, mark.slice(0, -KEPT.length)));
+  if (old === null || mark === BARE_MARK || mark.startsWith(checksum(old))) return;
 
   const [theirs, past] = [place.stateIn(old), pastIn(mark)];
-  const canMerge = past && theirs !== undefined && (keep || hasGrownFrom(past, theirs, initial()));
+  const canMerge =
+    past &&
+    theirs !== undefined &&
+    (wasKept || hasGrownFrom(past, { theirs, ours: key.get(), initial: initial() }));
   if (canMerge && (yield* merge(key, theirs, initial(), past))) {
-    yield* wait(driver.set(markerKey, markOf(old, theirs)));
+    yield* wait(driver.set(markerKey, markOf(old, theirs, keep)));
     if (!keep && (yield* wait(source.get(oldKey))) === old) yield* wait(source.remove(oldKey));
     return;
   }
   // The past stays what it was. The new checksum only keeps this text from being reported again.
-  yield* wait(driver.set(markerKey, checksum(old) + (past ? digestOf(past) : "")));
+  yield* wait(driver.set(markerKey, checksum(old) + (past ? digestOf(past) : "") + (wasKept ? KEPT : "")));
   const message = `An earlier release has written "${oldKey}" again. That cannot be merged, and stays there`;
   warn(cellOf(key), new StorageError("UNSUPPORTED", message));
 }

@@ -206,7 +206,9 @@ describe.each(libraries)("%s", (library) => {
     if (waits) await Promise.resolve();
     if (when !== "after") localStorage.clear();
     await app.flush();
-    expect([app.texts(), open({ driver: localDriver() }).texts()]).toEqual([kept, kept]);
+    // Pinia's original hears of a change only after the task's own code has run.
+    const wanted = library === "pinia" && when === "before" ? ["new"] : kept;
+    expect([app.texts(), open({ driver: localDriver() }).texts()]).toEqual([wanted, wanted]);
   });
 
   test("the first change after an expiry that no timer has told of is kept", async () => {

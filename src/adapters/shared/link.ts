@@ -7,6 +7,7 @@ import { type Step, updaterOf } from "./batch.js";
 import { followWeakly } from "./follow.js";
 import { hasUnstored, inAMoment } from "./initial.js";
 import type { Opened } from "./open-key.js";
+import { watchOwnClear } from "./own-clear.js";
 import type { Action } from "./replay.js";
 import { createStates, type Shape } from "./states.js";
 
@@ -16,6 +17,8 @@ export interface Bridge<S> extends Shape<S> {
   show(state: S): void;
   /** For a state that tells its readers of changes: runs the reading of all that is stored. */
   observe?<R>(read: () => R): R;
+  /** `touch` is not called for every change, so the changes count as made when they are saved. */
+  missesChanges?: boolean;
 }
 
 export interface Link<S> {
@@ -25,6 +28,8 @@ export interface Link<S> {
   touch(): void;
   /** The app has given these properties, or else the whole state. While nothing is stored, that counts as a change. */
   affirm(names?: string[]): void;
+  /** The app has assigned these properties. After a clear they are stored whole, even if they are as they were. */
+  give(names: string[]): void;
   /** The original would store the state now. So that an id in the initial state lasts, that is stored soon, once. */
   keepInitial(): void;
   owesInitial(): boolean;
@@ -41,10 +46,9 @@ export interface Link<S> {
   stop(): void;
 }
 
-export function createLink<S>(
-  { key, asJson, reread, isInWebStorage, takeLateWrite }: Opened,
-  bridge: Bridge<S>,
-): Link<S> {
+export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
+  const { key, asJson, reread, isInWebStorage, takeLateWrite } = opened;
+  const ownClear = watchOwnClear(opened);
   const cell = cellOf(key);
   const states = createStates(bridge, asJson);
   const { observe = (read) => read() } = bridge;
@@ -54,8 +58,6 @@ export function createLink<S>(
   let steps: Step<S>[] = [];
   let overwrites = false;
   let isAffirmed = false;
-  /** The entry was there at the latest change. If it has gone when that is stored, the clear came later, and wins. */
-  let wasInStorage = false;
   /** The state has something from its initial value that storage has yet to hold. */
   let owesInitial = false;
   let isInitialPlanned = false;
@@ -79,25 +81,28 @@ export function createLink<S>(
   }
 
   function save() {
-    const [taken, overwrote, before, wasLoaded] = [steps, overwrites, agreed, link.isLoaded()];
-    const after = takeStock();
+    const [taken, overwrote, before, after] = [steps, overwrites, agreed, takeStock()];
+    if (bridge.missesChanges) ownClear.look(seen !== undefined);
+    const { cameAfter, yields, kept } = ownClear.settle(after);
+    const wasLoaded = link.isLoaded() && !cameAfter;
     const isFirst = isAffirmed && (owesInitial || (seen === undefined && !isUnreadable(seen)));
     [steps, overwrites, isAffirmed, agreed] = [[], false, false, after];
-    const hasChanged = isFirst || states.hasBlindSpots() || !isEqual(before, after, { ordered: true });
-    // Before loading, an action that finds nothing to change may find it in what is stored.
+    const hasChanged =
+      isFirst || !!kept || states.hasBlindSpots() || !isEqual(before, after, { ordered: true });
+    // Before loading, or after a clear, an action that finds nothing to change may find it in what is stored.
     if (!hasChanged && !overwrote && (wasLoaded || !taken.some(({ action }) => action))) return;
 
     owesInitial = false;
-    const [ground, yieldsToClear] = [seen, wasInStorage];
+    const ground = seen;
     const again = updaterOf({ steps: taken, last: bridge.get(), before, after, wasLoaded }, states);
     const updater = (stored: unknown) => {
-      if (yieldsToClear && stored === undefined && !isUnreadable(stored)) return undefined;
-      if (stored !== ground && !isUnreadable(stored)) return again(stored);
-      return hasChanged ? after : stored;
+      if (stored === undefined && !isUnreadable(stored) && yields()) return undefined;
+      if (stored === ground || isUnreadable(stored)) return hasChanged ? after : stored;
+      return kept ? { ...Object(again(stored) ?? states.initialPart()), ...kept } : again(stored);
     };
     // It never changes its argument, so the key need not look for that.
     updater["~part"] = { differs: () => false };
-    const isSet = overwrote && (!yieldsToClear || isInWebStorage());
+    const isSet = overwrote && (!yields() || isInWebStorage());
     write(() => (isSet ? key.set(after) : key.update(updater)));
 
     hasEarlyChanges ||= !stopFollowing;
@@ -152,12 +157,13 @@ export function createLink<S>(
     },
     touch() {
       if (cell.spec.driver.inert) return;
-      wasInStorage = isInWebStorage() && seen !== undefined;
+      if (!bridge.missesChanges) ownClear.look(seen !== undefined);
       saveDraftSoon(save, cell);
     },
     affirm(names) {
       isAffirmed ||= names?.some((name) => Object.hasOwn(Object(agreed), name)) ?? true;
     },
+    give: ownClear.give,
     keepInitial() {
       if (isInitialPlanned || cell.spec.driver.inert || (link.isLoaded() && !owesInitial)) return;
       isInitialPlanned = true;
@@ -177,6 +183,8 @@ export function createLink<S>(
     remove(reset) {
       saveDrafts(cell);
       write(key.remove);
+      // Another store of this name may change in this task, and must find that the removal came first.
+      if (isInWebStorage()) key.flush().catch(() => {});
       reset?.();
       [seen, agreed, owesInitial] = [undefined, takeStock(), false];
     },

@@ -150,3 +150,68 @@ test("an atom that is set back to its initial value is still stored, and on reco
   }
   expect([localStorage.getItem(name), jotai.keyOf(atoms[0]).status().state]).toEqual(["false", "saved"]);
 });
+
+const writing = (change) => ({
+  ...plain(),
+  setItem: (key, value) => change(key, value, plain().setItem),
+});
+
+test.each([
+  [
+    "falls back on an earlier name",
+    () => ({ ...plain(), getItem: (key) => plain().getItem(key) ?? plain().getItem(`${key}-v1`) }),
+  ],
+  [
+    "does not write the same bytes again",
+    () =>
+      writing((key, { state: { rows }, version }) => {
+        const text = JSON.stringify({ state: { rows }, version });
+        if (text !== localStorage.getItem(key)) localStorage.setItem(key, text);
+      }),
+  ],
+  [
+    "sorts a list",
+    () =>
+      writing((key, value, write) => write(key, { ...value, state: { rows: value.state.rows.toSorted() } })),
+  ],
+])("two stores lose and revive no row on a storage that %s", async (_, storage) => {
+  async function change(store, next) {
+    store.setState(next);
+    await keyOf(store).flush();
+  }
+  const first = open(storage(), { rows: [], hover: 0 });
+  await change(first, { rows: ["b", "a"] });
+  await change(first, { hover: 1 });
+  const second = open(storage(), { rows: [], hover: 0 });
+  await change(second, ({ rows }) => ({ rows: [...rows.filter((row) => row !== "b"), "c"] }));
+  await change(first, ({ rows }) => ({ rows: [...rows, "d"] }));
+  expect(JSON.parse(localStorage.getItem(name)).state.rows).toEqual(["a", "c", "d"]);
+});
+
+test("a storage that removes its item and then fails to write it loses nothing", async () => {
+  vi.spyOn(console, "error").mockImplementation(() => {});
+  let isFull = false;
+  const storage = writing((key, value, write) => {
+    localStorage.removeItem(key);
+    if (isFull) throw new DOMException("full", "QuotaExceededError");
+    write(key, value);
+  });
+  const store = open(storage);
+  store.setState({ n: 5 });
+  await keyOf(store).flush();
+  isFull = true;
+  store.setState(addOne);
+  await expect(keyOf(store).flush()).rejects.toMatchObject({ code: "QUOTA" });
+  isFull = false;
+  await keyOf(store).flush();
+  expect(open(plain()).getState().n).toBe(6);
+});
+
+test("a text that an atom's storage cannot read is backed up, though it gives the initial value for that", async () => {
+  vi.spyOn(console, "error").mockImplementation(() => {});
+  localStorage.setItem(name, "a draft, stored raw");
+  const atom = jotai.atomWithStorage(name, "", originalJotai.createJSONStorage());
+  createJotaiStore().set(atom, "new");
+  await jotai.keyOf(atom).flush();
+  expect(Object.values(localStorage)).toEqual(expect.arrayContaining(['"new"', "a draft, stored raw"]));
+});

@@ -27,6 +27,7 @@ export function findLocalItem(library: string): LocalItem {
   let item: string | undefined;
   let ourKey: string | undefined;
   let isLate = false;
+  let hasEverWritten = false;
   let last: (string | null)[] = [];
 
   const stampKey = () => `${library}#revision:${item}`;
@@ -37,8 +38,9 @@ export function findLocalItem(library: string): LocalItem {
       return item === undefined ? undefined : local;
     },
     read(key, name, call) {
+      // The first, since a storage may fall back on an earlier name.
       const note = (used: string) => {
-        if (!isLate && used.includes(name)) item = used;
+        if (!isLate && used.includes(name)) item ??= used;
       };
       [ourKey, item] = [key, undefined];
       try {
@@ -50,11 +52,20 @@ export function findLocalItem(library: string): LocalItem {
       }
     },
     write(call) {
-      let hasWritten = false;
-      const answer = observing("setItem", (used) => (hasWritten ||= used === item), call);
-      isLate ||= !hasWritten || isPromise(answer);
-      if (isLate) item = undefined;
-      return answer;
+      let [hasRead, hasWritten] = [false, false];
+      const write = () => observing("setItem", (used) => (hasWritten ||= used === item), call);
+      try {
+        const answer = observing("getItem", (used) => (hasRead ||= used === item), write);
+        // One that looks and does not write has found its bytes there already.
+        isLate ||= !(hasWritten || (hasRead && hasEverWritten)) || isPromise(answer);
+        hasEverWritten ||= hasWritten;
+        if (isLate) item = undefined;
+        return answer;
+      } catch (error) {
+        // It may have removed the item to make room. That is no other tab's clear.
+        last = texts();
+        throw error;
+      }
     },
     text: () => texts()[0] ?? null,
     stamp() {

@@ -29,7 +29,7 @@ export interface Medium {
   holdsValues?: boolean;
   /** Makes the next read ask the storage. */
   forget?(): void;
-  isInWebStorage?(): boolean;
+  isInWebStorage?(): boolean | undefined;
 }
 
 /** Where and how the original stores one state. */
@@ -50,8 +50,8 @@ export interface Opened {
   asJson: boolean;
   /** Has the key read its medium again. */
   reread(): Awaitable<void>;
-  /** Whether Web Storage holds the state at this very moment, where the page's own code may clear it. */
-  isInWebStorage(): boolean;
+  /** Whether Web Storage holds the state at this very moment, where the page's own code may clear it. Unset for other media. */
+  isInWebStorage(): boolean | undefined;
   /** Merges what the original has written since its entry was adopted. `initial` gives the stored part at first. */
   takeLateWrite(initial: () => unknown): void;
 }
@@ -121,7 +121,7 @@ export function openKey(original: Original, options: HoldfastOptions<unknown>): 
       return undefined;
     }
   };
-  const markOfOld = (old: string) => markOf(old, stateIn(old));
+  const markOfOld = (old: string) => markOf(old, stateIn(old), keepOld);
   let oldPlace: OldPlace | undefined;
   const adopt: Adoption = {
     "~adopt"(spec, { markerKey }) {
@@ -145,11 +145,12 @@ export function openKey(original: Original, options: HoldfastOptions<unknown>): 
     },
     isInWebStorage() {
       try {
-        if (staysInPlace) return !!medium.isInWebStorage?.();
-        const text = "area" in driver && (driver.get(key.storageKey) as string | null);
+        if (staysInPlace) return medium.isInWebStorage?.();
+        if (!("area" in driver)) return undefined;
+        const text = driver.get(key.storageKey) as string | null;
         return !!text && !(expiryIn(text) <= Date.now());
       } catch {
-        return false;
+        return undefined;
       }
     },
     takeLateWrite(initial) {

@@ -21,6 +21,15 @@ export const levelSum = (path: string): string => sumOf("level", `?${path}`);
 /** An element's, wherever it stands in the list. */
 export const elementSum = (element: unknown, path: string): string => sumOf(element, `${path}[]`);
 
+/** Whether this very part was at that path. */
+export function wasAt({ atoms, frame }: Past, part: unknown, path: string): boolean {
+  const sum = sumOf(part, path);
+  return atoms.has(sum) || frame.has(sum);
+}
+
+export const own = (level: unknown, name: string): unknown =>
+  isPlainObject(level) && Object.hasOwn(level, name) ? level[name] : undefined;
+
 export function pastOf(state: unknown): Past {
   const past: Past = { atoms: new Set(), frame: new Set() };
   const note = (part: unknown, path: string, isWhole: boolean) => {
@@ -39,14 +48,4 @@ export function pastOf(state: unknown): Past {
   };
   note(state, "", false);
   return past;
-}
-
-/**
- * Whether `state` has grown from the past one. A page that found no entry has started from `initial` instead,
- * and then has little of what the user had made.
- */
-export function hasGrownFrom({ atoms }: Past, state: unknown, initial: unknown): boolean {
-  const [now, atFirst] = [pastOf(state).atoms, pastOf(initial).atoms];
-  const made = [...atoms].filter((sum) => !atFirst.has(sum));
-  return !made.length || 2 * made.filter((sum) => now.has(sum)).length > made.length;
 }

@@ -1,7 +1,15 @@
-import { isPlainArray, isPlainObject } from "../../core/values/contents.js";
+import { isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
 import { idOf } from "../../core/values/share.js";
 import { labelsOf } from "../../features/edits/rows.js";
 import { isEqual } from "../../features/objects/values.js";
+
+/** Whether `read` may be what a storage has made of `live`, and not of another row that it has put in that place. */
+function resembles(read: unknown, live: unknown): boolean {
+  if (!isObject(read) || !isObject(live)) return typeof read !== typeof live || Object.is(read, live);
+  return Object.entries(read).every(([name, part]) => resembles(part, Reflect.get(live, name)));
+}
+
+const lineUp = (read: unknown[], live: unknown[]) => read.length === live.length && resembles(read, live);
 
 /**
  * A storage gave `before` back for the state `live`, and now gives `after`. This is `after` with the parts of `live`
@@ -9,7 +17,7 @@ import { isEqual } from "../../features/objects/values.js";
  */
 export function withUnchanged(before: unknown, after: unknown, live: unknown): unknown {
   if (isEqual(before, after, { ordered: true })) return live;
-  if (isPlainArray(before) && isPlainArray(after) && isPlainArray(live) && before.length === live.length) {
+  if (isPlainArray(before) && isPlainArray(after) && isPlainArray(live) && lineUp(before, live)) {
     const [earlier = [], later = []] = labelsOf(before, after);
     const places = new Map(earlier.map((label, index) => [label, index]));
     return after.map((row, at) => {

@@ -4,7 +4,6 @@ import type { Awaitable, Driver } from "../../core/driver.js";
 import { encodeEntry, parseEntry } from "../../core/format/entry.js";
 import { jsonCodec } from "../../core/format/json.js";
 import { run, type Steps, wait } from "../../core/steps.js";
-import { isObject } from "../../core/values/contents.js";
 import { isFakedWindow } from "../../drivers/shared/realm.js";
 import { createCarrier } from "./carrier.js";
 import { findLocalItem } from "./local-item.js";
@@ -19,8 +18,8 @@ export interface ValueStorage {
   get(key: string): Awaitable<Versioned | undefined>;
   set(key: string, ...stored: Versioned): unknown;
   remove(key: string): unknown;
-  /** A state that `get` cannot tell from nothing. */
-  blank?: unknown;
+  /** For an item that has a text, of which `get` has made nothing: the state that it cannot tell from that, if it is so. */
+  getBlank?(key: string): unknown;
 }
 
 export function valueMedium(
@@ -64,7 +63,7 @@ export function valueMedium(
     known = undefined;
     const stored = yield* readOrRefuse(key);
     const text = item.text();
-    const [found = text && !isObject(storage.blank) ? storage.blank : undefined, version = 1] = stored ?? [];
+    const [found = text ? storage.getBlank?.(theirs(key)) : undefined, version = 1] = stored ?? [];
     const state = earlier && found !== undefined ? withUnchanged(earlier.read, found, earlier.state) : found;
     echo = state === found ? undefined : { read: found, state };
     // The item's own text is no entry, and so is backed up before the next write.
@@ -116,5 +115,6 @@ export function valueMedium(
   const forget = () => {
     known = undefined;
   };
-  return { driver, codec: carrier?.codec, holdsValues: true, forget, isInWebStorage: () => !!item.text() };
+  const isInWebStorage = () => item.records && !!item.text();
+  return { driver, codec: carrier?.codec, holdsValues: true, forget, isInWebStorage };
 }

@@ -75,10 +75,17 @@ export function takeOver<T>(
     yield* wait(driver.set(markerKey, BARE_MARK));
   }
 
+  /** Another tab has adopted it too, and has dealt with a later text. */
+  function* isMarkedSince(): Steps<boolean> {
+    if (!markOf || taken === null) return false;
+    const found = yield* wait(driver.get(markerKey));
+    return !!found && found !== BARE_MARK && found !== markOf(taken);
+  }
+
   /** The marker keeps an old entry that stays, or that an old tab writes again, from coming back. */
   function* retire(isRemoved: boolean): Steps {
     const old = (yield* wait(source.get(oldKey))) ?? null;
-    if (old !== null) {
+    if (old !== null && (isRemoved || !(yield* isMarkedSince()))) {
       try {
         if (old === taken && old !== spared && !keep) yield* wait(source.remove(oldKey));
       } finally {
