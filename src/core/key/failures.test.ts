@@ -336,3 +336,21 @@ describe("backups", () => {
     expect(backupsIn(medium).map(([, value]) => value)).toEqual([1, 258, 259, 260]);
   });
 });
+
+test("flush() tells of an updater that a closing page has had to drop", async () => {
+  const [first, second] = createTabs(2, { delivery: "manual" });
+  const other = createStore("app", { driver: first }).key("stock", { default: 1 });
+  const stock = createStore("app", { driver: { ...second, watch: undefined }, onError() {} }).key("stock", {
+    default: 1,
+  });
+  other.set(0);
+  await other.flush();
+  stock.update((left) => {
+    if (!left) throw new Error("Sold out");
+    return left - 1;
+  });
+  const outcome = stock.flush().catch(({ code }) => code);
+  second.deliver();
+  leave();
+  expect(await outcome).toBe("UPDATER_FAILED");
+});

@@ -2,6 +2,7 @@
 import type { Awaitable } from "../driver.js";
 import { isPromise, run, type Steps, soon, wait } from "../steps.js";
 import { apply, type Cell, publish, report } from "./cell.js";
+import { learnEras, obeyClear } from "./clears.js";
 import { land, receive, revert } from "./receive.js";
 import { abandoned, began, ended, failed, heard, lostTrack, promised } from "./transitions.js";
 
@@ -49,11 +50,12 @@ export function* read<T>(cell: Cell<T>, asked?: Awaitable<string | null>): Steps
   const answer = asked ?? spec.driver.get(spec.storageKey);
   if (isPromise(answer)) apply(cell, promised);
   receive(cell, (isPromise(answer) ? yield* wait(answer) : answer) ?? null);
-  const clear = state.queue?.clear;
+  const { clear, earlier } = state.queue ?? {};
   if (clear === undefined) return;
   const madeUnder = isPromise(clear) ? yield* wait(clear) : clear;
+  const eras = earlier ? yield* learnEras(earlier) : [];
   const latest = host.clearedAt?.(spec.name) ?? 0;
-  if (madeUnder < (isPromise(latest) ? yield* wait(latest) : latest)) revert(cell);
+  obeyClear(cell, isPromise(latest) ? yield* wait(latest) : latest, madeUnder, eras);
 }
 
 /** Storage may have changed. `force` overrides `sync: false`. */

@@ -30,6 +30,13 @@ interface Chain<T> {
   readonly earlier?: Chain<T>;
 }
 
+/** The operations up to `through` were made when `clear` was the last that this tab knew of. */
+export interface Era {
+  readonly through: number;
+  readonly clear: Awaitable<number>;
+  readonly earlier?: Era;
+}
+
 /** One that holds no write only tidies storage up. */
 export interface Queue<T> {
   /** The id of the `set` or `remove` that it begins with. What is shown then does not depend on storage. */
@@ -41,6 +48,8 @@ export interface Queue<T> {
   readonly expires?: number;
   /** The last clear that this tab knew of when the queue began, or was first written to after it had failed. */
   readonly clear?: Awaitable<number>;
+  /** For what was queued before that. */
+  readonly earlier?: Era;
 }
 
 export const hasWrites = <T>(queue: Queue<T> | undefined): boolean =>

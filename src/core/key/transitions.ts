@@ -39,8 +39,12 @@ export function replaced<T>(state: State<T>, removes: boolean, { expires, clear 
   return state.queue ? change : { ...change, dropped: undefined };
 }
 
-export const updated = <T>(state: State<T>, update: Update<T>, terms: Terms<T>): Change<T> =>
-  written(state, withUpdate({ ...state.queue, ...terms }, update));
+export function updated<T>(state: State<T>, update: Update<T>, terms: Terms<T>): Change<T> {
+  const { clear = terms.clear, earlier } = state.queue ?? {};
+  const isNewEra = clear !== undefined && !Object.is(clear, terms.clear);
+  const era = isNewEra ? { through: state.issued, clear, earlier } : earlier;
+  return written(state, withUpdate({ ...state.queue, ...terms, earlier: era }, update));
+}
 
 /** An updater threw when it was called, and never joined the queue. */
 export const refused = <T>(_: State<T>, notice: StorageError): Change<T> => ({ notice });
@@ -78,6 +82,15 @@ export const discarded = <T>(state: State<T>): Change<T> => ({
   sent: undefined,
   dropped: undefined,
 });
+
+/** A clear beats the operations up to `through`, and those made after it stay. */
+export function outlived<T>(state: State<T>, through: number): Change<T> {
+  const queue = without(state.queue, (id) => id <= through);
+  return queue ? { queue: { ...queue, earlier: undefined } } : discarded(state);
+}
+
+/** A queue that only tidies storage up is left to the next page. */
+export const putOff = <T>(state: State<T>): Change<T> => emptied(state);
 
 // News of storage
 

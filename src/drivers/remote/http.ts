@@ -39,6 +39,9 @@ export function httpDriver(options: HttpOptions): Driver {
   const sending = createSending(send);
   const transact = createWriter(parts, reader, sending);
 
+  // What is read must not be changed afterwards by an earlier request of ours, such as a failed clear's.
+  const get = (key: string) => sending.settle(key)?.then(() => reader.get(key)) ?? reader.get(key);
+
   // A clear removes what is listed, so no write may arrive after the list.
   const listKeys = async () => {
     await sending.settle();
@@ -56,7 +59,7 @@ export function httpDriver(options: HttpOptions): Driver {
     // A page's url means nothing on a server, and a store there would be shared by all visitors.
     inert: isServer() && !/^https?:/i.test(`${options.url}`),
     lossless: true,
-    get: (key) => reader.get(key).catch(noteFailure),
+    get: (key) => get(key).catch(noteFailure),
     set: (key, text, expires) => transact(key, () => text, expires).catch(noteFailure),
     remove: (key) => transact(key, () => null).catch(noteFailure),
     transact: (key, change) => transact(key, change).catch(noteFailure),

@@ -530,6 +530,46 @@ test("a write is not dropped for a clear that came before it, however slow an ol
 });
 
 describe("after a failure", () => {
+  const refusingWrites = (request, pass) =>
+    isWrite(request) ? new Response("", { status: 403 }) : pass(request);
+
+  test("another device's clear beats the write that failed, and not the update that follows", async () => {
+    const site = newSite();
+    const device = site.device();
+    const list = device.store.key("list", { default: [] });
+    await list.ready();
+    device.network = refusingWrites;
+    list.set(["private"]);
+    await outcome(list);
+    list.update((rows) => void rows.push("private too"));
+    await outcome(list);
+    device.network = undefined;
+    await site.device().store.clear();
+    list.update((rows) => [...rows, "after"]);
+    await list.flush();
+    expect([list.get(), await site.stored("list")]).toEqual([["after"], ["after"]]);
+  });
+
+  test("a clear that failed does not arrive later, and beat a write made since", async () => {
+    const device = newSite().device();
+    const draft = device.store.key("draft", { default: "", delay: 60_000 });
+    await draft.ready();
+    let arrive;
+    device.network = (request, pass) => {
+      if (!isWrite(request)) return pass(request);
+      arrive = () => pass(request);
+      device.network = cutOff;
+      return cutOff();
+    };
+    await expect(device.store.clear()).rejects.toMatchObject({ code: "UNAVAILABLE" });
+    device.network = undefined;
+    draft.set("typed since");
+    await device.driver.get("app#cleared");
+    await arrive();
+    await draft.flush();
+    expect(summary(draft)).toEqual(["typed since", "saved"]);
+  });
+
   test("a write made offline is saved when the network returns, on top of the others'", async () => {
     const site = newSite();
     const device = site.device();

@@ -16,13 +16,13 @@ export type Ending = Outcome | Unanswered;
 
 export interface Sending {
   sendAll(writes: Write[]): Promise<Ending[]>;
-  /** Resolves once no request that has failed can still take effect. */
-  settle(): Promise<unknown>;
+  /** Resolves once no request that has failed can still take effect, on that key or on any. Unset if none can. */
+  settle(key?: string): Promise<unknown> | undefined;
 }
 
 export function createSending(send: Send): Sending {
   const turns = createTurns();
-  const owedRecalls = new Set<() => Promise<unknown>>();
+  const owedRecalls = new Map<() => Promise<unknown>, Set<string>>();
 
   function unanswered(writes: Write[], turn: Turn, error: unknown): Unanswered[] {
     let versions: ReturnType<typeof recallTurn> | undefined;
@@ -35,7 +35,7 @@ export function createSending(send: Send): Sending {
       owedRecalls.delete(recallAll);
       return made;
     };
-    owedRecalls.add(recallAll);
+    owedRecalls.set(recallAll, new Set(writes.map(({ key }) => key)));
     return writes.map((_, index) => ({ error, recall: async () => (await recallAll())[index] }));
   }
 
@@ -53,5 +53,10 @@ export function createSending(send: Send): Sending {
     return [...(await sendAll(writes.slice(0, half))), ...(await sendAll(writes.slice(half)))];
   }
 
-  return { sendAll, settle: () => Promise.all([...owedRecalls].map((recall) => recall())) };
+  function settle(key?: string) {
+    const owed = [...owedRecalls].filter(([, keys]) => key === undefined || keys.has(key));
+    return owed.length ? Promise.all(owed.map(([recall]) => recall())) : undefined;
+  }
+
+  return { sendAll, settle };
 }

@@ -8,23 +8,35 @@ export interface Mark {
   isTaken: boolean;
   /** The last clear or import of the key or the collection, by then. */
   clearedAt: number;
-  /** The checksum of each row that was taken. */
-  rows: Set<string>;
+  /** For each list that has been adopted, the checksums of the rows that were taken. */
+  lists: Set<string>[];
 }
 
-export const encodeMark = ({ sum, isTaken, clearedAt, rows }: Mark): string =>
-  `${sum} ${isTaken ? "taken" : "kept"} ${clearedAt} ${[...rows].join("")}`;
+export const encodeMark = ({ sum, isTaken, clearedAt, lists }: Mark): string =>
+  [sum, isTaken ? "taken" : "kept", clearedAt, ...lists.map((rows) => [...rows].join(""))].join(" ");
 
 export function parseMark(text: string | null): Mark {
-  const [sum = "", fate, clearedAt, digest = ""] = text?.split(" ") ?? [];
-  return { sum, isTaken: fate === "taken", clearedAt: Number(clearedAt), rows: sumsOf(digest) };
+  const [sum = "", fate, clearedAt, ...digests] = text?.split(" ") ?? [];
+  return { sum, isTaken: fate === "taken", clearedAt: Number(clearedAt), lists: digests.map(sumsOf) };
+}
+
+export interface Descent {
+  /** The rows that are there only because the list has grown from one that was adopted. */
+  leftOver: Set<string>;
+  /** The adopted lists from which it has not. Another old tab may still hold one. */
+  others: Set<string>[];
 }
 
 /**
- * Which of the rows with these checksums are there only because the list has grown from the one that was adopted.
- * In a list that was begun anew, or restored, a row is meant even if it is the same as one from before.
+ * Of a list whose rows have these checksums. In one that was begun anew, or restored, a row is meant even if it is
+ * the same as one from before. So is a row that stands alone: it has been added to the empty key.
  */
-export function leftOver(sums: string[], mark: Mark, clearedAt: number): Set<string> {
-  const known = sums.filter((sum) => mark.rows.has(sum));
-  return new Set(clearedAt <= mark.clearedAt && 2 * known.length > mark.rows.size ? known : []);
+export function descentOf(sums: string[], mark: Mark, clearedAt: number): Descent {
+  const lists = clearedAt <= mark.clearedAt ? mark.lists : [];
+  const among = (rows: Set<string>) => sums.filter((sum) => rows.has(sum));
+  const isAncestor = (rows: Set<string>) => sums.length > 1 && 2 * among(rows).length > rows.size;
+  return {
+    leftOver: new Set(lists.filter(isAncestor).flatMap(among)),
+    others: lists.filter((rows) => rows.size && !isAncestor(rows)),
+  };
 }

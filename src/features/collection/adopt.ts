@@ -18,7 +18,7 @@ import { lastClear, markerKey } from "../../core/store/clear.js";
 import type { Key } from "../../core/stored.js";
 import { checksum } from "../compress/checksum.js";
 import { sumOf } from "../edits/digest.js";
-import { encodeMark, leftOver, type Mark, parseMark } from "./adopt-mark.js";
+import { descentOf, encodeMark, type Mark, parseMark } from "./adopt-mark.js";
 import { storeRows } from "./adopt-rows.js";
 import { isId, nameOf } from "./ids.js";
 import type { Kind } from "./row-spec.js";
@@ -104,8 +104,14 @@ function* readKey(old: Key<unknown>, readMark: () => Steps<string | null>) {
   return { array, revision, sum: checksum(text), mark };
 }
 
-/** Reads the key. Gives the steps that store its rows, if there is anything to adopt. */
-export function* planAdoption<Row>(adoption: Adoption<Row>): Steps<Steps | undefined> {
+export interface Plan {
+  /** The storage keys of the rows that `store` is to add. */
+  keys: string[];
+  store: Steps;
+}
+
+/** Reads the key. Gives nothing if there is nothing to adopt. */
+export function* planAdoption<Row>(adoption: Adoption<Row>): Steps<Plan | undefined> {
   const { old, kind, name, markKey, clearedKey, onClash } = adoption;
   const source = mediumOf(cellOf(old));
   if (source.inert) return undefined;
@@ -133,13 +139,13 @@ export function* planAdoption<Row>(adoption: Adoption<Row>): Steps<Steps | undef
     row,
     sum: sumOf(row),
   }));
-  const adopted = leftOver(
+  const { leftOver, others } = descentOf(
     all.map((row) => row.sum),
     earlier,
     clearedAt,
   );
   const encode = encoderFor(kind, found.revision, !!mark);
-  const rows = all.filter((row) => !adopted.has(row.sum));
+  const rows = all.filter((row) => !leftOver.has(row.sum));
   const entries = rows.map(({ key, row }, index): [string, string] => [key, encode(row, index)]);
   let clashes = 0;
   const markFor = (held: (string | null)[]) => {
@@ -150,11 +156,11 @@ export function* planAdoption<Row>(adoption: Adoption<Row>): Steps<Steps | undef
       sum,
       isTaken: !clashes,
       clearedAt,
-      rows: new Set([...adopted, ...taken.map((row) => row.sum)]),
+      lists: [...others, new Set([...leftOver, ...taken.map((row) => row.sum)])],
     });
   };
 
-  return (function* (): Steps {
+  function* store(): Steps {
     const task = { entries, markKey, clearedKey, before, mark, isOfThisEntry, readMark, markFor };
     const next = yield* storeRows(kind.driver, task);
     // Something was cleared meanwhile, perhaps the key.
@@ -173,5 +179,6 @@ export function* planAdoption<Row>(adoption: Adoption<Row>): Steps<Steps | undef
           `The key "${old.name}" stays, since other rows have ${clashes} of its ids`,
         ),
       );
-  })();
+  }
+  return { keys: entries.map(([key]) => key), store: store() };
 }

@@ -8,7 +8,7 @@ import { collection } from "holdfast/collection";
 import { exportData, importData } from "holdfast/devtools";
 import { indexedDbDriver } from "holdfast/indexeddb";
 import { jsonSchema, versions } from "holdfast/schema";
-import { createTabs, withFaults } from "holdfast/testing";
+import { createTabs, withFaults, withLatency } from "holdfast/testing";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { pause } from "../../../test/support/store.js";
 
@@ -144,6 +144,21 @@ describe("adoption", () => {
     expect(await loaded(adopting(idb()))).toEqual([note(1, 1), note(3)]);
   });
 
+  test("a row that was stored before it failed is not adopted again after its removal", async () => {
+    const base = memoryDriver();
+    await fillKey(base);
+    const driver = lastRowDoesNotFit(withLatency(base, 1));
+    const notes = adopting(driver);
+    expect(ids(await loaded(notes))).toEqual([1, 2]);
+    notes.remove(1);
+    notes.update(2, bump);
+    await sleep();
+    driver.heal();
+    await notes.flush();
+    await sleep();
+    expect([await loaded(adopting(base)), base.get("app:notes")]).toEqual([[note(2, 1), note(3)], null]);
+  });
+
   test("flush() rejects if the adoption under its update fails", async () => {
     await fillKey(idb());
     const notes = adopting(lastRowDoesNotFit(idb()));
@@ -252,6 +267,24 @@ describe("adoption", () => {
           note(4, 9),
           [expect.stringContaining("1 of its ids")],
         ]);
+      });
+
+      test("is adopted if it adds a row again that has been removed meanwhile", async () => {
+        const { open, write } = await deployed();
+        await write([note(5)]);
+        const notes = await open();
+        notes.remove(5);
+        await notes.flush();
+        await write([note(5)]);
+        expect(ids((await open()).get())).toEqual([2, 3, 4, 5]);
+      });
+
+      test("brings no row back from a stale list, after another tab has begun a new one", async () => {
+        const { open, write } = await deployed();
+        await write([note(5)]);
+        await open();
+        await write([...three(), note(6)]);
+        expect(ids((await open()).get())).toEqual([2, 3, 4, 5, 6]);
       });
 
       test("is all new after a clear", async () => {
@@ -474,9 +507,13 @@ describe("on Web Storage", () => {
   });
 });
 
-test.each([false, true])(
-  "a closing page's update does not bring back a removed row (a third tab: %s)",
-  async (hasThird) => {
+test.each([
+  [false, false],
+  [true, false],
+  [false, true],
+])(
+  "a closing page's update does not bring back a removed row (a third tab: %s, put again first: %s)",
+  async (hasThird, isPutAgain) => {
     const tabs = createTabs(hasThird ? 3 : 2, { delivery: "manual" });
     const notes = await fill(notesOn(tabs[0]));
     const itsWindow = new Window();
@@ -491,6 +528,11 @@ test.each([false, true])(
     const closing = notesOn(tabs[1], { delay: 60_000 });
     closing.update(1, bump);
     closing.update(2, bump);
+    if (isPutAgain) {
+      notes.remove(1);
+      notes.put(note(1));
+      await notes.flush();
+    }
     notes.remove(1);
     await notes.flush();
     await sleep();

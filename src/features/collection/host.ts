@@ -26,6 +26,8 @@ export interface RowHost {
   readonly hub: Hub;
   /** Why a key has not been adopted yet. reader.ts writes it. */
   refusal?: StorageError;
+  /** The storage keys of its rows, if some may have been stored. Likewise. */
+  halfAdopted?: Set<string>;
   /** The cell has been written to, together with the others of this task. */
   join(cell: Cell<unknown>): void;
   /** The collection may have been cleared. */
@@ -67,12 +69,15 @@ export function createRowHost(
 
   const onError = store.hub.onError ?? loggingOnce();
 
+  // A change of a row that has yet to be adopted would come to nothing, and the next try would undo that of one that has.
+  const mustAwaitAdoption = (cell: Cell<unknown>) =>
+    host.halfAdopted?.has(cell.spec.storageKey) ||
+    (currentValue(cell) === undefined && !storedIn(cell)?.text);
+
   // It gets no news, which the collection hears for rows with a cell and without.
   const hub: Hub = createHub(driver, {
     commit(cell) {
-      // An update or removal of a row that has yet to be adopted would come to nothing.
-      if (host.refusal && currentValue(cell) === undefined && !storedIn(cell)?.text)
-        refuseCommit(cell, host.refusal.cause);
+      if (host.refusal && mustAwaitAdoption(cell)) refuseCommit(cell, host.refusal.cause);
       else commit(cell);
     },
     toError: (cause, fallback, row) => toStorageError(cause, fallback, `${name}[${row}]`),

@@ -3,6 +3,7 @@ import type { Awaitable, Entries } from "../../core/driver.js";
 import type { StorageError } from "../../core/errors.js";
 import { readAll, readMany } from "../../core/format/bulk.js";
 import { isPromise, run, type Steps, soon, wait } from "../../core/steps.js";
+import type { Plan } from "./adopt.js";
 import type { Held } from "./list.js";
 import type { Rows } from "./rows.js";
 
@@ -31,7 +32,7 @@ export interface Reader {
 /** An adoption is tried before each read of all rows, until it has succeeded. */
 export function createReader<Row>(
   rows: Rows<Row>,
-  planAdoption: (() => Steps<Steps | undefined>) | undefined,
+  planAdoption: (() => Steps<Plan | undefined>) | undefined,
   onChange: () => void,
 ): Reader {
   const { driver, prefix } = rows.kind;
@@ -65,14 +66,16 @@ export function createReader<Row>(
     mayAdopt = false;
     // Writes made meanwhile must find the adopted rows.
     const resume = rows.pause();
+    let plan: Plan | undefined;
     try {
-      const steps = yield* mustAdopt();
+      plan = yield* mustAdopt();
       if (isAbandoned) return;
-      reader.adopting = steps && run(steps);
+      reader.adopting = plan && run(plan.store);
       yield* wait(reader.adopting, () => {});
-      mustAdopt = rows.host.refusal = undefined;
+      mustAdopt = rows.host.refusal = rows.host.halfAdopted = undefined;
     } catch (cause) {
       rows.host.refusal = rows.host.report(cause, "UNAVAILABLE");
+      if (plan) rows.host.halfAdopted = new Set(plan.keys);
     } finally {
       resume();
       if (!mustAdopt) rows.hub.retry();

@@ -56,6 +56,8 @@ export class RowSpec<Row> implements CellSpec<Row>, Format<Row> {
   /** It was added in this tab, and has not been stored since. With `isMoved`, after it had been removed. */
   isNew = false;
   isMoved = false;
+  /** Its place before it was first removed and put again. */
+  movedFrom: number | undefined;
   /** What storage held when the list last looked. */
   followed: Held | undefined;
 
@@ -78,8 +80,8 @@ export class RowSpec<Row> implements CellSpec<Row>, Format<Row> {
     return this;
   }
 
-  isSameRow({ added }: Stamp): boolean {
-    return added === this.added;
+  isSameRow({ added = NaN }: Stamp): boolean {
+    return added === this.added || (added >= (this.movedFrom ?? Infinity) && added < this.added);
   }
 
   makeDefault(): Row {

@@ -95,6 +95,7 @@ export class Rows<Row> {
     const spec = specOf(cell);
     if (this.list.find(spec.name)) return;
     spec.isNew = true;
+    if (spec.added) spec.movedFrom ??= spec.added;
     spec.added = this.#nextPlace();
   }
 

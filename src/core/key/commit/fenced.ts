@@ -5,7 +5,7 @@ import { run, type Steps, wait } from "../../steps.js";
 import { apply, type Cell, report } from "../cell.js";
 import { goOn, read, start } from "../job.js";
 import { type Base, isAhead, isBarred, type Sent, type State } from "../state.js";
-import { admitted, caughtUp, discarded, failed, leftFence, reachedFence, unsent } from "../transitions.js";
+import { admitted, caughtUp, failed, leftFence, putOff, reachedFence, unsent } from "../transitions.js";
 import { put } from "./direct.js";
 import { clearTheWay, seal, whenLate } from "./outgoing.js";
 import { createPatience } from "./patience.js";
@@ -42,7 +42,7 @@ function* writeUnfenced<T>(cell: Cell<T>): Steps {
   // What was read may call for the fence after all. The queue then stays due.
   if (needsFence(cell) && !host.closing) return;
   // A write-back can wait for the next page, and from a stale copy it would do harm.
-  if (host.closing && !isAhead(state) && state.base?.value !== undefined) return apply(cell, discarded);
+  if (host.closing && !isAhead(state) && state.base?.value !== undefined) return apply(cell, putOff);
   // A closing page claims no new revision, so that a tab whose update it overwrites can tell: see repair.ts.
   const marks = overwritesFreely(state) ? undefined : { closing: true, revision: state.seen || 1 };
   if (yield* clearTheWay(cell)) yield* store(cell, seal(cell, undefined, marks));

@@ -3,8 +3,9 @@
 import type { TransactAll } from "../../driver.js";
 import { isPromise, run, type Steps, soon, wait } from "../../steps.js";
 import { apply, type Cell, report } from "../cell.js";
+import { type KnownEra, learnEras, obeyClear } from "../clears.js";
 import { goOn, isCurrent, read } from "../job.js";
-import { land, receive, revert } from "../receive.js";
+import { land, receive } from "../receive.js";
 import { type Base, isBarred, type Sent, wouldOverwrite } from "../state.js";
 import { becameDue, began, ended, failed, handedOver, overdue, promised, sending } from "../transitions.js";
 import { createGroups, type Groups } from "./groups.js";
@@ -31,6 +32,7 @@ interface Share {
   readonly job: number;
   /** The last clear that it knew of when its queue began. */
   clear?: number;
+  eras?: KnownEra[];
   /** What it is to store, and the base that this was sealed on. */
   sealed?: [sent: Sent<unknown>, on: Base<unknown> | undefined];
 }
@@ -69,9 +71,10 @@ function* transact(shares: Share[], medium: Medium, groups: Groups<Member>): Ste
   for (const share of shares) if (share.cell.state.base && !isInTheWay(share)) sealShare(share);
   const clears = new Map<unknown, number>();
   for (const share of shares) {
-    const clear = share.cell.state.queue?.clear ?? NaN;
+    const { clear = NaN, earlier } = share.cell.state.queue ?? {};
     if (!clears.has(clear)) clears.set(clear, isPromise(clear) ? yield* wait(clear) : clear);
     share.clear = clears.get(clear);
+    if (earlier) share.eras = yield* learnEras(earlier);
   }
   const prepared = new Map<Share, Text | undefined>();
   for (const share of shares.filter((each) => isLive(each) && isInTheWay(each))) {
@@ -82,12 +85,12 @@ function* transact(shares: Share[], medium: Medium, groups: Groups<Member>): Ste
   const members = new Set(shares.map(({ cell }) => cell));
   const change = (texts: Text[]): Text[] => {
     const cleared = medium.lastClear(texts[0] ?? null);
-    for (const [index, { cell, job, clear = NaN }] of shares.entries()) {
+    for (const [index, { cell, job, clear = NaN, eras = [] }] of shares.entries()) {
       if (!isCurrent(cell, job)) continue;
       // The driver may be asking for the second time.
       if (cell.state.sent) apply(cell, becameDue);
       receive(cell, texts[index + 1] ?? null);
-      if (clear < cleared) revert(cell);
+      obeyClear(cell, cleared, clear, eras);
     }
     const live = shares.filter(isLive);
     const outdated = live.filter(({ cell, sealed }) => sealed?.[1] !== cell.state.base);
