@@ -12,11 +12,12 @@ import { type Opened, openKey } from "../shared/open-key.js";
 import { checkOptions } from "../shared/options.js";
 import { driverOn } from "../shared/text-storage.js";
 import { loadInTurn } from "./hydration.js";
+import { watchPatches } from "./patches.js";
 import { unwrap } from "./raw.js";
 import { patched, storedPart } from "./shape.js";
 import { createLiveState } from "./state.js";
 import type { PersistenceOptions, PluginOptions, StorageLike } from "./types.js";
-import { createWatcher, onAssigned } from "./watcher.js";
+import { createWatcher } from "./watcher.js";
 
 const COMMON = ["key", "storage", "serializer", "debug", "beforeHydrate", "afterHydrate"];
 
@@ -76,13 +77,17 @@ function connect(context: PiniaPluginContext, name: string, options: Persistence
   const select = (state: StateTree) => storedPart(state, options.pick, options.omit);
   const live = createLiveState(store, select);
   const watcher = createWatcher(() => link.touch());
+  const patches = watchPatches(store, (names) => {
+    link.touch();
+    link.affirm(names, true);
+  });
   const link = createLink<StateTree>(opened, {
     initial: store.$state,
     select,
     merge: (stored, state) => (isPlainObject(stored) ? patched(state, select(stored)) : state),
     get: () => store.$state,
     show: live.show,
-    missesChanges: true,
+    writesLate: () => !patches.isInThisTask(),
     proxies: { unwrap, onChanged: watcher.doubt },
     observe<R>(read: () => R) {
       let copy: R | undefined;
@@ -96,7 +101,6 @@ function connect(context: PiniaPluginContext, name: string, options: Persistence
     },
   });
   onScopeDispose(link.stop, true);
-  for (const name of Object.keys(store.$state)) onAssigned(store.$state, name, () => link.give([name]));
 
   function hydrate(runHooks = true) {
     if (cellOf(key).spec.driver.inert) return;
@@ -113,7 +117,7 @@ function connect(context: PiniaPluginContext, name: string, options: Persistence
   function persist() {
     link.touch();
     // It also stores a state that nothing has changed.
-    link.give(Object.keys(store.$state));
+    link.affirm(undefined, true);
     if (key.status().state === "empty" && link.isLoaded()) link.overwrite();
     key.flush().catch(() => {});
   }

@@ -9,11 +9,6 @@ function partsOf(part: object): unknown[] {
   return ArrayBuffer.isView(part) ? [] : Object.values(part);
 }
 
-/** Until the current scope ends. */
-export function onAssigned(state: object, name: string, listener: () => void): void {
-  effect(() => Reflect.get(state, name), { scheduler: listener });
-}
-
 export interface Watcher {
   /** Runs `read`, and watches what that reads and all that it gives. */
   run(read: () => unknown): void;
@@ -21,7 +16,7 @@ export interface Watcher {
   doubt(part: object): void;
 }
 
-/** `onChange` may also be called for an object that has left the state, and not for one that is new since `run`. */
+/** `onChange` may also be called for an object that has left the state. */
 export function createWatcher(onChange: () => void): Watcher {
   const watched = new WeakSet<object>();
   /** By the object behind the proxy. */

@@ -104,6 +104,7 @@ export function persist(config: PersistConfig): StoreEnhancer<Persisted> {
     link = createLink(opened, {
       initial,
       select,
+      writesLate: () => true,
       merge: (stored, state) =>
         isPlainObject(state) ? { ...state, ...(select(stored) as Slices) } : (stored ?? state),
       get: () => withParked(store.getState()),

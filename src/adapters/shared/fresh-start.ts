@@ -31,12 +31,13 @@ function madeIn(part: unknown, initial: unknown, past: Past, path: string): unkn
   return sums.filter((sum) => past.atoms.has(sum) && !atFirst.has(sum));
 }
 
-/** Whether a part that the user had made, and that we still have, is back at its start or has none of its rows. */
+/** Whether a text or list that the user had made, and that we still have, is blank again or has none of its rows. */
 function lacksAPart(sides: Sides, past: Past, path: string): boolean {
   const { theirs, ours, initial } = sides;
   const wasMade = past.frame.has(placeSum(path)) && !wasAt(past, initial, path);
   if (!wasMade || wasAt(past, theirs, path) || isEqual(theirs, ours)) return false;
-  if (isEqual(theirs, initial)) return true;
+  // A sign-out sets a part to null, and a choice may well be taken back.
+  if (theirs === initial && !isObject(initial)) return initial === "";
   const hasAny = (part: unknown) => madeIn(part, initial, past, path).length > 0;
   if (hasAny(ours) && !hasAny(theirs) && !isTuple(sides)) return true;
   return Object.keys(isPlainObject(initial) ? initial : {}).some((name) => {

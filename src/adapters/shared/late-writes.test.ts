@@ -132,6 +132,8 @@ describe("each part", () => {
   test.each([
     ["another leaf", { tags: [] }, { theme: "blue" }, {}],
     ["a pair", {}, { range: [6, 20] }, {}],
+    ["a sign-out", { theme: "blue" }, { user: null }, {}],
+    ["a choice that is taken back", {}, { theme: "light" }, {}],
     ["an order", {}, { tags: ["b", "a"] }, {}],
     ["a row each", withRows({ id: 3 }), withRows({ id: 4 }), withRows({ id: 3 }, { id: 4 })],
     [
@@ -155,7 +157,6 @@ describe("each part", () => {
     ["a token after a sign-out", { user: null }, { user: { name: "Ann", token: 2 } }],
     ["two rows with the next id", withRows({ id: 3, text: "x" }), withRows({ id: 3, text: "y" })],
     ["one list with no ids", { tags: ["a"] }, { tags: ["a", "b", "c"] }],
-    ["a part that is back at its start", { theme: "blue" }, { user: null }],
     ["a fresh start, and a new sign-in", {}, { rows: initial.rows }],
     ["a fresh start, and a new row", {}, { rows: [{ id: 0 }, { id: 9 }] }],
     ["an order, in a list that we have changed", withRows({ id: 3 }), { rows: rows.toReversed() }],
@@ -163,6 +164,17 @@ describe("each part", () => {
     ["a fresh start", {}, { ...initial, theme: "dark", rows: [{ id: 0 }, { id: 1, text: "other" }] }],
   ])("is left in the old entry, and reported: %s", async (_, ours, theirs) => {
     expect(await afterBoth(ours, theirs)).toEqual([{ ...adopted, ...ours }, true, 1]);
+  });
+
+  test("is left in the old entry where a text is blank again, as after a fresh start", async () => {
+    const openDraft = () => createStore(persist(() => ({ rows: [], draft: "" }), { name: "s" }));
+    writeOld({ rows, draft: "an essay" });
+    openDraft();
+    await pause();
+    writeOld({ rows, draft: "" });
+    const store = openDraft();
+    await pause();
+    expect([store.getState().draft, errors.length]).toEqual(["an essay", 1]);
   });
 
   test("where nothing was adopted, what only they have chosen is merged", async () => {

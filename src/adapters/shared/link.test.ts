@@ -194,21 +194,30 @@ describe.each(libraries)("%s", (library) => {
   });
 
   test.each([
-    ["before", [], false],
     ["a moment before", [], true],
-    ["after", ["new"], false],
-  ])("a change %s localStorage.clear() is ordered as with the original", async (when, kept, waits) => {
+    ["after", ["kept", "new"], false],
+  ])("a change %s localStorage.clear() is ordered as with the original", async (when, stored, waits) => {
     const app = open({ driver: localDriver() });
-    app.add("private");
+    app.add("kept");
     await app.flush();
     if (when === "after") localStorage.clear();
     app.add("new");
     if (waits) await Promise.resolve();
     if (when !== "after") localStorage.clear();
     await app.flush();
-    // Pinia's original hears of a change only after the task's own code has run.
-    const wanted = library === "pinia" && when === "before" ? ["new"] : kept;
-    expect([app.texts(), open({ driver: localDriver() }).texts()]).toEqual([wanted, wanted]);
+    expect([app.texts(), open({ driver: localDriver() }).texts()]).toEqual([stored, stored]);
+  });
+
+  test("a change just before the news of another tab's clear does not bring the rest back", async () => {
+    const app = open({ driver: localDriver() });
+    app.add("private");
+    await app.flush();
+    localStorage.clear();
+    app.add("new");
+    await app.flush();
+    window.dispatchEvent(new StorageEvent("storage", { key: null, storageArea: localStorage }));
+    await app.flush();
+    expect([app.texts(), open({ driver: localDriver() }).texts()]).toEqual([["new"], ["new"]]);
   });
 
   test("the first change after an expiry that no timer has told of is kept", async () => {

@@ -2,6 +2,7 @@
 import type { Awaitable } from "../../core/driver.js";
 import { cellOf, saveDraftSoon, saveDrafts, storedIn } from "../../core/key/inside.js";
 import { isPromise } from "../../core/steps.js";
+import { mergeStates } from "../../features/edits/merge.js";
 import { isEqual, snapshot } from "../../features/objects/values.js";
 import { type Step, updaterOf } from "./batch.js";
 import { followWeakly } from "./follow.js";
@@ -17,8 +18,8 @@ export interface Bridge<S> extends Shape<S> {
   show(state: S): void;
   /** For a state that tells its readers of changes: runs the reading of all that is stored. */
   observe?<R>(read: () => R): R;
-  /** `touch` is not called for every change, so the changes count as made when they are saved. */
-  missesChanges?: boolean;
+  /** Whether the original would write this task's changes only after the task, and so after any clear in it. */
+  writesLate?(): boolean;
 }
 
 export interface Link<S> {
@@ -26,10 +27,11 @@ export interface Link<S> {
   record(state: S, action?: Action<S>): void;
   /** The state may have been changed in place. */
   touch(): void;
-  /** The app has given these properties, or else the whole state. While nothing is stored, that counts as a change. */
-  affirm(names?: string[]): void;
-  /** The app has assigned these properties. After a clear they are stored whole, even if they are as they were. */
-  give(names: string[]): void;
+  /**
+   * The app has given these properties, or else the whole state. While nothing is stored, that counts as a change.
+   * What may be a mere copy of the state counts only after a clear.
+   */
+  affirm(names?: string[], mayBeCopy?: boolean): void;
   /** The original would store the state now. So that an id in the initial state lasts, that is stored soon, once. */
   keepInitial(): void;
   owesInitial(): boolean;
@@ -47,7 +49,7 @@ export interface Link<S> {
 }
 
 export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
-  const { key, asJson, reread, isInWebStorage, takeLateWrite } = opened;
+  const { key, asJson, reread, isEntryThere, takeLateWrite } = opened;
   const ownClear = watchOwnClear(opened);
   const cell = cellOf(key);
   const states = createStates(bridge, asJson);
@@ -58,6 +60,8 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
   let steps: Step<S>[] = [];
   let overwrites = false;
   let isAffirmed = false;
+  /** As `isAffirmed`, with what may be a copy. */
+  let isGiven = false;
   /** The state has something from its initial value that storage has yet to hold. */
   let owesInitial = false;
   let isInitialPlanned = false;
@@ -81,29 +85,32 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
   }
 
   function save() {
-    const [taken, overwrote, before, after] = [steps, overwrites, agreed, takeStock()];
-    if (bridge.missesChanges) ownClear.look(seen !== undefined);
-    const { cameAfter, yields, kept } = ownClear.settle(after);
-    const wasLoaded = link.isLoaded() && !cameAfter;
-    const isFirst = isAffirmed && (owesInitial || (seen === undefined && !isUnreadable(seen)));
-    [steps, overwrites, isAffirmed, agreed] = [[], false, false, after];
-    const hasChanged =
-      isFirst || !!kept || states.hasBlindSpots() || !isEqual(before, after, { ordered: true });
-    // Before loading, or after a clear, an action that finds nothing to change may find it in what is stored.
+    const [taken, overwrote, before, wasLoaded] = [steps, overwrites, agreed, link.isLoaded()];
+    const after = takeStock();
+    if (bridge.writesLate?.()) ownClear.look();
+    const { last, yields } = ownClear.settle();
+    const isVacant = owesInitial || (seen === undefined && !isUnreadable(seen));
+    const isFirst = (isAffirmed && isVacant) || (isGiven && last === "changes");
+    [steps, overwrites, isAffirmed, isGiven, agreed] = [[], false, false, false, after];
+    if (last === "clear") return yieldToClear();
+    const hasChanged = isFirst || states.hasBlindSpots() || !isEqual(before, after, { ordered: true });
+    // Before loading, an action that finds nothing to change may find it in what is stored.
     if (!hasChanged && !overwrote && (wasLoaded || !taken.some(({ action }) => action))) return;
 
     owesInitial = false;
+    const restoring = last && !overwrote ? restoreAfterClear(before) : undefined;
     const ground = seen;
     const again = updaterOf({ steps: taken, last: bridge.get(), before, after, wasLoaded }, states);
     const updater = (stored: unknown) => {
-      if (stored === undefined && !isUnreadable(stored) && yields()) return undefined;
-      if (stored === ground || isUnreadable(stored)) return hasChanged ? after : stored;
-      return kept ? { ...Object(again(stored) ?? states.initialPart()), ...kept } : again(stored);
+      const hasGone = stored === undefined && !isUnreadable(stored);
+      if (hasGone && restoring?.()) return after;
+      if (hasGone && yields()) return undefined;
+      if (stored !== ground && !isUnreadable(stored)) return again(stored);
+      return hasChanged ? after : stored;
     };
     // It never changes its argument, so the key need not look for that.
     updater["~part"] = { differs: () => false };
-    const isSet = overwrote && (!yields() || isInWebStorage());
-    write(() => (isSet ? key.set(after) : key.update(updater)));
+    write(() => (overwrote ? key.set(after) : key.update(updater)));
 
     hasEarlyChanges ||= !stopFollowing;
     const value = key.get();
@@ -112,9 +119,36 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
     else if (stopFollowing) catchUp();
   }
 
+  /** Nothing is stored, and the state stays on screen. */
+  function yieldToClear() {
+    write(reread);
+    [seen, owesInitial] = [undefined, false];
+    follow();
+    ownClear.doubt(catchUp);
+  }
+
+  /** Returns whether the whole state is to be stored again. After another tab's clear, only its changes stay. */
+  function restoreAfterClear(before: unknown): () => boolean {
+    let [isOwn, isRestored] = [true, false];
+    const changesAlone = (stored: unknown) =>
+      stored === undefined ? stored : mergeStates(before, stored, snapshot(states.initialPart()));
+    ownClear.doubt(() => {
+      isOwn = false;
+      saveDrafts(cell);
+      if (isRestored) key.update(changesAlone);
+    });
+    return () => {
+      isRestored ||= isOwn;
+      return isOwn;
+    };
+  }
+
   function show(state: S, copy = states.copyAfresh(state)) {
     agreed = copy;
+    const given = isGiven;
     bridge.show(state);
+    // Pinia is shown a state by a patch, which is not the app's.
+    isGiven = given;
   }
 
   function catchUp() {
@@ -157,13 +191,14 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
     },
     touch() {
       if (cell.spec.driver.inert) return;
-      if (!bridge.missesChanges) ownClear.look(seen !== undefined);
+      if (!bridge.writesLate?.()) ownClear.look();
       saveDraftSoon(save, cell);
     },
-    affirm(names) {
-      isAffirmed ||= names?.some((name) => Object.hasOwn(Object(agreed), name)) ?? true;
+    affirm(names, mayBeCopy) {
+      const isStored = names?.some((name) => Object.hasOwn(Object(agreed), name)) ?? true;
+      isGiven ||= isStored;
+      isAffirmed ||= isStored && !mayBeCopy;
     },
-    give: ownClear.give,
     keepInitial() {
       if (isInitialPlanned || cell.spec.driver.inert || (link.isLoaded() && !owesInitial)) return;
       isInitialPlanned = true;
@@ -184,7 +219,7 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
       saveDrafts(cell);
       write(key.remove);
       // Another store of this name may change in this task, and must find that the removal came first.
-      if (isInWebStorage()) key.flush().catch(() => {});
+      if (isEntryThere()) key.flush().catch(() => {});
       reset?.();
       [seen, agreed, owesInitial] = [undefined, takeStock(), false];
     },

@@ -215,3 +215,9 @@ test("a text that an atom's storage cannot read is backed up, though it gives th
   await jotai.keyOf(atom).flush();
   expect(Object.values(localStorage)).toEqual(expect.arrayContaining(['"new"', "a draft, stored raw"]));
 });
+
+test("an item that a storage only reads its user from is not taken for the state", () => {
+  localStorage.setItem(`${name}Id`, "7");
+  const getItem = (key) => plain().getItem(`${key}-${localStorage.getItem(`${key}Id`)}`);
+  expect(keyOf(open({ ...plain(), getItem })).status()).toEqual({ state: "empty" });
+});

@@ -38,9 +38,9 @@ export function findLocalItem(library: string): LocalItem {
       return item === undefined ? undefined : local;
     },
     read(key, name, call) {
-      // The first, since a storage may fall back on an earlier name.
+      // A storage may read a user's id first, or fall back from the very name on an earlier one.
       const note = (used: string) => {
-        if (!isLate && used.includes(name)) item ??= used;
+        if (!isLate && item !== name && used.includes(name)) item = used;
       };
       [ourKey, item] = [key, undefined];
       try {

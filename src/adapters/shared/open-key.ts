@@ -8,7 +8,7 @@ import { encodeEntry, expiryIn, parseEntry } from "../../core/format/entry.js";
 import { jsonCodec } from "../../core/format/json.js";
 import { migrationsOf } from "../../core/format/schema.js";
 import { cellOf, reread } from "../../core/key/inside.js";
-import { run, type Steps, wait } from "../../core/steps.js";
+import { isPromise, run, type Steps, wait } from "../../core/steps.js";
 import { insideOf } from "../../core/store/inside.js";
 import type { Adoption } from "../../core/store/options.js";
 import { openStore, type Store } from "../../core/store/store.js";
@@ -29,7 +29,7 @@ export interface Medium {
   holdsValues?: boolean;
   /** Makes the next read ask the storage. */
   forget?(): void;
-  isInWebStorage?(): boolean | undefined;
+  isEntryThere?(): boolean | undefined;
 }
 
 /** Where and how the original stores one state. */
@@ -50,8 +50,8 @@ export interface Opened {
   asJson: boolean;
   /** Has the key read its medium again. */
   reread(): Awaitable<void>;
-  /** Whether Web Storage holds the state at this very moment, where the page's own code may clear it. Unset for other media. */
-  isInWebStorage(): boolean | undefined;
+  /** Whether storage holds the state at this very moment. Unset if it has expired, or that cannot be told. */
+  isEntryThere(): boolean | undefined;
   /** Merges what the original has written since its entry was adopted. `initial` gives the stored part at first. */
   takeLateWrite(initial: () => unknown): void;
 }
@@ -133,6 +133,9 @@ export function openKey(original: Original, options: HoldfastOptions<unknown>): 
     },
   };
 
+  // The page's own code may empty Web Storage, or the storage that it has given to the original.
+  let isOpenToPage = "area" in driver || (driver === medium?.driver && driver["~exposed"]);
+
   const store = options.store ?? original.storeOn?.(driver) ?? openStore(library, driver);
   const schema = upgrader?.schema ?? options.schema;
   const key = store.key<unknown>(name, { default: undefined, schema, codec, ttl, delay, adopt } as never);
@@ -143,12 +146,14 @@ export function openKey(original: Original, options: HoldfastOptions<unknown>): 
       medium?.forget?.();
       return reread(cellOf(key));
     },
-    isInWebStorage() {
+    isEntryThere() {
       try {
-        if (staysInPlace) return medium.isInWebStorage?.();
-        if (!("area" in driver)) return undefined;
-        const text = driver.get(key.storageKey) as string | null;
-        return !!text && !(expiryIn(text) <= Date.now());
+        if (staysInPlace) return medium.isEntryThere?.();
+        const text = isOpenToPage ? driver.get(key.storageKey) : undefined;
+        if (text === null) return false;
+        if (!isPromise(text)) return text && !(expiryIn(text) <= Date.now()) ? true : undefined;
+        isOpenToPage = false;
+        return void text.then(undefined, () => {});
       } catch {
         return undefined;
       }

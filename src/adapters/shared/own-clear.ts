@@ -1,50 +1,54 @@
-// The page's own `localStorage.clear()` sends no event. Only a look at each change tells which of them came first.
-import { cellOf, hasFailed, storedIn } from "../../core/key/inside.js";
-import { isPlainObject } from "../../core/values/contents.js";
+// The page's own `localStorage.clear()` sends no event, and leaves the originals' state on screen: their next write
+// stores all of it again. Apps count on that, as when a sign-out keeps the settings. Ours writes after the task, so
+// only a look at each change tells which came first.
+import { cellOf, hasFailed, LAG, storedIn } from "../../core/key/inside.js";
+import { inBackground } from "../../core/steps.js";
 import type { Opened } from "./open-key.js";
 
 /** How one task's changes stand to a clear. */
 export interface Order {
-  cameAfter: boolean;
+  /** Unset if there has been none so far. */
+  last: "changes" | "clear" | undefined;
   /** Whether an entry that has gone by now was cleared after them, which then wins. */
   yields(): boolean;
-  /** What the app has given after the clear. An edit would miss the parts that are as they were. */
-  kept: Record<string, unknown> | undefined;
 }
 
 export interface OwnClear {
-  /** Call at each change. `hadEntry` is whether the state was built on a stored value. */
-  look(hadEntry: boolean): void;
-  give(names: string[]): void;
-  /** Ends the task's changes, which have made the stored part `after`. */
-  settle(after: unknown): Order;
+  /** Call when the original would write. */
+  look(): void;
+  /** Ends the task's changes. */
+  settle(): Order;
+  /** Calls `undo` if news arrives that it was another tab's clear after all. */
+  doubt(undo: () => void): void;
 }
 
-export function watchOwnClear({ key, isInWebStorage }: Opened): OwnClear {
+export function watchOwnClear({ key, isEntryThere }: Opened): OwnClear {
   const cell = cellOf(key);
-  const given = new Set<string>();
-  /** Unset if there was none, or the medium is another. */
-  let isEntryThere: boolean | undefined;
-
-  function keptOf(after: unknown) {
-    const entries = Object.entries(isPlainObject(after) ? after : {}).filter(([name]) => given.has(name));
-    return entries.length ? Object.fromEntries(entries) : undefined;
-  }
+  const lookNow = () => (storedIn(cell)?.text ? isEntryThere() : undefined);
+  let wasThere: boolean | undefined;
 
   return {
-    look(hadEntry) {
-      isEntryThere = hadEntry ? isInWebStorage() : undefined;
+    look() {
+      wasThere = lookNow();
     },
-    give(names) {
-      for (const name of names) given.add(name);
-    },
-    settle(after) {
-      const [wasThere, expires = Infinity] = [isEntryThere, storedIn(cell)?.expires];
-      const kept = wasThere === false ? keptOf(after) : undefined;
-      given.clear();
+    settle() {
+      const [cameFirst, expires = Infinity] = [wasThere, storedIn(cell)?.expires];
       // An expiry is no clear, and a clear after a failed write may be meant to make room for it.
-      const yields = () => !!wasThere && Date.now() < expires && !hasFailed(cell);
-      return { cameAfter: wasThere === false, yields, kept };
+      const yields = () => !!cameFirst && Date.now() < expires && !hasFailed(cell);
+      if (cameFirst === false) return { last: "changes", yields };
+      return { last: cameFirst && lookNow() === false ? "clear" : undefined, yields };
+    },
+    doubt(undo) {
+      // Only localStorage is shared with other tabs, and has the fence.
+      if (!cell.spec.driver.fence) return;
+      const stop = () => globalThis.window?.removeEventListener?.("storage", hear);
+      function hear({ key: gone, newValue }: StorageEvent) {
+        if (newValue !== null || ![null, key.storageKey, key.name].includes(gone)) return;
+        stop();
+        undo();
+      }
+      globalThis.window?.addEventListener?.("storage", hear);
+      inBackground(stop, LAG);
     },
   };
 }

@@ -115,6 +115,6 @@ export function valueMedium(
   const forget = () => {
     known = undefined;
   };
-  const isInWebStorage = () => item.records && !!item.text();
-  return { driver, codec: carrier?.codec, holdsValues: true, forget, isInWebStorage };
+  const isEntryThere = () => item.records && !!item.text();
+  return { driver, codec: carrier?.codec, holdsValues: true, forget, isEntryThere };
 }

@@ -21,11 +21,11 @@ export function actionOf<S>(
   };
 }
 
-/** The properties that `set` was given. Where it names several and all, as `{ ...get(), a }` does, none is meant. */
-export function namesIn(given: unknown, before: unknown): string[] {
-  if (!isObject(given)) return [];
+/** The properties that `set` was given, and whether they are several and all, as in `{ ...get(), a }`. */
+export function namesIn(given: unknown, before: unknown): [names: string[], mayBeCopy: boolean] {
+  if (!isObject(given)) return [[], false];
   const names = Object.keys(given);
-  return names.length > 1 && Object.keys(Object(before)).every((name) => name in given) ? [] : names;
+  return [names, names.length > 1 && Object.keys(Object(before)).every((name) => name in given)];
 }
 
 /**

@@ -84,18 +84,12 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
       }
     };
 
-    function recordEdit(change: unknown, replace: boolean | undefined) {
-      link?.record(get(), link.isLoaded() ? undefined : earlyEdit(change, replace, get()));
-      link?.affirm(namesIn(change, get()));
-      link?.give(Object.keys(Object(change)));
-    }
-
     // It is recorded once it has run, and so after any `set` that it makes itself.
     const recorded = (fn: Action<unknown>, replace: boolean | undefined) => (state: unknown) => {
       const action = actionOf(fn, replace, state !== get());
       const result = fn(state);
       link?.record(get(), readingItsState(action));
-      link?.affirm(namesIn(result, get()));
+      link?.affirm(...namesIn(result, get()));
       return result;
     };
 
@@ -104,7 +98,8 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
       (change, replace, ...rest) => {
         if (isReplaying()) return undefined;
         const isFunction = typeof change === "function";
-        if (!isFunction) recordEdit(change, replace);
+        if (!isFunction) link?.record(get(), link.isLoaded() ? undefined : earlyEdit(change, replace, get()));
+        if (!isFunction) link?.affirm(...namesIn(change, get()));
         pass(isFunction ? recorded(change as Action<unknown>, replace) : change, replace, ...rest);
         return isAsync ? whenSaved(opened.key) : undefined;
       };
