@@ -16,7 +16,7 @@ const wholeEntries = {
   "holdfast/cookie": 5700,
   "holdfast/unstorage": 2450,
   "holdfast/remote": 6150,
-  "holdfast/remote/server": 6900,
+  "holdfast/remote/server": 6950,
   "holdfast/server": 4500,
   "holdfast/objects": 10450,
   "holdfast/collection": 21950,

@@ -6,7 +6,7 @@ import { corsHeaders, isFromAnotherOrigin, isOrigin, preflight } from "./origins
 import { Refusal, type Reply, toResponse } from "./reply.js";
 import { route } from "./routes.js";
 import type { HandlerStorage } from "./storage.js";
-import { asUser, tagOf } from "./user.js";
+import { asUser, rememberTags } from "./user.js";
 
 export interface HandlerOptions {
   /** The path that it answers, such as `"/api/state"`. */
@@ -40,6 +40,7 @@ export function createHandler(options: HandlerOptions): (request: Request) => Pr
   const { storage, authorize, origins = [], onError = console.error } = options;
   const path = pathOf(new URL(options.path, "http://localhost"));
   const limits = withDefaults(options.limits);
+  const tagOf = rememberTags();
 
   const serve = async (request: Request, isListed: boolean): Promise<Reply> => {
     const url = new URL(request.url);
