@@ -3,6 +3,7 @@
 // only a look at each change tells which came first.
 import { cellOf, hasFailed, LAG, storedIn } from "../../core/key/inside.js";
 import { inBackground } from "../../core/steps.js";
+import { localArea, watchArea } from "../../drivers/web-storage/web-storage.js";
 import type { Opened } from "./open-key.js";
 
 /** How one task's changes stand to a clear. */
@@ -41,13 +42,11 @@ export function watchOwnClear({ key, isEntryThere }: Opened): OwnClear {
     doubt(undo) {
       // Only localStorage is shared with other tabs, and has the fence.
       if (!cell.spec.driver.fence) return;
-      const stop = () => globalThis.window?.removeEventListener?.("storage", hear);
-      function hear({ key: gone, newValue }: StorageEvent) {
-        if (newValue !== null || ![null, key.storageKey, key.name].includes(gone)) return;
+      const stop = watchArea(localArea, (gone, change) => {
+        if (change?.newValue !== null || ![null, key.storageKey, key.name].includes(gone)) return;
         stop();
         undo();
-      }
-      globalThis.window?.addEventListener?.("storage", hear);
+      });
       inBackground(stop, LAG);
     },
   };
