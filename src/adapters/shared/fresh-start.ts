@@ -2,7 +2,7 @@
 // user had made, and must not pass for the user's having removed that.
 import { isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
 import { isEqual } from "../../features/objects/values.js";
-import { elementSum, own, type Past, pastOf, pathInto, placeSum, wasAt } from "./past.js";
+import { elementSum, isList, own, type Past, pastOf, pathInto, placeSum, wasAt } from "./past.js";
 
 /** One part of the state. */
 interface Sides {
@@ -11,8 +11,7 @@ interface Sides {
   initial: unknown;
 }
 
-const elementsOf = (part: unknown): unknown[] =>
-  isPlainArray(part) || part instanceof Map || part instanceof Set ? [...part] : [];
+const elementsOf = (part: unknown): unknown[] => (isList(part) ? [...part] : []);
 
 /** Such as a range: it is one value, and has no rows to lose. */
 const isTuple = ({ theirs, ours, initial }: Sides) =>

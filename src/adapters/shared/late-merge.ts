@@ -5,23 +5,21 @@ import { idOf } from "../../core/values/share.js";
 import { mergeEdit } from "../../features/edits/merge.js";
 import { isEqual } from "../../features/objects/values.js";
 import { elementSum, levelSum, own, type Past, pathInto, placeSum, wasAt } from "./past.js";
+import { rowsById } from "./rows.js";
 
 export const CLASH: unique symbol = Symbol();
 
-const hasIds = (rows: unknown[]) => new Set([undefined, ...rows.map(idOf)]).size > rows.length;
+type Rows = Map<unknown, unknown>;
 
-const orderOf = (rows: unknown[], among: unknown[]) => {
-  const ids = new Set(among.map(idOf));
-  return rows.map(idOf).filter((id) => ids.has(id));
-};
+const orderOf = (rows: Rows, among: Rows) => [...rows.keys()].filter((id) => among.has(id));
 
 /** Only ids tell which row of theirs is which of ours. */
 function mergeRows(theirs: unknown[], ours: unknown[], { atoms }: Past, path: string) {
-  if (!hasIds(theirs) || !hasIds(ours)) return CLASH;
+  const [theirRows, ourRows] = [rowsById(theirs), rowsById(ours)];
+  if (!theirRows || !ourRows) return CLASH;
   // The past does not tell which side has moved a row.
-  if (!isEqual(orderOf(theirs, ours), orderOf(ours, theirs))) return CLASH;
+  if (!isEqual(orderOf(theirRows, ourRows), orderOf(ourRows, theirRows))) return CLASH;
   const isOld = (row: unknown) => atoms.has(elementSum(row, path));
-  const theirRows = new Map(theirs.map((row) => [idOf(row), row]));
   const haveBothChanged = (row: unknown, other = theirRows.get(idOf(row))) =>
     other && !isOld(row) && !isOld(other) && !isEqual(row, other);
   if (ours.some((row) => haveBothChanged(row))) return CLASH;

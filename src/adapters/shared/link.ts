@@ -2,7 +2,6 @@
 import type { Awaitable } from "../../core/driver.js";
 import { cellOf, saveDraftSoon, saveDrafts, storedIn } from "../../core/key/inside.js";
 import { isPromise } from "../../core/steps.js";
-import { mergeStates } from "../../features/edits/merge.js";
 import { isEqual, snapshot } from "../../features/objects/values.js";
 import { type Step, updaterOf } from "./batch.js";
 import { followWeakly } from "./follow.js";
@@ -87,8 +86,7 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
   function save() {
     const [taken, overwrote, before, wasLoaded] = [steps, overwrites, agreed, link.isLoaded()];
     const after = takeStock();
-    if (bridge.writesLate?.()) ownClear.look();
-    const { last, yields } = ownClear.settle();
+    const { last, yields } = ownClear.settle(bridge.writesLate?.());
     const isVacant = owesInitial || (seen === undefined && !isUnreadable(seen));
     const isFirst = (isAffirmed && isVacant) || (isGiven && last === "changes");
     [steps, overwrites, isAffirmed, isGiven, agreed] = [[], false, false, false, after];
@@ -98,7 +96,7 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
     if (!hasChanged && !overwrote && (wasLoaded || !taken.some(({ action }) => action))) return;
 
     owesInitial = false;
-    const restoring = last && !overwrote ? restoreAfterClear(before) : undefined;
+    const restoring = last && !overwrote ? ownClear.restore(before, states.initialPart) : undefined;
     const ground = seen;
     const again = updaterOf({ steps: taken, last: bridge.get(), before, after, wasLoaded }, states);
     const updater = (stored: unknown) => {
@@ -125,22 +123,6 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
     [seen, owesInitial] = [undefined, false];
     follow();
     ownClear.doubt(catchUp);
-  }
-
-  /** Returns whether the whole state is to be stored again. After another tab's clear, only its changes stay. */
-  function restoreAfterClear(before: unknown): () => boolean {
-    let [isOwn, isRestored] = [true, false];
-    const changesAlone = (stored: unknown) =>
-      stored === undefined ? stored : mergeStates(before, stored, snapshot(states.initialPart()));
-    ownClear.doubt(() => {
-      isOwn = false;
-      saveDrafts(cell);
-      if (isRestored) key.update(changesAlone);
-    });
-    return () => {
-      isRestored ||= isOwn;
-      return isOwn;
-    };
   }
 
   function show(state: S, copy = states.copyAfresh(state)) {

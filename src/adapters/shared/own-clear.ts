@@ -1,9 +1,11 @@
 // The page's own `localStorage.clear()` sends no event, and leaves the originals' state on screen: their next write
 // stores all of it again. Apps count on that, as when a sign-out keeps the settings. Ours writes after the task, so
 // only a look at each change tells which came first.
-import { cellOf, hasFailed, LAG, storedIn } from "../../core/key/inside.js";
+import { cellOf, hasFailed, LAG, saveDrafts, storedIn } from "../../core/key/inside.js";
 import { inBackground } from "../../core/steps.js";
 import { localArea, watchArea } from "../../drivers/web-storage/web-storage.js";
+import { mergeStates } from "../../features/edits/merge.js";
+import { snapshot } from "../../features/objects/values.js";
 import type { Opened } from "./open-key.js";
 
 /** How one task's changes stand to a clear. */
@@ -15,12 +17,17 @@ export interface Order {
 }
 
 export interface OwnClear {
-  /** Call when the original would write. */
+  /** Call at a change that the original would write at once. */
   look(): void;
-  /** Ends the task's changes. */
-  settle(): Order;
+  /** Ends the task's changes. With `isLate`, the original would write them only now. */
+  settle(isLate?: boolean): Order;
   /** Calls `undo` if news arrives that it was another tab's clear after all. */
   doubt(undo: () => void): void;
+  /**
+   * For changes of `before` that came after a clear. Returns whether the whole state is to be stored again. If it
+   * was another tab's clear, only the changes stay, on top of `initial`.
+   */
+  restore(before: unknown, initial: () => unknown): () => boolean;
 }
 
 export function watchOwnClear({ key, isEntryThere }: Opened): OwnClear {
@@ -28,26 +35,42 @@ export function watchOwnClear({ key, isEntryThere }: Opened): OwnClear {
   const lookNow = () => (storedIn(cell)?.text ? isEntryThere() : undefined);
   let wasThere: boolean | undefined;
 
+  function doubt(undo: () => void) {
+    // Only localStorage is shared with other tabs, and has the fence.
+    if (!cell.spec.driver.fence) return;
+    const stop = watchArea(localArea, (gone, change) => {
+      if (change?.newValue !== null || ![null, key.storageKey, key.name].includes(gone)) return;
+      stop();
+      undo();
+    });
+    inBackground(stop, LAG);
+  }
+
   return {
     look() {
       wasThere = lookNow();
     },
-    settle() {
-      const [cameFirst, expires = Infinity] = [wasThere, storedIn(cell)?.expires];
+    settle(isLate) {
+      const [cameFirst, expires = Infinity] = [isLate ? lookNow() : wasThere, storedIn(cell)?.expires];
       // An expiry is no clear, and a clear after a failed write may be meant to make room for it.
       const yields = () => !!cameFirst && Date.now() < expires && !hasFailed(cell);
       if (cameFirst === false) return { last: "changes", yields };
-      return { last: cameFirst && lookNow() === false ? "clear" : undefined, yields };
+      return { last: cameFirst && !isLate && lookNow() === false ? "clear" : undefined, yields };
     },
-    doubt(undo) {
-      // Only localStorage is shared with other tabs, and has the fence.
-      if (!cell.spec.driver.fence) return;
-      const stop = watchArea(localArea, (gone, change) => {
-        if (change?.newValue !== null || ![null, key.storageKey, key.name].includes(gone)) return;
-        stop();
-        undo();
+    doubt,
+    restore(before, initial) {
+      let [isOwn, isRestored] = [true, false];
+      const changesAlone = (stored: unknown) =>
+        stored === undefined ? stored : mergeStates(before, stored, snapshot(initial()));
+      doubt(() => {
+        isOwn = false;
+        saveDrafts(cell);
+        if (isRestored) key.update(changesAlone);
       });
-      inBackground(stop, LAG);
+      return () => {
+        isRestored ||= isOwn;
+        return isOwn;
+      };
     },
   };
 }

@@ -30,16 +30,18 @@ export function wasAt({ atoms, frame }: Past, part: unknown, path: string): bool
 export const own = (level: unknown, name: string): unknown =>
   isPlainObject(level) && Object.hasOwn(level, name) ? level[name] : undefined;
 
+export const isList = (part: unknown): part is Iterable<unknown> =>
+  isPlainArray(part) || part instanceof Map || part instanceof Set;
+
 export function pastOf(state: unknown): Past {
   const past: Past = { atoms: new Set(), frame: new Set() };
   const note = (part: unknown, path: string, isWhole: boolean) => {
     if (part === undefined) return;
     past.frame.add(placeSum(path));
-    const isList = isPlainArray(part) || part instanceof Map || part instanceof Set;
-    const hasParts = !isWhole && (isList || isPlainObject(part));
+    const hasParts = !isWhole && (isList(part) || isPlainObject(part));
     (hasParts ? past.frame : past.atoms).add(sumOf(part, path));
     if (!hasParts) return;
-    if (isList) for (const element of part) past.atoms.add(elementSum(element, path));
+    if (isList(part)) for (const element of part) past.atoms.add(elementSum(element, path));
     else {
       const entries = Object.entries(part as object);
       past.frame.add(levelSum(path));

@@ -1,9 +1,15 @@
 import { idOf } from "../../core/values/share.js";
 
-/** For each of `wanted`, the one of `rows` that has its id. There is no answer unless ids tell all of `rows` apart. */
-export function matchById(rows: unknown[], wanted: unknown[]): unknown[] | undefined {
+/** There is no answer unless ids tell all of `rows` apart. */
+export function rowsById(rows: unknown[]): Map<unknown, unknown> | undefined {
   const byId = new Map(rows.map((row) => [idOf(row), row]));
-  if (byId.size < rows.length || byId.has(undefined)) return undefined;
+  return byId.size < rows.length || byId.has(undefined) ? undefined : byId;
+}
+
+/** For each of `wanted`, the one of `rows` that has its id. */
+export function matchById(rows: unknown[], wanted: unknown[]): unknown[] | undefined {
+  const byId = rowsById(rows);
+  if (!byId) return undefined;
   return wanted.map((row) => {
     const id = idOf(row);
     const match = byId.get(id);
