@@ -1,10 +1,10 @@
 // Finds the few places where a live state differs from one that shares most of its objects, so that only those are aligned.
 import { toRaw } from "vue";
 import { isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
+import { deepCopy } from "../../core/values/copy.js";
 import { idOf } from "../../core/values/share.js";
 import { alignDraft, type Material } from "../../features/edits/align.js";
 import { put } from "../../features/edits/fill.js";
-import { snapshot } from "../../features/objects/values.js";
 import { matchById } from "../shared/rows.js";
 
 type Level = Record<string, unknown>;
@@ -65,7 +65,7 @@ export function changeOf(root: unknown, value: unknown, material: Material): Cha
     visited.add(part);
     const inside = isFirst && mayChange(part, material) && changeInside(part, wanted, find);
     if (inside) return inside;
-    const copy = snapshot(wanted);
+    const copy = deepCopy(wanted);
     return () => alignDraft(isFirst ? part : undefined, copy, material);
   };
   return find(root, value);

@@ -2,10 +2,11 @@
 import type { StateTree, Store } from "pinia";
 import { isReactive, reactive, toRaw } from "vue";
 import { isObject, isPlainObject } from "../../core/values/contents.js";
+import { deepCopy } from "../../core/values/copy.js";
+import { equal } from "../../core/values/equal.js";
 import type { Material } from "../../features/edits/align.js";
 import { fill, put } from "../../features/edits/fill.js";
 import { createSuccessors } from "../../features/edits/successors.js";
-import { isEqual, snapshot } from "../../features/objects/values.js";
 import { changeOf } from "./changes.js";
 import { doubledIn } from "./raw.js";
 
@@ -25,7 +26,7 @@ export function createLiveState(store: Store, select: (state: StateTree) => Stat
   let doubled = new Set<object>();
   const successors = createSuccessors();
   const material: Material = {
-    copy: (value) => snapshot(value, { made: (part) => own.add(part) }),
+    copy: (value) => deepCopy(value, { made: (part) => own.add(part) }),
     ownerOf(part) {
       // Vue would not hear of a change inside a shallowRef.
       if (!isReactive(part)) return "another draft";
@@ -51,9 +52,7 @@ export function createLiveState(store: Store, select: (state: StateTree) => Stat
   function show(next: StateTree) {
     const live: StateTree = store.$state;
     const gone = Object.keys(live).filter((name) => !Object.hasOwn(next, name));
-    const changed = Object.entries(next).filter(
-      ([name, part]) => !isEqual(live[name], part, { ordered: true }),
-    );
+    const changed = Object.entries(next).filter(([name, part]) => !equal(live[name], part));
     if (!changed.length && !gone.length) return;
     doubled = doubledIn(select(live));
     const changes = changed.map(([name, part]) => [name, changeOf(live[name], part, material)] as const);

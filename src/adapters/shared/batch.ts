@@ -1,6 +1,7 @@
 // One task's changes of a state, and how they are made again on a stored value that they were not made on.
+
+import { equal, inAnyOrder } from "../../core/values/equal.js";
 import { mergeStates } from "../../features/edits/merge.js";
-import { isEqual } from "../../features/objects/values.js";
 import { type Action, replay } from "./replay.js";
 import type { States } from "./states.js";
 
@@ -26,7 +27,7 @@ export function updaterOf<S>(
 ): (stored: unknown) => unknown {
   const replayStep = (current: S, { state, action }: Step<S>, index: number) => {
     const shown = (steps[index + 1] ?? { state: last }).state;
-    const concernsKey = !wasLoaded || !isEqual(copyOf(state), copyOf(shown), { ordered: true });
+    const concernsKey = !wasLoaded || !equal(copyOf(state), copyOf(shown));
     return replay(state, shown, current, concernsKey ? action : undefined);
   };
   return (stored) => {
@@ -34,10 +35,11 @@ export function updaterOf<S>(
     const start = withStored(stored, first);
     const current = copyOf(start);
     // A change in place, then or since, has spoilt the states that the steps hold. The copies still tell the edit.
-    const canReplay = steps.length && isEqual(copyOf(first), before) && isEqual(copyOf(last), after);
+    const canReplay =
+      steps.length && equal(copyOf(first), before, inAnyOrder) && equal(copyOf(last), after, inAnyOrder);
     const next = canReplay
       ? copyAfresh(steps.reduce(replayStep, start))
       : mergeStates(before, after, current);
-    return isEqual(next, current, { ordered: true }) ? stored : next;
+    return equal(next, current) ? stored : next;
   };
 }

@@ -1,7 +1,8 @@
 // The codec for a storage that takes values. Its text only tells values apart, and the value itself waits here.
 import type { Codec } from "../../core/format/codec.js";
+import { deepCopy } from "../../core/values/copy.js";
+import { equal, inAnyOrder } from "../../core/values/equal.js";
 import { outlineOf } from "../../features/edits/digest.js";
-import { isEqual, snapshot } from "../../features/objects/values.js";
 
 interface Carried {
   outline: string;
@@ -23,8 +24,10 @@ export function createCarrier(): Carrier {
   function carry(value: unknown): Carried {
     const outline = outlineOf(value);
     // Two blobs have one outline. One instance that is changed in place has two.
-    const same = [stored, latest].find((each) => each?.outline === outline && isEqual(each.value, value));
-    return same ?? { outline, text: `[${count++},${outline}]`, value: snapshot(value) };
+    const same = [stored, latest].find(
+      (each) => each?.outline === outline && equal(each.value, value, inAnyOrder),
+    );
+    return same ?? { outline, text: `[${count++},${outline}]`, value: deepCopy(value) };
   }
 
   return {
@@ -36,7 +39,7 @@ export function createCarrier(): Carrier {
       },
       decode(text) {
         const known = [latest, stored].find((each) => each?.text === text);
-        return known ? snapshot(known.value) : JSON.parse(text)[1];
+        return known ? deepCopy(known.value) : JSON.parse(text)[1];
       },
     },
     keep(value) {

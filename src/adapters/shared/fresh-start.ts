@@ -1,7 +1,7 @@
 // A page on the original library that finds no entry starts from the initial state. What it writes then lacks what the
 // user had made, and must not pass for the user's having removed that.
 import { isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
-import { isEqual } from "../../features/objects/values.js";
+import { equal, inAnyOrder } from "../../core/values/equal.js";
 import { elementSum, isList, own, type Past, pastOf, pathInto, placeSum, wasAt } from "./past.js";
 
 /** One part of the state. */
@@ -34,7 +34,7 @@ function madeIn(part: unknown, initial: unknown, past: Past, path: string): unkn
 function lacksAPart(sides: Sides, past: Past, path: string): boolean {
   const { theirs, ours, initial } = sides;
   const wasMade = past.frame.has(placeSum(path)) && !wasAt(past, initial, path);
-  if (!wasMade || wasAt(past, theirs, path) || isEqual(theirs, ours)) return false;
+  if (!wasMade || wasAt(past, theirs, path) || equal(theirs, ours, inAnyOrder)) return false;
   // A sign-out sets a part to null, and a choice may well be taken back.
   if (theirs === initial && !isObject(initial)) return initial === "";
   const hasAny = (part: unknown) => madeIn(part, initial, past, path).length > 0;

@@ -2,7 +2,7 @@
 import { inBackground } from "../../core/steps.js";
 import { watchPage } from "../../core/store/page.js";
 import { isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
-import { isEqual } from "../../features/objects/values.js";
+import { equal, inAnyOrder } from "../../core/values/equal.js";
 
 /** In milliseconds. A change of the stored part often follows, and then serves as well. */
 const DELAY = 1000;
@@ -38,7 +38,7 @@ export function withoutRevived(stored: unknown, held: unknown, filled: unknown):
     if (Object.hasOwn(held, name)) {
       const part = withoutRevived(stored[name], held[name], filled[name]);
       if (!Object.is(part, stored[name])) result = { ...result, [name]: part };
-    } else if (isEqual(stored[name], filled[name])) {
+    } else if (equal(stored[name], filled[name], inAnyOrder)) {
       const { [name]: _, ...rest } = result;
       result = rest;
     }

@@ -1,9 +1,9 @@
 // What a page on the original library has changed since its state was adopted, made again on ours. Nothing tells
 // which side wrote last, so a part that both have changed is never decided: it stops the whole merge.
 import { isPlainArray, isPlainObject } from "../../core/values/contents.js";
+import { equal, inAnyOrder } from "../../core/values/equal.js";
 import { idOf } from "../../core/values/share.js";
 import { mergeEdit } from "../../features/edits/merge.js";
-import { isEqual } from "../../features/objects/values.js";
 import { elementSum, levelSum, own, type Past, pathInto, placeSum, wasAt } from "./past.js";
 import { rowsById } from "./rows.js";
 
@@ -18,15 +18,15 @@ function mergeRows(theirs: unknown[], ours: unknown[], { atoms }: Past, path: st
   const [theirRows, ourRows] = [rowsById(theirs), rowsById(ours)];
   if (!theirRows || !ourRows) return CLASH;
   // The past does not tell which side has moved a row.
-  if (!isEqual(orderOf(theirRows, ourRows), orderOf(ourRows, theirRows))) return CLASH;
+  if (!equal(orderOf(theirRows, ourRows), orderOf(ourRows, theirRows), inAnyOrder)) return CLASH;
   const isOld = (row: unknown) => atoms.has(elementSum(row, path));
   const haveBothChanged = (row: unknown, other = theirRows.get(idOf(row))) =>
-    other && !isOld(row) && !isOld(other) && !isEqual(row, other);
+    other && !isOld(row) && !isOld(other) && !equal(row, other, inAnyOrder);
   if (ours.some((row) => haveBothChanged(row))) return CLASH;
   // What both have added is no news, so two tabs can merge one change.
   const before = new Map(theirs.filter(isOld).map((row) => [idOf(row), row]));
   for (const row of ours)
-    if (isOld(row) || isEqual(row, theirRows.get(idOf(row)))) before.set(idOf(row), row);
+    if (isOld(row) || equal(row, theirRows.get(idOf(row)), inAnyOrder)) before.set(idOf(row), row);
   const inTheirOrder = [...new Set([...theirRows.keys(), ...before.keys()])].flatMap(
     (id) => before.get(id) ?? [],
   );
@@ -37,8 +37,8 @@ function mergeRows(theirs: unknown[], ours: unknown[], { atoms }: Past, path: st
 export function mergeLate(theirs: unknown, ours: unknown, initial: unknown, past: Past, path = ""): unknown {
   const wasThere = past.frame.has(placeSum(path));
   const isUntouched = (part: unknown) =>
-    wasThere ? wasAt(past, part, path) : part === undefined || isEqual(part, initial);
-  if (isUntouched(theirs) || isEqual(theirs, ours)) return ours;
+    wasThere ? wasAt(past, part, path) : part === undefined || equal(part, initial, inAnyOrder);
+  if (isUntouched(theirs) || equal(theirs, ours, inAnyOrder)) return ours;
   if (isUntouched(ours)) return theirs;
   if (isPlainArray(theirs) && isPlainArray(ours)) return mergeRows(theirs, ours, past, path);
   const isKnownLevel = wasThere ? past.frame.has(levelSum(path)) : !path || isPlainObject(initial);

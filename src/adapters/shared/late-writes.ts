@@ -5,9 +5,9 @@ import { StorageError } from "../../core/errors.js";
 import { cellOf, storedIn, warn } from "../../core/key/inside.js";
 import { type Steps, wait } from "../../core/steps.js";
 import type { Key } from "../../core/stored.js";
+import { deepCopy } from "../../core/values/copy.js";
 import { checksum } from "../../features/compress/checksum.js";
 import { sumsOf } from "../../features/edits/digest.js";
-import { snapshot } from "../../features/objects/values.js";
 import { BARE_MARK, type OldEntry } from "../../features/schema/take-over.js";
 import { hasGrownFrom } from "./fresh-start.js";
 import { CLASH, mergeLate } from "./late-merge.js";
@@ -39,7 +39,7 @@ function pastIn(mark: string): Past | undefined {
 /** Returns whether their state is now part of the key's. */
 function* merge(key: Key<unknown>, theirs: unknown, initial: unknown, past: Past): Steps<boolean> {
   const merged = (ours: unknown) =>
-    ours === undefined ? CLASH : mergeLate(snapshot(theirs), ours, initial, past);
+    ours === undefined ? CLASH : mergeLate(deepCopy(theirs), ours, initial, past);
   let isMerged = merged(key.get()) !== CLASH;
   if (!isMerged) return false;
   key.update((ours) => {

@@ -2,7 +2,8 @@
 import type { Awaitable } from "../../core/driver.js";
 import { cellOf, saveDraftSoon, saveDrafts, storedIn } from "../../core/key/inside.js";
 import { isPromise } from "../../core/steps.js";
-import { isEqual, snapshot } from "../../features/objects/values.js";
+import { deepCopy } from "../../core/values/copy.js";
+import { equal } from "../../core/values/equal.js";
 import { type Step, updaterOf } from "./batch.js";
 import { followWeakly } from "./follow.js";
 import { hasUnstored, inAMoment } from "./initial.js";
@@ -91,7 +92,7 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
     const isFirst = (isAffirmed && isVacant) || (isGiven && last === "changes");
     [steps, overwrites, isAffirmed, isGiven, agreed] = [[], false, false, false, after];
     if (last === "clear") return yieldToClear();
-    const hasChanged = isFirst || states.hasBlindSpots() || !isEqual(before, after, { ordered: true });
+    const hasChanged = isFirst || states.hasBlindSpots() || !equal(before, after);
     // Before loading, an action that finds nothing to change may find it in what is stored.
     if (!hasChanged && !overwrote && (wasLoaded || !taken.some(({ action }) => action))) return;
 
@@ -112,7 +113,7 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
 
     hasEarlyChanges ||= !stopFollowing;
     const value = key.get();
-    const isAsShown = value === after || isEqual(value, states.copyAfresh(bridge.get()), { ordered: true });
+    const isAsShown = value === after || equal(value, states.copyAfresh(bridge.get()));
     if (isAsShown) seen = value;
     else if (stopFollowing) catchUp();
   }
@@ -155,7 +156,7 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
     // Early changes are in what is stored now. A `merge` that adds to the state would add them twice.
     const state = hasEarlyChanges ? states.withStored(undefined, bridge.get()) : bridge.get();
     hasEarlyChanges = false;
-    show(bridge.merge(snapshot(seen), state));
+    show(bridge.merge(deepCopy(seen), state));
     owesInitial = !isUnreadable(seen) && hasUnstored(agreed, seen);
   }
 

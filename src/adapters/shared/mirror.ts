@@ -1,7 +1,8 @@
 // The key holds copies of an app's state, since the app may change its own objects in place. An object that has not
 // changed keeps its copy, so a change costs little more than the objects that are new.
-import { isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
-import { isEqual, snapshot } from "../../features/objects/values.js";
+import { isObject, isPlainArray, isPlainObject, MAX_DEPTH } from "../../core/values/contents.js";
+import { copyLevel, deepCopy } from "../../core/values/copy.js";
+import { equal, inAnyOrder } from "../../core/values/equal.js";
 
 type Level = Record<string, unknown>;
 
@@ -68,7 +69,8 @@ export class Mirror {
     if (!isObject(value)) return this.#copyLeaf(value);
     const known = this.#known.get(value);
     if (known && (known.round === this.#round || (known.isFrozen && this.#trustsFrozen))) return known.copy;
-    // A cycle is left for the codec to refuse.
+    // A cycle, or too great a depth, is left for the codec to refuse.
+    if (this.#open.length > MAX_DEPTH) return value;
     if (this.#open.includes(value)) {
       this.hasCycles = true;
       return value;
@@ -105,7 +107,7 @@ export class Mirror {
       const isSame = (element: unknown, index: number) => Object.is(element, this.#copyElement(value[index]));
       return value.length === elements.length && elements.every(isSame);
     }
-    if (!names) return isEqual(copy, this.#copyInstance(value));
+    if (!names) return equal(copy, this.#copyInstance(value), inAnyOrder);
     let count = 0;
     for (const name in value) {
       if (name !== names[count++] || !Object.is(this.copy((value as Level)[name]), (copy as Level)[name]))
@@ -116,7 +118,7 @@ export class Mirror {
 
   #learn(value: object): Known {
     const known: Known = { copy: undefined, names: undefined, round: 0, isFrozen: false };
-    if (isPlainArray(value)) known.copy = Array.from(value, (element) => this.#copyElement(element));
+    if (isPlainArray(value)) known.copy = copyLevel([...value], (element) => this.#copyElement(element));
     else if (!isPlainObject(value) || (this.#asJson && "toJSON" in value))
       known.copy = this.#copyInstance(value);
     else [known.copy, known.names] = [this.#copyProperties(value), Object.keys(value)];
@@ -126,12 +128,13 @@ export class Mirror {
   }
 
   #copyProperties(value: object): Level {
-    const parts = Object.entries(value).map(([name, part]) => [name, this.copy(part)]);
-    return Object.fromEntries(parts.filter(([, part]) => part !== undefined));
+    const level = copyLevel({ ...value }, (part) => this.copy(part)) as Level;
+    for (const name in level) if (level[name] === undefined) delete level[name];
+    return level;
   }
 
   #copyInstance(value: object): unknown {
-    if (!this.#asJson) return snapshot(value, { shared: () => (this.hasBlindSpots = true) });
+    if (!this.#asJson) return deepCopy(value, { shared: () => (this.hasBlindSpots = true) });
     const { toJSON } = value as { toJSON?: unknown };
     if (typeof toJSON === "function") return this.copy(toJSON.call(value));
     warnOfLoss(value, this);

@@ -3,9 +3,9 @@ import { demand } from "../../core/demand.js";
 import type { Awaitable, Driver } from "../../core/driver.js";
 import { failingAs } from "../../core/errors.js";
 import type { Codec } from "../../core/format/codec.js";
-import { deepCopy } from "../../core/format/copy.js";
 import { encodeEntry, expiryIn, parseEntry } from "../../core/format/entry.js";
 import { jsonCodec } from "../../core/format/json.js";
+import { roundTrip } from "../../core/format/round-trip.js";
 import { migrationsOf } from "../../core/format/schema.js";
 import { cellOf, reread } from "../../core/key/inside.js";
 import { isPromise, run, type Steps, wait } from "../../core/steps.js";
@@ -95,7 +95,7 @@ export function openKey(original: Original, options: HoldfastOptions<unknown>): 
 
   const chain = migrationsOf(options.schema);
   demand(!chain || history?.version === history?.first, "versions() in the schema or a version, not both");
-  const copy = (state: unknown) => deepCopy(new Mirror(asJson).copy(state), codec ?? jsonCodec);
+  const copy = (state: unknown) => roundTrip(new Mirror(asJson).copy(state), codec ?? jsonCodec);
   const upgrader = chain ? undefined : history?.createUpgrader(copy, options.schema);
 
   const toEntry = (old: string) => {

@@ -3,9 +3,9 @@
 // only a look at each change tells which came first.
 import { cellOf, hasFailed, LAG, saveDrafts, storedIn } from "../../core/key/inside.js";
 import { inBackground } from "../../core/steps.js";
+import { deepCopy } from "../../core/values/copy.js";
 import { localArea, watchArea } from "../../drivers/web-storage/web-storage.js";
 import { mergeStates } from "../../features/edits/merge.js";
-import { snapshot } from "../../features/objects/values.js";
 import type { Opened } from "./open-key.js";
 
 /** How one task's changes stand to a clear. */
@@ -61,7 +61,7 @@ export function watchOwnClear({ key, isEntryThere }: Opened): OwnClear {
     restore(before, initial) {
       let [isOwn, isRestored] = [true, false];
       const changesAlone = (stored: unknown) =>
-        stored === undefined ? stored : mergeStates(before, stored, snapshot(initial()));
+        stored === undefined ? stored : mergeStates(before, stored, deepCopy(initial()));
       doubt(() => {
         isOwn = false;
         saveDrafts(cell);

@@ -1,8 +1,8 @@
 // Makes a change of an app's state again, on a state that another tab has changed meanwhile.
 import { isPlainArray, isPlainObject } from "../../core/values/contents.js";
+import { equal, inAnyOrder } from "../../core/values/equal.js";
 import { mergeEdit, mergeStates } from "../../features/edits/merge.js";
 import { labelsOf } from "../../features/edits/rows.js";
-import { isEqual } from "../../features/objects/values.js";
 
 /** The app's function, such as a reducer with its action. It may make an id or read the clock. */
 export type Action<S> = (state: S) => S;
@@ -41,13 +41,13 @@ const namesIn = (parts: Parts, earlier: Parts, wereThere: boolean) =>
 
 /** `replayed`, with what was shown wherever two runs on one state differ. */
 function keepShown(runs: Runs<unknown>): unknown {
-  if (runs[1] === runs[2] || isEqual(runs[1], runs[2])) return runs[4];
+  if (runs[1] === runs[2] || equal(runs[1], runs[2], inAnyOrder)) return runs[4];
   const asEdit = () => mergeEdit(runs[0], runs[1], runs[3]);
   const parts = partsOf(runs);
   if (!parts) return asEdit();
   const [before, shown, again, current, replayed] = parts;
   const [added, addedAgain] = [namesIn(shown, before, false), namesIn(again, before, false)];
-  const keptTheSame = isEqual(namesIn(shown, before, true), namesIn(again, before, true));
+  const keptTheSame = equal(namesIn(shown, before, true), namesIn(again, before, true), inAnyOrder);
   if (!keptTheSame || added.length !== addedAgain.length) return asEdit();
 
   // What each run has added goes together by its order, whatever id it was given.

@@ -1,11 +1,12 @@
 // The way from a state to its stored part, and back.
 import { isPlainObject } from "../../core/values/contents.js";
+import { deepCopy } from "../../core/values/copy.js";
+import { equal, inAnyOrder } from "../../core/values/equal.js";
 import { share } from "../../core/values/share.js";
 import { mergeStates } from "../../features/edits/merge.js";
-import { isEqual, snapshot } from "../../features/objects/values.js";
 import { withoutRevived } from "./initial.js";
 import { Mirror, type Proxies } from "./mirror.js";
-import { isSameJson, rebuild } from "./rebuild.js";
+import { rebuild } from "./rebuild.js";
 
 /** How a state and its stored part belong together. */
 export interface Shape<S> {
@@ -37,17 +38,18 @@ function withPartsOf<S>(state: S, next: S, wanted: S, join = share): S {
   const names = Object.keys({ ...wanted, ...next }).filter((name) => Object.hasOwn(next, name));
   const partOf = (name: string) => (next[name] === state[name] ? next[name] : join(state[name], next[name]));
   const shared = Object.fromEntries(names.map((name) => [name, partOf(name)]));
-  const isSame = isEqual(names, Object.keys(state)) && names.every((name) => shared[name] === state[name]);
+  const isSame =
+    equal(names, Object.keys(state), inAnyOrder) && names.every((name) => shared[name] === state[name]);
   return isSame ? state : (shared as S);
 }
 
 export function createStates<S>(shape: Shape<S>, asJson: boolean): States<S> {
   const mirror = new Mirror(asJson, asJson ? shape.proxies : undefined);
-  const initial = snapshot(shape.initial);
-  const loaded = (stored: unknown) => shape.merge(snapshot(stored), snapshot(initial));
+  const initial = deepCopy(shape.initial);
+  const loaded = (stored: unknown) => shape.merge(deepCopy(stored), deepCopy(initial));
   const copyOf = (state: S) => mirror.copy(shape.select(state));
   let first: unknown;
-  const initialPart = () => (first ??= snapshot(copyOf(initial)));
+  const initialPart = () => (first ??= deepCopy(copyOf(initial)));
 
   function copyAfresh(state: S, options?: { trustsFrozen: boolean }) {
     mirror.doubt(options);
@@ -56,7 +58,7 @@ export function createStates<S>(shape: Shape<S>, asJson: boolean): States<S> {
 
   // As below, but both sides of the difference are made of the state's own objects, so only what is new is copied.
   function withRebuilt(stored: unknown, state: S) {
-    const [part, ground] = [shape.select(state), snapshot(initial)];
+    const [part, ground] = [shape.select(state), deepCopy(initial)];
     const wanted = shape.merge(rebuild(part, stored, mirror, { isRoot: true }), ground);
     const edited = mergeStates(shape.merge(part, ground), wanted, state);
     return withPartsOf(state, edited, wanted, (_, next) => next);
@@ -76,13 +78,14 @@ export function createStates<S>(shape: Shape<S>, asJson: boolean): States<S> {
     const canRebuild = asJson && stored !== undefined && !mirror.hasCycles && !shape.hasOwnMerge?.();
     if (canRebuild) {
       const rebuilt = withRebuilt(stored, state);
-      if (isSameJson(copyOf(rebuilt), stored)) return rebuilt;
+      if (equal(copyOf(rebuilt), stored)) return rebuilt;
     }
     const wanted = loaded(stored);
     const edited = withPartsOf(state, mergeStates(loaded(held), wanted, state), wanted);
     // Rows without an id are not recognised if JSON has altered them.
-    if (isEqual(copyOf(edited), stored) || isEqual(copyOf(edited), copyOf(wanted))) return edited;
-    const whole = shape.merge(snapshot(stored === undefined ? copyOf(initial) : stored), state);
+    if (equal(copyOf(edited), stored, inAnyOrder) || equal(copyOf(edited), copyOf(wanted), inAnyOrder))
+      return edited;
+    const whole = shape.merge(deepCopy(stored === undefined ? copyOf(initial) : stored), state);
     return withPartsOf(state, whole, wanted);
   }
 

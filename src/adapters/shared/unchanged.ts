@@ -1,7 +1,7 @@
 import { isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
+import { equal } from "../../core/values/equal.js";
 import { idOf } from "../../core/values/share.js";
 import { labelsOf } from "../../features/edits/rows.js";
-import { isEqual } from "../../features/objects/values.js";
 
 /** Whether `read` may be what a storage has made of `live`, and not of another row that it has put in that place. */
 function resembles(read: unknown, live: unknown): boolean {
@@ -16,7 +16,7 @@ const lineUp = (read: unknown[], live: unknown[]) => read.length === live.length
  * that have not changed, so that a date stays one, and what the storage leaves out stays too.
  */
 export function withUnchanged(before: unknown, after: unknown, live: unknown): unknown {
-  if (isEqual(before, after, { ordered: true })) return live;
+  if (equal(before, after)) return live;
   if (isPlainArray(before) && isPlainArray(after) && isPlainArray(live) && lineUp(before, live)) {
     const [earlier = [], later = []] = labelsOf(before, after);
     const places = new Map(earlier.map((label, index) => [label, index]));

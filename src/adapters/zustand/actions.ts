@@ -1,7 +1,7 @@
 // What a call of `set` does to a state, as a function that can run again.
 import { isObject } from "../../core/values/contents.js";
+import { deepCopy } from "../../core/values/copy.js";
 import { mergeStates } from "../../features/edits/merge.js";
-import { snapshot } from "../../features/objects/values.js";
 import type { Action } from "../shared/replay.js";
 
 function applied<S>(state: S, given: unknown, replace: boolean | undefined): S {
@@ -16,7 +16,7 @@ export function actionOf<S>(
 ): Action<S> {
   return (state) => {
     if (!takesDraft) return applied(state, fn(state), replace);
-    const draft = snapshot(state);
+    const draft = deepCopy(state);
     return applied(state, fn(draft) ?? draft, replace);
   };
 }

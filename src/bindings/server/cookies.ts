@@ -3,11 +3,11 @@ import { toStorageError } from "../../core/errors.js";
 import { cellOf } from "../../core/key/inside.js";
 import type { Key, ServerValueMap } from "../../core/stored.js";
 import { isPlainObject } from "../../core/values/contents.js";
+import { deepCopy } from "../../core/values/copy.js";
 import { assertFits, assertNotExpired, attributesOf } from "../../drivers/cookie/attributes.js";
 import type { CookieDriver } from "../../drivers/cookie/cookie.js";
 import { parseCookies, serializeCookie, serializeRemoval } from "../../drivers/cookie/jar.js";
 import { classNameOf } from "../../features/codecs/class-name.js";
-import { snapshot } from "../../features/objects/values.js";
 
 export interface SetCookieOptions {
   /** The URL that the visitor asked for. On https the cookie is `Secure`, unless its driver says otherwise. */
@@ -36,7 +36,7 @@ function canCross(value: unknown, seen = new Set<unknown>()): boolean {
 
 /** Jest's jsdom has no `structuredClone`. Where there is one, it also makes a Buffer plain bytes, which can cross. */
 const copyOf = (value: unknown) =>
-  (typeof structuredClone === "function" ? structuredClone : snapshot)(value);
+  (typeof structuredClone === "function" ? structuredClone : deepCopy)(value);
 
 /** The failure to find a global that lies behind `error`, however a codec or a migration has wrapped it. */
 function missingGlobal(error: unknown, depth = 0): unknown {

@@ -1,7 +1,7 @@
 // Deeply reactive objects, as $state makes them. That rune needs the compiler, and tells nobody of a change.
 import { toStore } from "svelte/store";
 import { isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
-import { snapshot } from "../../features/objects/values.js";
+import { deepCopy } from "../../core/values/copy.js";
 import { isState } from "./runtime.js";
 import { createSignals } from "./signals.js";
 
@@ -101,7 +101,7 @@ export function createProxies(onChange: () => void): <T>(value: T) => T {
     if (!sources.has(value) && isState(value)) {
       // The app goes on changing it through its own variable.
       proxies.add(value);
-      toStore(() => snapshot(value)).subscribe(onChange);
+      toStore(() => deepCopy(value)).subscribe(onChange);
       return value;
     }
     const begin = <O extends object>(target: O, traps: ProxyHandler<object>) => {

@@ -3,8 +3,8 @@ import { createSubscriber } from "svelte/reactivity";
 import { demand } from "../../core/demand.js";
 import { soon } from "../../core/steps.js";
 import type { ServerValueMap, Status, Stored } from "../../core/stored.js";
+import { deepCopy } from "../../core/values/copy.js";
 import { isPage } from "../../drivers/shared/realm.js";
-import { snapshot } from "../../features/objects/values.js";
 import { liveDraft } from "./live-draft.js";
 import { isHydrating } from "./runtime.js";
 import { createSignal, isTracked } from "./signals.js";
@@ -35,7 +35,7 @@ const onServer = <T>(initial: () => T): StoredState<T> => ({
 /** A key or field for runes: `current` can be read, assigned, bound and changed in place. */
 export function stored<T>(key: Stored<T>, { serverValues }: StoredOptions = {}): StoredState<T> {
   demand(typeof key?.listenStatus === "function", "a key or a field");
-  const initial = () => snapshot(key.initial(serverValues));
+  const initial = () => deepCopy(key.initial(serverValues));
   if (!isPage()) return onServer(initial);
 
   const draft = liveDraft(key);

@@ -1,6 +1,6 @@
 import type { MaybeRefOrGetter, Ref, WritableComputedRef } from "vue";
 import type { Stored } from "../../core/stored.js";
-import { snapshot } from "../../features/objects/values.js";
+import { deepCopy } from "../../core/values/copy.js";
 import { follow } from "./follow.js";
 import { reactiveDraft } from "./reactive-draft.js";
 import { injectServerValues } from "./server-values.js";
@@ -28,13 +28,13 @@ export function useStored<T>(source: MaybeRefOrGetter<Stored<T>>): WritableCompu
   const ref = follow<Stored<T>, T>(source, {
     initial: (key) => {
       shown = key.initial(values);
-      return snapshot(shown);
+      return deepCopy(shown);
     },
     current: (key) => {
       shown = key.get();
       return shown;
     },
-    set: (key, value) => key.set(snapshot(value)),
+    set: (key, value) => key.set(deepCopy(value)),
     display: (key, first, changed, isPlaceholder) =>
       reactiveDraft(key, first, isPlaceholder, (isReplaced) => (isReplaced || isWatchedWhole) && changed()),
   });

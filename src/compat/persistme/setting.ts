@@ -1,5 +1,5 @@
+import { deepCopy } from "../../core/values/copy.js";
 import { readPath } from "../../features/objects/path.js";
-import { snapshot } from "../../features/objects/values.js";
 import type { Untyped } from "../shared/values.js";
 import { bareView } from "../shared/view.js";
 import type { Opened, UnlessGeneric } from "./placeholders.js";
@@ -31,7 +31,7 @@ export function createSetting(options: SettingOptions<object>): object {
   const keyOf = (name: string) => (readPath(configs, [name]) as string | undefined) || name;
   return bareView({
     names: () => [],
-    get: (name) => storage.get(keyOf(name)) ?? snapshot(readPath(defaults, [name])),
+    get: (name) => storage.get(keyOf(name)) ?? deepCopy(readPath(defaults, [name])),
     set: (name, value) => storage.set(keyOf(name), value),
     // Null brings the default back where a storage cannot remove.
     remove: (name) => (storage.remove ? storage.remove(keyOf(name)) : storage.set(keyOf(name), null)),

@@ -1,5 +1,5 @@
+import { deepCopy } from "../../core/values/copy.js";
 import { readPath } from "../../features/objects/path.js";
-import { snapshot } from "../../features/objects/values.js";
 import { localTexts } from "../shared/texts.js";
 import type { Untyped } from "../shared/values.js";
 import { decode, encode } from "./bytes.js";
@@ -65,7 +65,7 @@ export function createStorage<Defaults extends object = Record<string, Untyped>>
   /** `stored` is undefined after a failed read. */
   const toValue = (key: string, stored: string | null | undefined): Untyped => {
     const value = typeof stored === "string" ? attempt("read", key, () => decode(stored)) : undefined;
-    return value === undefined ? snapshot(readPath(defaults, [key])) : value;
+    return value === undefined ? deepCopy(readPath(defaults, [key])) : value;
   };
 
   const read = (key: string) => attempt("read", key, () => texts.get(getKey(key)));

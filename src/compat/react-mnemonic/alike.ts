@@ -1,25 +1,20 @@
+import { equal } from "../../core/values/equal.js";
 import { attempt } from "./errors.js";
 
 type Whole = { toJSON?(): unknown } & Partial<Iterable<unknown>>;
 
-const partsOf = (whole: Whole): unknown[] =>
-  whole.toJSON
-    ? [whole.toJSON()]
-    : Symbol.iterator in whole
-      ? [...(whole as Iterable<unknown>)]
-      : Object.entries(whole);
+/** An inline function is new in each render, so all functions count as the same. */
+const content = (part: unknown) => (typeof part === "function" ? Function : part);
 
-function compare(a: unknown, b: unknown): boolean {
-  if (Object.is(a, b)) return true;
-  if (Object(a) !== a || Object(b) !== b || Object.getPrototypeOf(a) !== Object.getPrototypeOf(b))
-    return false;
-  const left = partsOf(a as Whole);
-  const right = partsOf(b as Whole);
-  return left.length === right.length && left.every((part, index) => compare(part, right[index]));
+/** A hook's options may hold instances of any class, with no codec at hand to look into them. */
+function partsOf(whole: Whole): unknown[] {
+  const parts = whole.toJSON ? [whole.toJSON()] : Symbol.iterator in whole ? whole : Object.entries(whole);
+  return [Object.getPrototypeOf(whole)?.constructor, ...Array.from(parts as Iterable<unknown>, content)];
 }
 
-/** Whether two values have the same types and content. Functions have no content; cycles count as different. */
-export const alike = (a: unknown, b: unknown): boolean => !!attempt(() => compare(a, b));
+/** Whether two values have the same types and content. */
+export const alike = (a: unknown, b: unknown): boolean =>
+  !!attempt(() => equal(content(a), content(b), partsOf));
 
 /**
  * Whether an option that has a new identity also gives a new result. One that gives a new result

@@ -1,5 +1,5 @@
 import { callSafely } from "../../core/errors.js";
-import { snapshot } from "../../features/objects/values.js";
+import { deepCopy } from "../../core/values/copy.js";
 import { parseOr, toJson } from "../shared/values.js";
 import type { OnChangeCallback } from "./subscriptions.js";
 
@@ -20,7 +20,7 @@ export abstract class StoredSetting<T> {
 
   /** Null and undefined give the default. */
   decode(text: string | null | undefined): T {
-    return text === null || text === undefined ? snapshot(this._defaultValue) : this._decode(text);
+    return text === null || text === undefined ? deepCopy(this._defaultValue) : this._decode(text);
   }
 
   /** Runs the callbacks. */
@@ -88,6 +88,6 @@ export class StoredJson<T> extends StoredSetting<T> {
 
   protected _decode(text: string): T {
     const value = parseOr(text, undefined);
-    return value === undefined ? snapshot(this._defaultValue) : (value as T);
+    return value === undefined ? deepCopy(this._defaultValue) : (value as T);
   }
 }

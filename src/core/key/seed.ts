@@ -1,6 +1,6 @@
 // For cells that are made only when they are needed, as those of a collection's rows are. Their owner reads storage.
 import type { Held } from "../format/format.js";
-import { isSame } from "../values/share.js";
+import { equal } from "../values/equal.js";
 import { apply, type Cell, publish, report } from "./cell.js";
 import { goOn, refresh } from "./job.js";
 import { receive } from "./receive.js";
@@ -9,7 +9,7 @@ import { began, ended, failed, received } from "./transitions.js";
 /** Whether a value has been changed in place since it was read from `text`. */
 function isEdited<T>({ spec }: Cell<T>, text: string, value: T) {
   try {
-    return !isSame(spec.format.read(text).value, value);
+    return !equal(spec.format.read(text).value, value);
   } catch {
     return true;
   }

@@ -2,10 +2,10 @@ import { demand } from "../demand.js";
 import type { Driver } from "../driver.js";
 import type { StorageError } from "../errors.js";
 import type { Codec } from "../format/codec.js";
-import { deepCopy, fingerprint, renew } from "../format/copy.js";
 import { entryFormat } from "../format/entry.js";
 import type { Format } from "../format/format.js";
 import { jsonCodec } from "../format/json.js";
+import { fingerprint, renew, roundTrip } from "../format/round-trip.js";
 import { validate } from "../format/validate.js";
 import type { CellSpec } from "../key/inside.js";
 import { Identity } from "../values/identity.js";
@@ -42,7 +42,7 @@ class NativeSpec<T> implements CellSpec<T> {
     public driver: Driver,
   ) {
     this.codec = (options.codec ?? jsonCodec) as Codec<T>;
-    this.#pristine = deepCopy(options.default as T, this.codec);
+    this.#pristine = roundTrip(options.default as T, this.codec);
   }
 
   get format(): Format<T> {
@@ -54,7 +54,7 @@ class NativeSpec<T> implements CellSpec<T> {
     const pristine = this.#pristine;
     const value =
       typeof pristine === "function" ? (pristine as (error?: StorageError) => T)(error) : pristine;
-    return deepCopy(value, this.codec);
+    return roundTrip(value, this.codec);
   }
 
   makeIdentity(): Identity<T> {

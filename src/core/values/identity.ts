@@ -1,7 +1,8 @@
 // Decides which object stands for a value: a new one after a change, and the same one otherwise.
 import { isObject } from "./contents.js";
+import { equal, inOrder } from "./equal.js";
 import { writesTo } from "./probe.js";
-import { isSame, share } from "./share.js";
+import { share } from "./share.js";
 import { Tracker } from "./tracker.js";
 
 export interface Carrier<T> {
@@ -92,7 +93,8 @@ export class Identity<T> {
     const printsAlike = fingerprint === this.#fingerprint;
     const wasUnchecked = this.#isUnchecked && !isCopy;
     // A copy has instances of its own, which only the codec can compare.
-    const looksAlike = isSame(previous, next) || (isCopy && fingerprint !== undefined && printsAlike);
+    const looksAlike =
+      equal(previous, next, inOrder, true) || (isCopy && fingerprint !== undefined && printsAlike);
     const looks = !this.#hasLooked && (looksAlike || this.#tracker.isVigilant);
     if (looks) this.findEdits(looksAlike ? previous : next);
     this.#isUnchecked = !looks && !this.#hasLooked && !isCopy;

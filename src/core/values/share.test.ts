@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { isSame, share } from "./share.js";
+import { equal } from "./equal.js";
+import { share } from "./share.js";
 import { Tracker } from "./tracker.js";
 
 const { value } = fc.letrec((tie) => ({
@@ -22,7 +23,7 @@ test("sharing gives the fresh value, changes neither, and gives the old one exac
     const shared = share(old, fresh);
     expect([shared, old, fresh].map((each) => JSON.stringify(each))).toEqual([after, before, after]);
     expect(new Set(objectsIn(shared)).size, "no object stands twice").toBe(objectsIn(shared).length);
-    expect([shared === old, isSame(old, fresh)]).toEqual([before === after, before === after]);
+    expect([shared === old, equal(old, fresh)]).toEqual([before === after, before === after]);
   }));
 
 test("a value that is read again is the old one", () =>

@@ -1,25 +1,5 @@
-import {
-  contentsOf,
-  hasContents,
-  isObject,
-  isPlainArray,
-  isPlainObject,
-  kindOf,
-  MAX_DEPTH,
-} from "./contents.js";
-
-/** Whether one value can stand for the other. Order counts, and an instance of a class is only itself. */
-export function isSame(a: unknown, b: unknown, depth = 0, partners?: Map<object, object>): boolean {
-  if (Object.is(a, b)) return true;
-  if (!isObject(a) || !isObject(b) || depth > MAX_DEPTH || kindOf(a) !== kindOf(b)) return false;
-  // Met before, as in a cycle.
-  if (partners?.has(a)) return partners.get(a) === b;
-  const ours = contentsOf(a);
-  const theirs = contentsOf(b);
-  if (!ours || ours.length !== theirs?.length) return false;
-  const met = (partners ?? new Map()).set(a, b);
-  return ours.every((part, index) => isSame(part, theirs[index], depth + 1, met));
-}
+import { contentsOf, hasContents, isObject, isPlainArray, isPlainObject, MAX_DEPTH } from "./contents.js";
+import { equal, inOrder } from "./equal.js";
 
 /** Whether no object is reached twice. Where one is, replacing a part would change what refers to what. */
 function isTree(value: unknown, depth: number, met: Set<object>): boolean {
@@ -64,7 +44,7 @@ function shareParts(old: unknown, fresh: unknown, placed: Placed): unknown {
   let shared: object | undefined;
   if (isPlainArray(old) && isPlainArray(fresh)) shared = shareRows(old, fresh, placed);
   else if (isPlainObject(old) && isPlainObject(fresh)) shared = shareProperties(old, fresh, placed);
-  else if (!isSame(old, fresh)) return fresh;
+  else if (!equal(old, fresh, inOrder, true)) return fresh;
   const contents = shared && contentsOf(shared);
   if (contents && !hasContents(old, contents)) return hasContents(fresh, contents) ? fresh : shared;
   placed.add(old);

@@ -7,8 +7,8 @@ import { clear, markerKey } from "../../core/store/clear.js";
 import type { Part } from "../../core/store/part.js";
 import { type StoreInside, toPromise } from "../../core/store/store.js";
 import type { Key, Status, Stored } from "../../core/stored.js";
+import { deepCopy } from "../../core/values/copy.js";
 import { share } from "../../core/values/share.js";
-import { snapshot } from "../objects/values.js";
 import { planAdoption } from "./adopt.js";
 import { createAudience } from "./audience.js";
 import { nameOf } from "./ids.js";
@@ -110,7 +110,7 @@ export function openCollection<Row>(
   const putIn = (cell: Cell<Row>, row: Row) => {
     rows.place(cell);
     // A copy, since the app may go on to use its object for another row, as a form does.
-    replace(cell, share(currentValue(cell), snapshot(row)), false);
+    replace(cell, share(currentValue(cell), deepCopy(row)), false);
   };
   const removeFrom = (cell: Cell<Row>) => {
     replace(cell, undefined, true);

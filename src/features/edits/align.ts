@@ -1,7 +1,8 @@
 // Brings a draft in line with a value by changing it in place, so that the parts which a component holds stay live.
 import { contentsOf, isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
+import { deepCopy } from "../../core/values/copy.js";
+import { equal } from "../../core/values/equal.js";
 import { idOf } from "../../core/values/share.js";
-import { isEqual, snapshot } from "../objects/values.js";
 import { fill, put } from "./fill.js";
 import { labelsOf } from "./rows.js";
 
@@ -51,7 +52,7 @@ function gapsOf(labels: string[], others: string[]): Map<string, number[]> {
 
 function alignElements(draft: unknown[], value: unknown[], align: Align) {
   const parts = [...draft];
-  const [labels = [], wantedLabels = []] = labelsOf(snapshot(parts), value);
+  const [labels = [], wantedLabels = []] = labelsOf(deepCopy(parts), value);
   const byLabel = new Map(labels.map((label, index) => [label, parts[index]]));
   // A row without an id has changed if another stands between the same neighbours. Otherwise it has gone.
   const gone = gapsOf(labels, wantedLabels);
@@ -120,7 +121,7 @@ export function alignDraft<T>(draft: T, value: T, material: Material, replaces =
       !Object.isFrozen(part) &&
       (owner === "this draft" || (owner === "the app" && id !== undefined));
     if (isSameRow && mayChange && alignInside(part, wanted, align)) return part;
-    const isEqualNow = isEqual(snapshot(part), wanted, { ordered: true });
+    const isEqualNow = equal(deepCopy(part), wanted);
     if (isEqualNow && !holdsOverlap(part, material)) return part;
     const isSameKind = isPlainArray(part)
       ? isPlainArray(wanted)

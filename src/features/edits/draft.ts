@@ -2,16 +2,17 @@
 // shows is worked back into it.
 import { findCell, lastOverwrite, saveDraftSoon, saveDrafts } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
+import { deepCopy } from "../../core/values/copy.js";
+import { equal } from "../../core/values/equal.js";
 import { share } from "../../core/values/share.js";
 import { type Place, placeOf } from "../objects/field.js";
-import { isEqual, snapshot } from "../objects/values.js";
 import { alignDraft, type Material, type Owner } from "./align.js";
 import { mergeEdit } from "./merge.js";
 import { createSuccessors } from "./successors.js";
 
 /** Makes the difference between two values an update. Nothing may change them afterwards. */
 export function applyEdit<T>(stored: Stored<T>, before: T, after: T): void {
-  stored.update((current) => share(current, mergeEdit(before, snapshot(after), current)));
+  stored.update((current) => share(current, mergeEdit(before, deepCopy(after), current)));
 }
 
 /** How a framework observes a draft. It calls `draft.touch()` when any part is changed. */
@@ -56,7 +57,7 @@ export function createDraft<T>(stored: Stored<T>, first: T, observer: Observer<T
   const overwriteOf = () => cell && lastOverwrite(cell, place.path.length > 0);
   const successors = createSuccessors();
   const material: Material = {
-    copy: (value) => observer.observe(snapshot(value, { made: (part) => makers.set(part, place) })),
+    copy: (value) => observer.observe(deepCopy(value, { made: (part) => makers.set(part, place) })),
     ownerOf: (part) => ownerIn(place, makers.get(observer.sourceOf(part))),
     onSucceeded(part, successor) {
       successors.add(part, successor);
@@ -66,7 +67,7 @@ export function createDraft<T>(stored: Stored<T>, first: T, observer: Observer<T
 
   let root: T;
   /** The root as it was when it last agreed with the key. */
-  let agreed = snapshot(first);
+  let agreed = deepCopy(first);
   let overwrite = overwriteOf();
   let isTouched = false;
   let isAligning = false;
@@ -80,7 +81,7 @@ export function createDraft<T>(stored: Stored<T>, first: T, observer: Observer<T
   }
 
   function align(value: T, replaces: boolean) {
-    agreed = snapshot(value);
+    agreed = deepCopy(value);
     isAligning = true;
     try {
       take(observer.peek(root, () => alignDraft(root, value, material, replaces)));
@@ -94,7 +95,7 @@ export function createDraft<T>(stored: Stored<T>, first: T, observer: Observer<T
     const found = { hasInstances: false, hasOverlap: false };
     agreed = observer.peek(root, (plain) => {
       successors.passOnEdits();
-      return snapshot(plain, {
+      return deepCopy(plain, {
         made: (_, part) => (found.hasOverlap ||= material.ownerOf(part) === "an overlapping draft"),
         shared: () => (found.hasInstances = true),
       });
@@ -109,13 +110,13 @@ export function createDraft<T>(stored: Stored<T>, first: T, observer: Observer<T
     const [before, wasTouched] = [agreed, isTouched];
     // What has changed inside an instance of a class cannot be told, let alone merged.
     if (takeStock().hasInstances && wasTouched) overwriteWith(agreed);
-    else if (!isEqual(before, agreed, { ordered: true })) applyEdit(stored, before, agreed);
+    else if (!equal(before, agreed)) applyEdit(stored, before, agreed);
   }
 
   function overwriteWith(value: T) {
     isOverwriting = true;
     try {
-      stored.set(snapshot(value));
+      stored.set(deepCopy(value));
     } finally {
       isOverwriting = false;
       overwrite = overwriteOf();
@@ -148,7 +149,7 @@ export function createDraft<T>(stored: Stored<T>, first: T, observer: Observer<T
       overwrite = latest;
       const wanted = isAhead ? stored.get() : value;
       // Mostly this is the echo of the draft's own change.
-      if (isEqual(wanted, agreed, { ordered: true })) observer.onShown(false);
+      if (equal(wanted, agreed)) observer.onShown(false);
       else align(wanted, replaces);
     },
   };

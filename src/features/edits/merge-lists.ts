@@ -1,5 +1,5 @@
+import { equal, inAnyOrder } from "../../core/values/equal.js";
 import { idOf } from "../../core/values/share.js";
-import { isEqual } from "../objects/values.js";
 import { isChangedInPlace, labelsOf } from "./rows.js";
 
 export type Merge = (before: unknown, after: unknown, current: unknown) => unknown;
@@ -31,7 +31,7 @@ export function mergeLists(before: unknown[], after: unknown[], current: unknown
   const isStill = new Set(theirLabels);
   // An element that we changed where it stands keeps its place, if they still have it.
   const inItsPlace = (label: string, index: number) =>
-    isStill.has(label) || isEqual(before[index], after[index]) ? label : `changed#${index}`;
+    isStill.has(label) || equal(before[index], after[index], inAnyOrder) ? label : `changed#${index}`;
   const ourLabels = keepsPlaces ? earlierLabels.map(inItsPlace) : ownLabels;
   const label = (labels: string[], list: unknown[]): Labelled =>
     new Map(labels.map((each, at) => [each, list[at]]));

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { snapshot } from "../objects/values.js";
+import { deepCopy } from "../../core/values/copy.js";
 import { alignDraft } from "./align.js";
 import { mergeEdit } from "./merge.js";
 
@@ -81,8 +81,8 @@ const json = value.map((each) => JSON.stringify(each));
 test("an edit on an unchanged value gives its result, no edit changes nothing, and no argument is changed", () =>
   check(json, json, json, (...texts) => {
     const [before, after, current] = texts.map((text) => JSON.parse(text));
-    expect(JSON.stringify(mergeEdit(before, after, snapshot(before)))).toBe(texts[1]);
-    expect(mergeEdit(before, snapshot(before), current)).toBe(current);
+    expect(JSON.stringify(mergeEdit(before, after, deepCopy(before)))).toBe(texts[1]);
+    expect(mergeEdit(before, deepCopy(before), current)).toBe(current);
     mergeEdit(before, after, current);
     expect([before, after, current].map((each) => JSON.stringify(each))).toEqual(texts);
   }));
@@ -146,7 +146,7 @@ test("two tabs' edits of different properties of rows all stay, whatever is move
 
 describe("aligning a draft", () => {
   const materialWith = (foreign) => ({
-    copy: snapshot,
+    copy: deepCopy,
     ownerOf: (part) => (foreign.has(part) ? "the app" : "this draft"),
     onSucceeded() {},
   });

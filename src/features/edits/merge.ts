@@ -1,7 +1,7 @@
 // An edit is the difference between two values. It is made again on a third, which another tab may have changed.
 import { isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
+import { equal } from "../../core/values/equal.js";
 import { idOf } from "../../core/values/share.js";
-import { isEqual } from "../objects/values.js";
 import { type Merge, mergeLists } from "./merge-lists.js";
 
 type Level = Record<string, unknown>;
@@ -27,7 +27,7 @@ function mergeProperties(before: Level, after: Level, current: Level, merge: Mer
     const wasThere = Object.hasOwn(before, name);
     const earlier = wasThere ? before[name] : undefined;
     const theirs = merged.get(name);
-    if (wasThere && isEqual(earlier, ours, { ordered: true })) continue;
+    if (wasThere && equal(earlier, ours)) continue;
     // An edit inside something that has gone is dropped.
     if (isSameThing(earlier, ours) && !merged.has(name)) continue;
     const haveBothAdded = !isObject(earlier) && isSameThing(ours, theirs);
@@ -61,8 +61,8 @@ function createMerge(): Merge {
   /** The parts of `after` that are being merged, so that a cycle ends. */
   const open = new Set<unknown>();
   const merge: Merge = (earlier, ours, theirs) => {
-    if (isEqual(earlier, ours, { ordered: true })) return theirs;
-    if (open.has(ours) || isEqual(earlier, theirs, { ordered: true })) return ours;
+    if (equal(earlier, ours)) return theirs;
+    if (open.has(ours) || equal(earlier, theirs)) return ours;
     open.add(ours);
     const merged = mergeParts(earlier, ours, theirs, merge);
     open.delete(ours);

@@ -1,7 +1,7 @@
 // Tells which element of one version of a list is which element of another.
 import { isObject } from "../../core/values/contents.js";
+import { equal, inAnyOrder } from "../../core/values/equal.js";
 import { idOf } from "../../core/values/share.js";
-import { isEqual } from "../objects/values.js";
 
 /** Equal values have equal outlines, so that few need comparing. */
 function outlineOf(value: unknown): unknown {
@@ -27,7 +27,7 @@ export function labelsOf(...lists: (readonly unknown[])[]): string[][] {
     const value = isRow ? id : element;
     const outline = outlineOf(value);
     const known = kinds.get(outline) ?? [];
-    const found = known.find(([wasRow, example]) => wasRow === isRow && isEqual(example, value));
+    const found = known.find(([wasRow, example]) => wasRow === isRow && equal(example, value, inAnyOrder));
     if (found) return found[2];
     known.push([isRow, value, ++kindCount]);
     kinds.set(outline, known);
@@ -50,7 +50,7 @@ export function labelsOf(...lists: (readonly unknown[])[]): string[][] {
  */
 export function isChangedInPlace(before: readonly unknown[], after: readonly unknown[]): boolean {
   if (before.length !== after.length) return false;
-  const places = [...before.keys()].filter((index) => !isEqual(before[index], after[index]));
+  const places = [...before.keys()].filter((index) => !equal(before[index], after[index], inAnyOrder));
   const [gone, come] = [before, after].map((list) => places.map((index) => list[index])) as [
     unknown[],
     unknown[],

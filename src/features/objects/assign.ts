@@ -1,14 +1,15 @@
 import { demand } from "../../core/demand.js";
-import { deepCopy } from "../../core/format/copy.js";
 import type { Held } from "../../core/format/format.js";
 import { jsonCodec } from "../../core/format/json.js";
+import { roundTrip } from "../../core/format/round-trip.js";
 import { type Cell, keyOf, needsFlush, pendingIn, refresh, save, storedIn } from "../../core/key/inside.js";
 import { insideOf } from "../../core/store/inside.js";
 import type { KeyOptions } from "../../core/store/options.js";
 import type { Store } from "../../core/store/store.js";
 import { isPlainObject } from "../../core/values/contents.js";
+import { deepCopy } from "../../core/values/copy.js";
+import { equal, inAnyOrder } from "../../core/values/equal.js";
 import { keyOrStandIn } from "./stand-in.js";
-import { isEqual, snapshot } from "./values.js";
 
 /** A failure changes the status, which may run the calling effect again. This keeps that from spinning. */
 const RETRY_PAUSE = 1000;
@@ -24,11 +25,11 @@ function isStored(cell: Cell<unknown>, value: unknown): boolean {
   if (held.text === null || value === undefined) return held.text === null && value === undefined;
   try {
     if (!meanings.has(held)) meanings.set(held, format.read(held.text).value);
-    if (isEqual(meanings.get(held), value)) return true;
+    if (equal(meanings.get(held), value, inAnyOrder)) return true;
     // A schema or codec may give back something other than it was given, and yet store the same text.
     if (format.write(value, { expires: held.expires }, held) !== held.text) return false;
-    // Unlike a snapshot, this shares no instance of a class.
-    meanings.set(held, deepCopy(value, (options as KeyOptions<unknown>).codec ?? jsonCodec));
+    // Unlike a copy, this shares no instance of a class.
+    meanings.set(held, roundTrip(value, (options as KeyOptions<unknown>).codec ?? jsonCodec));
     return true;
   } catch {
     // The write reports why.
@@ -44,14 +45,14 @@ function assignOne(cell: Cell<unknown>, value: unknown): boolean {
   const pending = pendingIn(cell);
   if (!pending) {
     if (isStored(cell, value)) return false;
-  } else if (isEqual(pending.value, value) && !pending.isProvisional) {
+  } else if (equal(pending.value, value, inAnyOrder) && !pending.isProvisional) {
     if (state === "unsaved" && Date.now() - (lastRetries.get(cell) ?? 0) >= RETRY_PAUSE) {
       lastRetries.set(cell, Date.now());
       save(cell);
     }
     return state !== "saving";
   }
-  key.set(snapshot(value));
+  key.set(deepCopy(value));
   return true;
 }
 

@@ -1,9 +1,11 @@
 // How a change to a field becomes an updater of its key.
+
+import { deepCopy } from "../../core/values/copy.js";
+import { equal } from "../../core/values/equal.js";
 import { writesTo } from "../../core/values/probe.js";
 import { idOf } from "../../core/values/share.js";
 import { type Anchor, type Ground, locate } from "./anchor.js";
 import { isIndex, readPath, removePath, writePath } from "./path.js";
-import { isEqual, snapshot } from "./values.js";
 
 export type Change = (current: unknown) => unknown;
 
@@ -43,10 +45,10 @@ export function atAnchors(anchors: Anchor[], ground: Ground, change: Change): Ch
 export function keepingEdits(updater: Change): Change {
   let editsInPlace = false;
   return (current) => {
-    const before = snapshot(current);
+    const before = deepCopy(current);
     const result = updater(current);
     if (result !== undefined) return result;
-    editsInPlace ||= !isEqual(before, current, { ordered: true }) || writesTo(current, updater);
+    editsInPlace ||= !equal(before, current) || writesTo(current, updater);
     return editsInPlace ? current : undefined;
   };
 }

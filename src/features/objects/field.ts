@@ -4,13 +4,14 @@ import { callSafely } from "../../core/errors.js";
 import { findCell, type Updater } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
 import { MAX_DEPTH } from "../../core/values/contents.js";
+import { deepCopy } from "../../core/values/copy.js";
+import { equal, inAnyOrder } from "../../core/values/equal.js";
 import { anchorsOf } from "./anchor.js";
 import { atAnchors, type Change, keepingEdits, onlyOverwrites, placeName } from "./field-write.js";
 import { groundOf } from "./ground.js";
 import { readPath, splitPath } from "./path.js";
 import type { DottedPath, PartAt, Segment, SegmentPath, Split } from "./path-types.js";
 import { createSteady } from "./steady.js";
-import { isEqual, snapshot } from "./values.js";
 
 /** Where a value lives: a key is its own root, with an empty path. */
 export interface Place {
@@ -85,14 +86,14 @@ function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
 
   const set = (value: unknown) => {
     // A replay must see the value as it was given, whatever has been done to it since.
-    const given = snapshot(value);
+    const given = deepCopy(value);
     let runs = 0;
     const ground = groundOf(root);
     const anchors = anchorsOf(root.get(), path, ground);
-    const updater: Updater<unknown> = atAnchors(anchors, ground, () => (runs++ ? snapshot(given) : value));
+    const updater: Updater<unknown> = atAnchors(anchors, ground, () => (runs++ ? deepCopy(given) : value));
     const partOf = (whole: unknown = root.initial()) => readPath(whole, path);
     updater["~part"] = {
-      differs: (a, b) => !isEqual(partOf(a), partOf(b)),
+      differs: (a, b) => !equal(partOf(a), partOf(b), inAnyOrder),
       place: onlyOverwrites(readPath(root.get(), path), value, path) ? placeName(anchors) : undefined,
     };
     root.update(updater);
@@ -107,7 +108,7 @@ function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
     });
   };
 
-  const reset = () => set(snapshot(readPath(root.initial(), path)));
+  const reset = () => set(deepCopy(readPath(root.initial(), path)));
 
   return {
     get,

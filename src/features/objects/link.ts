@@ -7,9 +7,10 @@ import type { Cell, Updater } from "../../core/key/inside.js";
 import { cellOf, keyOf, LAG } from "../../core/key/inside.js";
 import { inBackground } from "../../core/steps.js";
 import type { Key, State, Stored } from "../../core/stored.js";
+import { deepCopy } from "../../core/values/copy.js";
+import { equal, inAnyOrder } from "../../core/values/equal.js";
 import { placeOf } from "./field.js";
 import { readPath, writePath } from "./path.js";
-import { isEqual, snapshot } from "./values.js";
 
 /** A key or field that has links. */
 interface Member {
@@ -77,7 +78,8 @@ function copy(source: Member, targets: Member[]) {
     const value = source.stored.get();
     // The next element would take its place, and be taken out by the next copy, until none is left.
     if (value === undefined && isElement(target)) continue;
-    if (!isEqual(target.stored.get(), value)) writeTo(target, (stored) => stored.set(snapshot(value)));
+    if (!equal(target.stored.get(), value, inAnyOrder))
+      writeTo(target, (stored) => stored.set(deepCopy(value)));
   }
 }
 
@@ -101,12 +103,12 @@ function followOwnWrites(member: Member) {
 
 /** What `updater`, which ran on a member's whole key, does to the member's part. */
 function narrow({ stored, path, before }: Member, updater: Updater<unknown>): Updater<unknown> {
-  const [part, whole] = snapshot(before);
-  const result = snapshot(stored.get());
+  const [part, whole] = deepCopy(before);
+  const result = deepCopy(stored.get());
   return (current) =>
-    isEqual(current, part)
-      ? snapshot(result)
-      : readPath(updater(writePath(snapshot(whole), path, current)), path);
+    equal(current, part, inAnyOrder)
+      ? deepCopy(result)
+      : readPath(updater(writePath(deepCopy(whole), path, current)), path);
 }
 
 function passOn(member: Member, updater: Updater<unknown> | undefined, removed: boolean) {
@@ -120,7 +122,7 @@ function passOn(member: Member, updater: Updater<unknown> | undefined, removed: 
   // A leader that could not be read shows its default, which is nothing to build on.
   if (!updater || isIn(leader, "unreadable", "newer")) {
     if (member !== leader && !gone.includes(leader))
-      writeTo(leader, (stored) => stored.set(snapshot(member.stored.get())));
+      writeTo(leader, (stored) => stored.set(deepCopy(member.stored.get())));
     return copy(member, others);
   }
   if (member !== leader) writeTo(leader, (stored) => stored.update(updater));
@@ -142,7 +144,8 @@ function prepareEdit(
   const [earlier, result] = [leader.stored.get(), member.stored.get()];
   return () => {
     const now = leader.stored.get();
-    const hasArrived = leader !== member && (byLink || !Object.is(now, earlier)) && isEqual(now, result);
+    const hasArrived =
+      leader !== member && (byLink || !Object.is(now, earlier)) && equal(now, result, inAnyOrder);
     if (!hasArrived) passOn(member, narrowed, removed);
   };
 }

@@ -1,7 +1,7 @@
 import { demand } from "../../core/demand.js";
 import type { Stored } from "../../core/stored.js";
 import { isPlainObject } from "../../core/values/contents.js";
-import { snapshot } from "./values.js";
+import { deepCopy } from "../../core/values/copy.js";
 
 /** Elements for an array, or some properties of an object. */
 export type Patch<T> = T extends readonly (infer Element)[]
@@ -13,9 +13,9 @@ export type Patch<T> = T extends readonly (infer Element)[]
 /** Merges `part` one level into an object, or appends its elements to an array. It is an update, so it is lossless. */
 export function patch<T>(key: Stored<T>, part: NoInfer<Patch<T>>): void {
   demand(Array.isArray(part) || isPlainObject(part), "a plain object or an array as a patch");
-  const given: unknown = snapshot(part);
+  const given: unknown = deepCopy(part);
   key.update((current) => {
-    const addition = snapshot(given);
+    const addition = deepCopy(given);
     if (current === undefined || current === null) return addition as T;
     if (Array.isArray(current) && Array.isArray(addition)) return [...current, ...addition] as T;
     if (isPlainObject(current) && isPlainObject(addition)) return { ...current, ...addition };

@@ -1,4 +1,5 @@
-import { isEqual, snapshot } from "./values.js";
+import { deepCopy } from "../../core/values/copy.js";
+import { equal } from "../../core/values/equal.js";
 
 /**
  * Returns a function that gives the part that it gave last for as long as the one it gets is deeply equal to that.
@@ -8,8 +9,8 @@ export function createSteady<T>(): (part: T) => T {
   /** `copy` is how `part` looked when it was first given, which gives away a change made in place. */
   let last: { part: T; copy: T } | undefined;
   return (part) => {
-    if (last && isEqual(part, last.copy, { ordered: true })) return last.part;
-    last = { part: last && last.part === part ? snapshot(part) : part, copy: snapshot(part) };
+    if (last && equal(part, last.copy)) return last.part;
+    last = { part: last && last.part === part ? deepCopy(part) : part, copy: deepCopy(part) };
     return last.part;
   };
 }

@@ -2,8 +2,8 @@ import { isObject, isPlainObject } from "../values/contents.js";
 import type { Codec } from "./codec.js";
 import { jsonCodec } from "./json.js";
 
-/** A deep copy. Only the key's codec knows how to rebuild a class; what no codec can carry is shared. */
-export function deepCopy<T>(value: T, codec: Codec<T>): T {
+/** What storage would give back for `value`. Unlike a copy, it rebuilds the app's classes. What it refuses is shared. */
+export function roundTrip<T>(value: T, codec: Codec<T>): T {
   if (isObject(value)) {
     for (const carrier of [jsonCodec as Codec<T>, codec]) {
       try {
@@ -17,7 +17,7 @@ export function deepCopy<T>(value: T, codec: Codec<T>): T {
 /** The same value under a new identity, so that a change made in place is noticed. */
 export function renew<T>(value: T, codec: Codec<T>): T {
   if (Array.isArray(value)) return value.slice() as T;
-  return isPlainObject(value) ? { ...value } : deepCopy(value, codec);
+  return isPlainObject(value) ? { ...value } : roundTrip(value, codec);
 }
 
 /** A text that changes when the inside of an instance does, or nothing if the codec refuses the value. */
