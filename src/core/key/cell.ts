@@ -4,7 +4,7 @@ import { callSafely, type ErrorCode, loggingOnce, type StorageError } from "../e
 import type { Format, Stamp } from "../format/format.js";
 import type { Steps } from "../steps.js";
 import type { Key, Status } from "../stored.js";
-import type { Updater } from "./queue.js";
+import type { Updater } from "./operation.js";
 import { initialState, type State } from "./state.js";
 import type { Change } from "./transitions.js";
 import { type ValueRules, View } from "./view.js";

@@ -2,7 +2,7 @@ import { soon } from "../steps.js";
 import { apply, type Cell, publish, watch } from "./cell.js";
 import { save } from "./delay.js";
 import { saveDrafts } from "./drafts.js";
-import { isSettled } from "./state.js";
+import { hasWork, isSettled } from "./state.js";
 import { flushed, told } from "./transitions.js";
 
 /** Resolves when `isDone` says so, and rejects with what it throws. */
@@ -37,7 +37,7 @@ export function flush<T>(cell: Cell<T>): Promise<void> {
   saveDrafts(cell);
   const { state } = cell;
   const { issued, failure: earlier } = state;
-  const readsAgain = earlier && !state.queue;
+  const readsAgain = earlier && !hasWork(state);
   apply(cell, flushed);
   save(cell);
   return until(cell, () => {

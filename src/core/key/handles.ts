@@ -7,6 +7,7 @@ import type { Key, Stored } from "../stored.js";
 import { apply, type Cell, publish, report } from "./cell.js";
 import { expireIfDue } from "./expiry.js";
 import type { CellKey } from "./key.js";
+import { replaces } from "./operation.js";
 import { expiryOf, isAhead, isUnsettled } from "./state.js";
 import { lostTrack } from "./transitions.js";
 
@@ -39,15 +40,14 @@ export interface Pending<T> {
 /** What the cell shows and storage lacks, if anything. */
 export function pendingIn<T>({ state, view }: Cell<T>): Pending<T> | undefined {
   if (!isAhead(state)) return undefined;
-  const isProvisional = !state.base && !state.queue?.replacement;
+  const isProvisional = !state.base && !replaces(state.pending);
   return { value: view.value, expires: expiryOf(state), isProvisional, hasFailed: !!state.failure };
 }
 
 /** The id of the latest operation, if it is a `set` or `remove` that is still queued, or with `ofParts` a field's. */
 export function lastOverwrite<T>({ state }: Cell<T>, ofParts: boolean): number | undefined {
-  const latest = state.queue?.updates?.update;
-  if (!latest) return state.queue?.replacement;
-  return ofParts && latest.part ? latest.id : undefined;
+  const latest = state.pending.at(-1);
+  return !latest?.updater || (ofParts && latest.part) ? latest?.id : undefined;
 }
 
 /** Whether a `flush()` would have anything to wait for or to tell. */

@@ -25,7 +25,7 @@ export {
 } from "./handles.js";
 export { discard, refresh, reread } from "./job.js";
 export { keyOf } from "./key.js";
-export type { Part, Updater } from "./queue.js";
+export type { Part, Updater } from "./operation.js";
 export { currentStatus, currentValue, wake } from "./read.js";
 export { receive, revert } from "./receive.js";
 export { inform, isOwnText, refuseCommit, seed } from "./seed.js";

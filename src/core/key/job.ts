@@ -2,8 +2,8 @@
 import type { Awaitable } from "../driver.js";
 import { isPromise, run, type Steps, soon, wait } from "../steps.js";
 import { apply, type Cell, publish, report } from "./cell.js";
-import { learnEras, obeyClear } from "./clears.js";
-import { land, receive, revert } from "./receive.js";
+import { land, obeyClear, receive, revert } from "./receive.js";
+import { hasWork } from "./state.js";
 import { abandoned, began, ended, failed, heard, lostTrack, promised } from "./transitions.js";
 
 /** Whether a job's answers still count. */
@@ -50,20 +50,23 @@ export function* read<T>(cell: Cell<T>, asked?: Awaitable<string | null>): Steps
   const answer = asked ?? spec.driver.get(spec.storageKey);
   if (isPromise(answer)) apply(cell, promised);
   receive(cell, (isPromise(answer) ? yield* wait(answer) : answer) ?? null);
-  const { clear, earlier } = state.queue ?? {};
-  if (clear === undefined) return;
-  const madeUnder = isPromise(clear) ? yield* wait(clear) : clear;
-  const eras = earlier ? yield* learnEras(earlier) : [];
-  const latest = host.clearedAt?.(spec.name) ?? 0;
-  obeyClear(cell, isPromise(latest) ? yield* wait(latest) : latest, madeUnder, eras);
+  if (state.pending[0]?.clear === undefined) return;
+  const known = new Map<unknown, number>();
+  yield* learnClears(cell, known);
+  obeyClear(cell, yield* wait(host.clearedAt?.(spec.name) ?? 0), known);
+}
+
+/** Waits for the clears that the operations were made under. */
+export function* learnClears<T>({ state }: Cell<T>, known: Map<unknown, number>): Steps {
+  for (const { clear = NaN } of state.pending) if (!known.has(clear)) known.set(clear, yield* wait(clear));
 }
 
 /** Storage may have changed. `force` overrides `sync: false`. */
 export function refresh<T>(cell: Cell<T>, force?: boolean): void {
-  const { job, base, queue } = cell.state;
+  const { job, base } = cell.state;
   if (!job) return;
   // Even a key that follows nobody must load, and must hear of a clear that beats its queue.
-  if (!force && cell.spec.options.sync === false && base && !queue) {
+  if (!force && cell.spec.options.sync === false && base && !hasWork(cell.state)) {
     apply(cell, lostTrack);
     return;
   }

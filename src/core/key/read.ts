@@ -6,8 +6,9 @@ import { apply, type Cell, isWatched, publish, report } from "./cell.js";
 import { saveDrafts } from "./drafts.js";
 import { expireIfDue } from "./expiry.js";
 import { goOn, read, start } from "./job.js";
+import { replaces } from "./operation.js";
 import { receive } from "./receive.js";
-import { readError, statusOf } from "./state.js";
+import { expiryOf, hasWork, readError, statusOf } from "./state.js";
 import { began, ended, failed } from "./transitions.js";
 
 let moment = 1;
@@ -51,7 +52,7 @@ function open<T>(cell: Cell<T>) {
   }
   if (isPromise(answer)) return start(cell, read(cell, answer));
   takeQuietly(cell, answer ?? null);
-  if (state.queue || state.base?.expires || cell.unreported) goOn(cell);
+  if (hasWork(state) || state.base?.expires || cell.unreported) goOn(cell);
 }
 
 /**
@@ -83,14 +84,14 @@ function lookAgain<T>(cell: Cell<T>, holdsStill: boolean) {
 export function wake<T>(cell: Cell<T>): void {
   const { state } = cell;
   if (!state.job && !cell.spec.driver.inert) open(cell);
-  if (state.queue?.expires || state.base?.expires) expireIfDue(cell);
+  if (expiryOf(state)) expireIfDue(cell);
 }
 
 /** As `wake`, for a caller who goes on to use the value. */
 export function look<T>(cell: Cell<T>, holdsStill?: boolean): void {
   saveDrafts(cell);
   // What a `set` shows does not depend on storage.
-  const mayDiffer = cell.spec.driver["~exposed"] && !cell.state.queue?.replacement;
+  const mayDiffer = cell.spec.driver["~exposed"] && !replaces(cell.state.pending);
   if (mayDiffer) lookAgain(cell, holdsStill ?? isWatched(cell));
   wake(cell);
 }

@@ -12,11 +12,11 @@ export const lastReceipt = <T>({ writer }: Cell<T>, { writers }: Stamp): number 
 
 /** The receipts for the entry that is to hold the queue. Other writers' are passed on. */
 export function receiptsFor<T>(cell: Cell<T>): readonly Receipt[] | undefined {
-  const { base, queue, issued, isAsync } = cell.state;
+  const { base, pending, issued, isAsync } = cell.state;
   const { fence, transact } = cell.spec.driver;
   if (fence || !(isAsync || transact)) return undefined;
   // Storing a `set` again does no harm.
-  if (!queue?.updates) return base?.writers;
+  if (!pending.at(-1)?.updater) return base?.writers;
   cell.writer ??= randomId();
   const others = base?.writers?.filter(([id]) => id !== cell.writer) ?? [];
   return [[cell.writer, issued] as const, ...others].slice(0, MAX_WRITERS);

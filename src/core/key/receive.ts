@@ -1,11 +1,11 @@
 // The way in: from stored text to the value on screen, with the queued updaters run again on top.
 import { stampOn } from "../format/format.js";
 import { apply, type Cell, report } from "./cell.js";
-import { updatesOf } from "./queue.js";
+import { replaces } from "./operation.js";
 import { lastReceipt } from "./receipts.js";
 import { isStaleClosingWrite } from "./repair.js";
-import { type Base, readError } from "./state.js";
-import { answered, discarded, dropped, foundOutdated, landed, received } from "./transitions.js";
+import { type Base, hasWork, readError } from "./state.js";
+import { answered, discarded, dropped, foundOutdated, landed, outlived, received } from "./transitions.js";
 
 function decode<T>(cell: Cell<T>, text: string | null): Base<T> {
   if (text === null) return { text };
@@ -20,11 +20,11 @@ function decode<T>(cell: Cell<T>, text: string | null): Base<T> {
 function replay<T>({ view, spec, state }: Cell<T>, start: T | undefined): [id: number, cause: unknown][] {
   const failures: [number, unknown][] = [];
   let value = start;
-  for (const { id, updater } of updatesOf(state.queue)) {
+  for (const { id, updater, after } of state.pending) {
     try {
       const current =
         value === undefined ? view.startFrom(undefined, spec.makeDefault(readError(state))) : value;
-      value = updater(current);
+      value = updater ? updater(current) : after;
     } catch (cause) {
       failures.push([id, cause]);
     }
@@ -37,9 +37,9 @@ function replay<T>({ view, spec, state }: Cell<T>, start: T | undefined): [id: n
 /** Makes `base`, whose value nobody has touched yet, the ground of the value shown. */
 function buildOn<T>(cell: Cell<T>, base: Base<T>) {
   const { state, view } = cell;
-  const { queue } = state;
-  if (queue?.replacement) return apply(cell, received, base);
-  if (!queue?.updates) {
+  const { pending } = state;
+  if (replaces(pending)) return apply(cell, received, base);
+  if (!pending[0]) {
     view.show(base.value, "copy");
     return apply(cell, received, base.value === view.value ? base : { ...base, value: view.value });
   }
@@ -66,8 +66,8 @@ export function rebuild<T>(cell: Cell<T>): void {
 }
 
 function tidyIfOutdated<T>(cell: Cell<T>) {
-  const { base, queue } = cell.state;
-  if (base?.outdated && !queue) apply(cell, foundOutdated, base);
+  const { base } = cell.state;
+  if (base?.outdated && !hasWork(cell.state)) apply(cell, foundOutdated, base);
 }
 
 /** The write that was sent is in storage. */
@@ -104,6 +104,16 @@ export function receive<T>(cell: Cell<T>, text: string | null): void {
   if (text === state.sent?.base.text) land(cell);
   if (text !== state.base?.text) takeIn(cell, text);
   apply(cell, answered);
+}
+
+/** Drops the operations that were made before the clear at `latest`. */
+export function obeyClear<T>(cell: Cell<T>, latest: number, known: Map<unknown, number>): void {
+  const { pending } = cell.state;
+  const kept = pending.filter(({ clear }) => !((known.get(clear) ?? NaN) < latest));
+  if (kept.length === pending.length) return;
+  if (!kept[0]) return void revert(cell);
+  apply(cell, outlived, kept);
+  rebuild(cell);
 }
 
 /** Drops the queue, and shows what storage is known to hold: `text`, if that is given. */

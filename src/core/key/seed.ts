@@ -4,6 +4,7 @@ import { equal } from "../values/equal.js";
 import { apply, type Cell, publish, report } from "./cell.js";
 import { goOn, refresh } from "./job.js";
 import { receive } from "./receive.js";
+import { hasWork } from "./state.js";
 import { began, ended, failed, received } from "./transitions.js";
 
 /** Whether a value has been changed in place since it was read from `text`. */
@@ -38,7 +39,7 @@ export function inform<T>(cell: Cell<T>, text: string | null): void {
     publish(cell);
   }
   // Its own read also looks for a clear that beats its queue.
-  if (isBusy || state.queue) {
+  if (isBusy || hasWork(state)) {
     refresh(cell, true);
     return;
   }

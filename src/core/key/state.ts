@@ -3,7 +3,7 @@ import type { Recall } from "../driver.js";
 import type { StorageError } from "../errors.js";
 import type { Held } from "../format/format.js";
 import type { Status } from "../stored.js";
-import { hasWrites, type Queue, updatesOf } from "./queue.js";
+import { type Operation, replaces } from "./operation.js";
 
 /** What storage is known to hold. */
 export interface Base<T> extends Held {
@@ -53,7 +53,9 @@ export interface KeyState<T> {
   /** The driver has answered with a promise. */
   isAsync: boolean;
 
-  queue: Queue<T> | undefined;
+  pending: Operation<T>[];
+  /** Storage is to be brought in line with `base`. */
+  tidies: boolean;
   /** The id of the last operation that was made, and of the last that was committed. */
   issued: number;
   settled: number;
@@ -84,7 +86,8 @@ export const initialState = <T>(): KeyState<T> => ({
   stale: false,
   missedNews: false,
   isAsync: false,
-  queue: undefined,
+  pending: [],
+  tidies: false,
   issued: 0,
   settled: 0,
   due: false,
@@ -98,8 +101,10 @@ export const initialState = <T>(): KeyState<T> => ({
   dropped: undefined,
 });
 
+export const hasWork = <T>({ pending, tidies }: State<T>): boolean => !!pending[0] || tidies;
+
 /** Whether the screen shows something that storage lacks. */
-export const isAhead = <T>({ queue, base }: State<T>): boolean => hasWrites(queue) || !!base?.erased;
+export const isAhead = <T>({ pending, base }: State<T>): boolean => !!pending[0] || !!base?.erased;
 
 export const isLoading = <T>({ base, failure }: State<T>): boolean => !base && !failure;
 
@@ -108,28 +113,26 @@ export const readError = <T>({ base, failure }: State<T>): StorageError | undefi
   base ? base.error : failure;
 
 /** When the value shown expires. */
-export const expiryOf = <T>({ queue, base }: State<T>): number | undefined =>
-  hasWrites(queue) ? queue?.expires : base?.expires;
+export const expiryOf = <T>({ pending, base }: State<T>): number | undefined =>
+  (pending.at(-1) ?? base)?.expires;
 
 /** Whether a later release's data forbids the queued writes. */
-export const isBarred = <T>({ base, queue }: State<T>, onNewer?: string): boolean =>
-  base?.error?.code === "NEWER" && onNewer !== "replace" && !queue?.removal;
+export const isBarred = <T>({ base, pending }: State<T>, onNewer?: string): boolean =>
+  base?.error?.code === "NEWER" && onNewer !== "replace" && !pending[0]?.removes;
 
 /** Whether trying a failed queue again would erase what somebody has committed since it failed. */
-export function wouldOverwrite<T>({ base, failedOver, queue }: State<T>): boolean {
+export function wouldOverwrite<T>({ base, failedOver, pending }: State<T>): boolean {
   if (!failedOver || failedOver.text === base?.text) return false;
-  return (
-    !!queue?.replacement || updatesOf(queue).some(({ part }) => part?.differs(failedOver.value, base?.value))
-  );
+  return replaces(pending) || pending.some(({ part }) => part?.differs(failedOver.value, base?.value));
 }
 
 /** Whether every operation up to `id` is committed or has gone, and storage is tidy unless more have come. */
-export const isSettled = <T>({ queue, settled, fence }: State<T>, id: number): boolean =>
-  fence !== "recording" && (!queue || (settled >= id && hasWrites(queue)));
+export const isSettled = <T>({ pending, tidies, fence }: State<T>, id: number): boolean =>
+  fence !== "recording" && (pending[0] ? pending[0].id > id : !tidies);
 
 /** Whether a `flush()` would have anything to wait for or to tell. */
-export const isUnsettled = <T>({ queue, fence, dropped }: State<T>): boolean =>
-  !!queue || fence === "recording" || !!dropped;
+export const isUnsettled = <T>(state: State<T>): boolean =>
+  hasWork(state) || state.fence === "recording" || !!state.dropped;
 
 export function statusOf<T>(state: State<T>, onNewer?: string): Status {
   const { base, failure, notice } = state;

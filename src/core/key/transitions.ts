@@ -2,17 +2,15 @@
 // that change. `apply` in cell.ts is the one place that writes them.
 import type { Recall } from "../driver.js";
 import type { StorageError } from "../errors.js";
-import { hasWrites, type Queue, type Update, without, withUpdate } from "./queue.js";
-import { type Base, type Dropped, isAhead, type KeyState, type Sent, type State } from "./state.js";
+import { append, type Operation } from "./operation.js";
+import { type Base, type Dropped, hasWork, isAhead, type KeyState, type Sent, type State } from "./state.js";
 
 export type Change<T> = Partial<KeyState<T>>;
 
-/** What a write is made under. */
-type Terms<T> = Pick<Queue<T>, "expires" | "clear">;
-
 /** A failure that kept storage from being read outlasts the queue. */
 const emptied = <T>({ base, failure, issued }: State<T>): Change<T> => ({
-  queue: undefined,
+  pending: [],
+  tidies: false,
   settled: issued,
   due: false,
   failure: base ? undefined : failure,
@@ -22,28 +20,17 @@ const emptied = <T>({ base, failure, issued }: State<T>): Change<T> => ({
 // The user's operations
 
 /** A new write is the user's word on an earlier failure, unless storage is still unread. */
-const written = <T>({ base, failure, issued }: State<T>, queue: Queue<T>): Change<T> => ({
-  queue,
-  issued: issued + 1,
-  failure: base ? undefined : failure,
-  failedOver: undefined,
-  notice: undefined,
-});
-
-/** A `set` or `remove` takes the place of all that was queued or dropped before it. */
-export function replaced<T>(state: State<T>, removes: boolean, { expires, clear }: Terms<T>): Change<T> {
-  const id = state.issued + 1;
-  const removal = removes ? id : state.queue?.removal;
-  const change = written(state, { replacement: id, removal, expires, clear });
-  // A flush() that is waiting has yet to tell of those.
-  return state.queue ? change : { ...change, dropped: undefined };
-}
-
-export function updated<T>(state: State<T>, update: Update<T>, terms: Terms<T>): Change<T> {
-  const { clear = terms.clear, earlier } = state.queue ?? {};
-  const isNewEra = clear !== undefined && !Object.is(clear, terms.clear);
-  const era = isNewEra ? { through: state.issued, clear, earlier } : earlier;
-  return written(state, withUpdate({ ...state.queue, ...terms, earlier: era }, update));
+export function written<T>(state: State<T>, operation: Operation<T>): Change<T> {
+  return {
+    // A flush() that is waiting has yet to tell of those.
+    dropped: operation.updater || hasWork(state) ? state.dropped : undefined,
+    pending: append(state.pending, operation),
+    tidies: false,
+    issued: operation.id,
+    failure: state.base ? undefined : state.failure,
+    failedOver: undefined,
+    notice: undefined,
+  };
 }
 
 /** An updater threw when it was called, and never joined the queue. */
@@ -52,9 +39,9 @@ export const refused = <T>(_: State<T>, notice: StorageError): Change<T> => ({ n
 /** Updaters failed after they had been accepted. */
 export function dropped<T>(state: State<T>, failures: Dropped[]): Change<T> {
   const ids = new Set(failures.map(({ id }) => id));
-  const queue = without(state.queue, (id) => ids.has(id)) ?? (state.base?.erased ? {} : undefined);
+  const pending = state.pending.filter(({ id }) => !ids.has(id));
   return {
-    ...(queue ? { queue } : emptied(state)),
+    ...(pending[0] || state.base?.erased ? { pending, tidies: !pending[0] } : emptied(state)),
     notice: failures.at(-1)?.error,
     dropped: [...(state.dropped ?? []), ...failures],
   };
@@ -66,12 +53,12 @@ export function told<T>(state: State<T>, through: number): Change<T> {
   return { dropped: untold?.length ? untold : undefined };
 }
 
-export const becameDue = <T>({ queue }: State<T>): Change<T> => ({ due: !!queue });
+export const becameDue = <T>(state: State<T>): Change<T> => ({ due: hasWork(state) });
 
 /** Unlike an automatic retry, an explicit one may overwrite. With nothing to write, it reads again. */
-export const flushed = <T>({ stale, failure, queue }: State<T>): Change<T> => ({
+export const flushed = <T>(state: State<T>): Change<T> => ({
   failedOver: undefined,
-  stale: stale || (!!failure && !queue),
+  stale: state.stale || (!!state.failure && !hasWork(state)),
 });
 
 /** A clear, an import or an expiry beats the queue. */
@@ -83,11 +70,8 @@ export const discarded = <T>(state: State<T>): Change<T> => ({
   dropped: undefined,
 });
 
-/** A clear beats the operations up to `through`, and those made after it stay. */
-export function outlived<T>(state: State<T>, through: number): Change<T> {
-  const queue = without(state.queue, (id) => id <= through);
-  return queue ? { queue: { ...queue, earlier: undefined } } : discarded(state);
-}
+/** A clear has beaten the other operations. */
+export const outlived = <T>(_: State<T>, pending: Operation<T>[]): Change<T> => ({ pending });
 
 /** A queue that only tidies storage up is left to the next page. */
 export const putOff = <T>(state: State<T>): Change<T> => emptied(state);
@@ -112,15 +96,14 @@ export const answered = <T>(state: State<T>): Change<T> => ({
 /** Whatever was to be tidied in the entry before has gone with it. */
 export function received<T>(state: State<T>, base: Base<T>): Change<T> {
   const seen = Math.max(state.seen, base.revision ?? 0);
-  return state.queue && !hasWrites(state.queue) ? { ...emptied(state), base, seen } : { base, seen };
+  return state.tidies ? { ...emptied(state), base, seen } : { base, seen };
 }
 
 /** Storage should be brought in line with `base`: a write-back, an expired entry's removal, or a repair. */
-export const foundOutdated = <T>({ queue, issued, due }: State<T>, base: Base<T>): Change<T> => ({
+export const foundOutdated = <T>(state: State<T>, base: Base<T>): Change<T> => ({
   base,
-  queue: queue ?? {},
-  issued: issued + 1,
-  due: due || !queue,
+  tidies: !state.pending[0],
+  due: state.due || !hasWork(state),
 });
 
 // Jobs: one read, or one read and the write that follows it
@@ -139,22 +122,23 @@ export const sending = <T>(_: State<T>, sent: Sent<T>): Change<T> => ({ io: "sen
 export const handedOver = <T>({ io }: State<T>): Change<T> => ({ io: io === "sending" ? "writing" : io });
 
 /** The driver met a conflict, has stored nothing, and asks again. */
-export const retracted = <T>({ queue }: State<T>): Change<T> => ({
+export const retracted = <T>(state: State<T>): Change<T> => ({
   io: "reading",
   sent: undefined,
-  due: !!queue,
+  due: hasWork(state),
 });
 
 /** The operations up to `through` are in storage. Those that joined since stay queued. */
 export function landed<T>(state: State<T>, { base, through }: Sent<T>): Change<T> {
-  const queue = without(state.queue, (id) => id <= through);
+  const pending = state.pending.filter(({ id }) => id > through);
   // An earlier write has turned out to be stored. Those that failed after it still wait, and now stand on it.
-  const hasFailed = queue && state.failedOver;
+  const hasFailed = pending[0] && state.failedOver;
   return {
     base,
     seen: Math.max(state.seen, base.revision ?? 0),
-    queue,
-    due: state.due && !!queue,
+    pending,
+    tidies: false,
+    due: state.due && !!pending[0],
     settled: through,
     sent: undefined,
     failure: hasFailed && state.failure,

@@ -1,16 +1,16 @@
 // The start of a write: it shows at once, and joins the queue.
 import { apply, type Cell, publish, report } from "./cell.js";
 import { planSave } from "./delay.js";
-import type { Updater } from "./queue.js";
+import { replaces, type Updater } from "./operation.js";
 import { currentValue, look, wake } from "./read.js";
 import { rebuild } from "./receive.js";
 import { isLoading } from "./state.js";
-import { dropped, refused, replaced, updated } from "./transitions.js";
+import { dropped, refused, written } from "./transitions.js";
 
 function termsOf<T>({ host, spec, state }: Cell<T>, mayHaveValue: boolean) {
   const { ttl } = spec.options;
   // What the user writes over a failure is new, however long ago the queue began.
-  const inherited = state.failure ? undefined : state.queue?.clear;
+  const inherited = state.failure ? undefined : state.pending.at(-1)?.clear;
   return {
     expires: ttl && mayHaveValue ? Math.ceil(Date.now() + ttl) : undefined,
     clear: inherited ?? host.clearedAt?.(spec.name),
@@ -29,7 +29,12 @@ export function replace<T>(cell: Cell<T>, value: T | undefined, removes: boolean
   wake(cell);
   cell.beforeEdit?.();
   cell.view.show(value, "set");
-  apply(cell, replaced, removes, termsOf(cell, value !== undefined));
+  apply(cell, written, {
+    id: cell.state.issued + 1,
+    after: value,
+    removes,
+    ...termsOf(cell, value !== undefined),
+  });
   announce(cell);
 }
 
@@ -61,7 +66,7 @@ function refuse<T>(cell: Cell<T>, cause: unknown) {
   else apply(cell, refused, error);
   if (!view.identity()?.findEdits(currentValue(cell), state.issued + 1)) return;
   // What it changed before it threw goes, unless a `set` has left nothing to make the value from again.
-  if (state.queue?.replacement) view.show(view.value, "updater");
+  if (replaces(state.pending)) view.show(view.value, "updater");
   else if (state.base) rebuild(cell);
 }
 
@@ -73,7 +78,7 @@ export function update<T>(cell: Cell<T>, given: Updater<T>): void {
   view.catchUp();
   const current = currentValue(cell);
   const part = given?.["~part"];
-  const previous = state.queue?.updates?.update;
+  const previous = state.pending.at(-1)?.updater && state.pending.at(-1);
   if (!previous) view.identity()?.forget();
   // What was changed in place before now is not this updater's edit. Once for a run of updaters is enough.
   const isFirst = !previous || !!previous.part;
@@ -83,7 +88,7 @@ export function update<T>(cell: Cell<T>, given: Updater<T>): void {
     view.show(updater(current), "updater");
   } catch (cause) {
     // While loading, it saw the default. It may well suit the stored value.
-    const sawDefault = isLoading(state) && !state.queue?.replacement;
+    const sawDefault = isLoading(state) && !replaces(state.pending);
     if (!sawDefault) {
       refuse(cell, cause);
       publish(cell);
@@ -91,6 +96,6 @@ export function update<T>(cell: Cell<T>, given: Updater<T>): void {
     }
   }
   // An updater that gives no value now may give one when it is replayed.
-  apply(cell, updated, { id: state.issued + 1, updater, part }, termsOf(cell, true));
+  apply(cell, written, { id: state.issued + 1, updater, part, ...termsOf(cell, true) });
   announce(cell, updater);
 }

@@ -4,6 +4,7 @@ import type { Driver } from "../../driver.js";
 import { run, type Steps, wait } from "../../steps.js";
 import { apply, type Cell, report } from "../cell.js";
 import { goOn, read, start } from "../job.js";
+import { replaces } from "../operation.js";
 import { type Base, isAhead, isBarred, type Sent, type State } from "../state.js";
 import { admitted, caughtUp, failed, leftFence, putOff, reachedFence, unsent } from "../transitions.js";
 import { put } from "./direct.js";
@@ -18,11 +19,11 @@ interface Gate {
 }
 
 /** A fresh `set` may overwrite anything. A failed one must not overwrite what it has not seen. */
-const overwritesFreely = <T>({ queue, failedOver }: State<T>) => !!queue?.replacement && !failedOver;
+const overwritesFreely = <T>({ pending, failedOver }: State<T>) => replaces(pending) && !failedOver;
 
 // Other tabs are about to rewrite or remove an outdated entry, so even a `set` over one must be on record.
 const dependsOnStorage = <T>(state: State<T>) =>
-  !overwritesFreely(state) || !!state.queue?.updates || !!state.base?.outdated;
+  !overwritesFreely(state) || !!state.pending.at(-1)?.updater || !!state.base?.outdated;
 
 const needsFence = <T>({ state, spec }: Cell<T>) => dependsOnStorage(state) || !!spec.isSameRow;
 

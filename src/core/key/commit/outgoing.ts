@@ -17,7 +17,7 @@ export function* clearTheWay<T>(cell: Cell<T>): Steps<boolean> {
     apply(cell, heldBack);
     return false;
   }
-  const deletesNewer = error?.code === "NEWER" && state.queue?.removal;
+  const deletesNewer = error?.code === "NEWER" && state.pending[0]?.removes;
   if (error && !deletesNewer && host.backUp) yield* host.backUp(spec.name, text as string);
   return state.due;
 }
@@ -32,7 +32,7 @@ export function seal<T>(cell: Cell<T>, over = cell.state.base as Base<T>, marks?
   const { closing, expires, writers } = stamp;
   const encode = (given: T) => failingAs("UNSERIALIZABLE", () => spec.format.write(given, stamp, over));
   // The entry goes in a second step, once its mark or its receipt has served.
-  const leavesVacancy = over.text !== null && (closing || (writers && state.queue?.updates));
+  const leavesVacancy = over.text !== null && (closing || (writers && state.pending.at(-1)?.updater));
   const vacancy = value === undefined && leavesVacancy && spec.format.vacancy?.(stamp);
   if (vacancy) return { through, base: { ...stamp, text: vacancy, expires: undefined, outdated: true } };
   const text = value === undefined ? null : encode(value);

@@ -2,6 +2,7 @@
 import { type Steps, wait } from "../../steps.js";
 import { apply, type Cell } from "../cell.js";
 import { read, start } from "../job.js";
+import { replaces } from "../operation.js";
 import { type Base, wouldOverwrite } from "../state.js";
 import { handedOver, sending } from "../transitions.js";
 import { put } from "./direct.js";
@@ -9,10 +10,10 @@ import { seal, whenLate } from "./outgoing.js";
 
 function* handOver<T>(cell: Cell<T>, base: Base<T>): Steps {
   const { driver, storageKey, options } = cell.spec;
-  const { queue, sent: earlier, failedOver } = cell.state;
+  const { pending, sent: earlier, failedOver } = cell.state;
   // Storage may differ from `base`, so even an equal value is written.
   const sent = seal(cell, { ...base, outdated: true });
-  if (queue?.replacement && !failedOver && options.sync !== false) return yield* put(cell, sent, true);
+  if (replaces(pending) && !failedOver && options.sync !== false) return yield* put(cell, sent, true);
 
   // Anything else must not erase what it has not seen. A write under way may land first, or never.
   const expected = earlier ? [base.text, earlier.base.text] : [base.text];

@@ -1,12 +1,11 @@
 // For cells whose writes belong together, on a medium that can store several keys or none: the writes of one task
 // are one transaction. See groups.ts for who belongs together.
 import type { TransactAll } from "../../driver.js";
-import { isPromise, run, type Steps, soon, wait } from "../../steps.js";
+import { run, type Steps, soon, wait } from "../../steps.js";
 import { apply, type Cell, report } from "../cell.js";
-import { type KnownEra, learnEras, obeyClear } from "../clears.js";
-import { goOn, isCurrent, read } from "../job.js";
-import { land, receive } from "../receive.js";
-import { type Base, isBarred, type Sent, wouldOverwrite } from "../state.js";
+import { goOn, isCurrent, learnClears, read } from "../job.js";
+import { land, obeyClear, receive } from "../receive.js";
+import { type Base, hasWork, isBarred, type Sent, wouldOverwrite } from "../state.js";
 import { becameDue, began, ended, failed, handedOver, overdue, promised, sending } from "../transitions.js";
 import { createGroups, type Groups } from "./groups.js";
 import { clearTheWay, seal } from "./outgoing.js";
@@ -30,9 +29,6 @@ export interface Medium {
 interface Share {
   readonly cell: Member;
   readonly job: number;
-  /** The last clear that it knew of when its queue began. */
-  clear?: number;
-  eras?: KnownEra[];
   /** What it is to store, and the base that this was sealed on. */
   sealed?: [sent: Sent<unknown>, on: Base<unknown> | undefined];
 }
@@ -60,7 +56,7 @@ const isInTheWay = ({ cell: { state } }: Share) => !!state.base?.error || wouldO
 function* prepare({ cell }: Share): Steps {
   try {
     yield* read(cell);
-    if (cell.state.due && !(yield* clearTheWay(cell)) && cell.state.queue) throw cell.state.failure?.cause;
+    if (cell.state.due && !(yield* clearTheWay(cell)) && hasWork(cell.state)) throw cell.state.failure?.cause;
   } catch (cause) {
     throw new Blame(cell, cause);
   }
@@ -70,12 +66,7 @@ function* transact(shares: Share[], medium: Medium, groups: Groups<Member>): Ste
   // Sealed now, the text holds nothing of a later task, whose other writes are not in this transaction.
   for (const share of shares) if (share.cell.state.base && !isInTheWay(share)) sealShare(share);
   const clears = new Map<unknown, number>();
-  for (const share of shares) {
-    const { clear = NaN, earlier } = share.cell.state.queue ?? {};
-    if (!clears.has(clear)) clears.set(clear, isPromise(clear) ? yield* wait(clear) : clear);
-    share.clear = clears.get(clear);
-    if (earlier) share.eras = yield* learnEras(earlier);
-  }
+  for (const { cell } of shares) yield* learnClears(cell, clears);
   const prepared = new Map<Share, Text | undefined>();
   for (const share of shares.filter((each) => isLive(each) && isInTheWay(each))) {
     yield* prepare(share);
@@ -85,12 +76,12 @@ function* transact(shares: Share[], medium: Medium, groups: Groups<Member>): Ste
   const members = new Set(shares.map(({ cell }) => cell));
   const change = (texts: Text[]): Text[] => {
     const cleared = medium.lastClear(texts[0] ?? null);
-    for (const [index, { cell, job, clear = NaN, eras = [] }] of shares.entries()) {
+    for (const [index, { cell, job }] of shares.entries()) {
       if (!isCurrent(cell, job)) continue;
       // The driver may be asking for the second time.
       if (cell.state.sent) apply(cell, becameDue);
       receive(cell, texts[index + 1] ?? null);
-      obeyClear(cell, cleared, clear, eras);
+      obeyClear(cell, cleared, clears);
     }
     const live = shares.filter(isLive);
     const outdated = live.filter(({ cell, sealed }) => sealed?.[1] !== cell.state.base);
@@ -127,7 +118,7 @@ function* transact(shares: Share[], medium: Medium, groups: Groups<Member>): Ste
 /** All that still have something to store share one error, which is reported once. */
 function mark(shares: Share[], cause: unknown, transition: typeof failed, tells?: boolean) {
   const cells = shares
-    .filter(({ cell, job }) => isCurrent(cell, job) && cell.state.queue)
+    .filter(({ cell, job }) => isCurrent(cell, job) && hasWork(cell.state))
     .map(({ cell }) => cell);
   if (!cells[0]) return;
   const blame = cause instanceof Blame ? cause : new Blame(cells[0], cause);
@@ -148,7 +139,7 @@ function startAll(cells: Member[], medium: Medium, groups: Groups<Member>) {
       yield* transact(shares, medium, groups);
     } catch (cause) {
       mark(shares, cause, failed);
-      groups.unite(cells.filter(({ state }) => state.queue));
+      groups.unite(cells.filter(({ state }) => hasWork(state)));
     } finally {
       for (const { cell, job } of shares) if (cell.state.job === job) apply(cell, ended);
       cells.forEach(goOn);
@@ -185,7 +176,7 @@ export function commitTogether(medium: Medium): Together {
   const groups = createGroups<Member>();
   const planned = new Set<Member>();
   const refused = new WeakSet<Set<Member>>();
-  const queuedIn = (group: Set<Member>) => [...group].filter(({ state }) => state.queue);
+  const queuedIn = (group: Set<Member>) => [...group].filter(({ state }) => hasWork(state));
 
   function startPlanned() {
     const due = [...planned].filter(({ state, host }) => state.due && !host.clearing);
