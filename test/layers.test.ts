@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { root } from "../scripts/entries.js";
 import { compile, project } from "./support/compile.js";
 import {
-  cellFieldUses,
+  cellFieldWrites,
   forbiddenImports,
   forbiddenPackages,
   importCycles,
@@ -40,16 +40,16 @@ describe("the source", () => {
     expect(importCycles(files)).toEqual([]);
   });
 
-  test("has no dependency under the root entry or /react", () => {
+  test("has no dependency under the root entry, /key or /react", () => {
     expect(forbiddenPackages(files)).toEqual([]);
   });
 
-  test("looks inside a cell in core/key/ alone", () => {
+  test("writes a cell's fields in cell.ts alone", () => {
     const uses = [...files].flatMap(([path, file]) =>
-      cellFieldUses(file, checker).map((name) => `${path}: ${name}`),
+      cellFieldWrites(file, checker).map((name) => `${path}: ${name}`),
     );
-    expect(uses.filter((use) => !use.startsWith("core/key/"))).toEqual([]);
-    expect(uses).toContain("core/key/job.ts: state");
+    expect(uses.filter((use) => !use.startsWith("core/key/cell.ts"))).toEqual([]);
+    expect(uses).toContain("core/key/cell.ts: pending");
   });
 
   test("touches storage in drivers/ alone", () => {
@@ -69,7 +69,7 @@ describe("the rules", () => {
     ["core/key/a.ts", 'import type { A } from "../store/a.js"', "down only"],
     ["features/schema/a.ts", 'export * from "../../tools/a.js"', "down only"],
     ["bindings/react/a.ts", 'await import("../vue/index.js")', "no binding"],
-    ["tools/a.ts", 'import { apply } from "../core/key/cell.js"', "inside.ts"],
+    ["tools/a.ts", 'import { Cell } from "../core/key/cell.js"', "inside.ts"],
     ["drivers/a.ts", 'import { a } from "../core/steps.js"', "types and errors"],
     ["compat/locsync/a.ts", 'type A = import("../persistme/index.js").A', "no drop-in"],
     ["bindings/vue/a.ts", 'import "holdfast/react"', "relative paths"],

@@ -8,16 +8,16 @@ import { entries } from "../../scripts/entries.js";
 const LAYERS = [
   ["core"],
   ["drivers"],
-  ["index.ts", "features"],
+  ["index.ts", "key.ts", "features"],
   ["bindings", "tools"],
   ["compat", "adapters"],
 ];
 
 /** The same within core/, whose loose files are the contracts that all of it shares. */
-const CORE_LAYERS = ["values", "format", "key", "store"];
+const CORE_LAYERS = ["values", "format", "key", "commit", "store"];
 
-/** The root entry and /react have no dependencies. */
-const ALLOWED_PACKAGES = { "index.ts": [], "bindings/react/index.ts": ["react"] };
+/** The root entry, /key and /react have no dependencies. */
+const ALLOWED_PACKAGES = { "index.ts": [], "key.ts": [], "bindings/react/index.ts": ["react"] };
 
 const STORAGE_APIS = ["localStorage", "sessionStorage", "indexedDB", "cookie", "cookieStore", "onstorage"];
 
@@ -144,17 +144,17 @@ export function storageUses(file: ts.SourceFile, checker: ts.TypeChecker) {
     .map((node) => node.text);
 }
 
-/** What other folders may use of a cell, besides passing it to inside.ts. */
-const OPEN_FIELDS = ["spec", "beforeEdit", "onEdit", "standIn"];
-
-/** Each field of a cell that the file uses, and that is core/key's own. */
-export function cellFieldUses(file: ts.SourceFile, checker: ts.TypeChecker) {
+/** Each field of a cell that the file assigns to. */
+export function cellFieldWrites(file: ts.SourceFile, checker: ts.TypeChecker) {
   const isOfCell = (symbol?: ts.Symbol) =>
-    symbol?.declarations?.some(
-      ({ parent }) => ts.isInterfaceDeclaration(parent) && parent.name.text === "Cell",
-    );
+    symbol?.declarations?.some(({ parent }) => ts.isClassDeclaration(parent) && parent.name?.text === "Cell");
+  const isAssignment = ({ operatorToken: { kind } }: ts.BinaryExpression) =>
+    kind >= ts.SyntaxKind.FirstAssignment && kind <= ts.SyntaxKind.LastAssignment;
   return descendants(file)
-    .filter(ts.isIdentifier)
-    .filter((node) => !OPEN_FIELDS.includes(node.text) && isOfCell(symbolOf(node, checker)))
-    .map((node) => node.text);
+    .filter(ts.isBinaryExpression)
+    .filter(isAssignment)
+    .map(({ left }) => left)
+    .filter(ts.isPropertyAccessExpression)
+    .filter(({ name }) => isOfCell(checker.getSymbolAtLocation(name)))
+    .map(({ name }) => name.text);
 }

@@ -1,8 +1,7 @@
 // A tab that was open during the deploy, or a rollback, writes the original's entry again after it has been adopted.
 // The mark of the adoption holds a digest of what was taken, so the next page can tell what they have changed.
 import type { Driver } from "../../core/driver.js";
-import { StorageError } from "../../core/errors.js";
-import { cellOf, storedIn, warn } from "../../core/key/inside.js";
+import { cellOf } from "../../core/key/inside.js";
 import { type Steps, wait } from "../../core/steps.js";
 import type { Key } from "../../core/stored.js";
 import { deepCopy } from "../../core/values/copy.js";
@@ -54,7 +53,7 @@ function* merge(key: Key<unknown>, theirs: unknown, initial: unknown, past: Past
 /** Call once the key has loaded. `initial` gives the stored part of the initial state. */
 export function* takeLateWrite(key: Key<unknown>, initial: () => unknown, place: OldPlace): Steps {
   const { source, driver, oldKey, markerKey, keep } = place;
-  const stored = storedIn(cellOf(key));
+  const stored = cellOf(key).base;
   // An entry that is outdated may be the old one itself, on its way here.
   if (!stored?.text || stored.error || stored.outdated) return;
   const old = (yield* wait(source.get(oldKey))) ?? null;
@@ -77,5 +76,6 @@ export function* takeLateWrite(key: Key<unknown>, initial: () => unknown, place:
   // The past stays what it was. The new checksum only keeps this text from being reported again.
   yield* wait(driver.set(markerKey, checksum(old) + (past ? digestOf(past) : "") + (wasKept ? KEPT : "")));
   const message = `An earlier release has written "${oldKey}" again. That cannot be merged, and stays there`;
-  warn(cellOf(key), new StorageError("UNSUPPORTED", message));
+  cellOf(key).report(message, "UNSUPPORTED");
+  cellOf(key).publish();
 }

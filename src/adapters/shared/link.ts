@@ -1,6 +1,6 @@
 // Joins a state library's store to a key: its changes become the key's updates, and the key's changes are shown in it.
 import type { Awaitable } from "../../core/driver.js";
-import { cellOf, saveDraftSoon, saveDrafts, storedIn } from "../../core/key/inside.js";
+import { cellOf, saveDraftSoon, saveDrafts } from "../../core/key/inside.js";
 import { isPromise } from "../../core/steps.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal } from "../../core/values/equal.js";
@@ -55,7 +55,7 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
   const states = createStates(bridge, asJson);
   const { observe = (read) => read() } = bridge;
   const takeStock = () => observe(() => states.copyAfresh(bridge.get(), { trustsFrozen: true }));
-  const isUnreadable = (stored: unknown) => stored === undefined && !!storedIn(cell)?.error;
+  const isUnreadable = (stored: unknown) => stored === undefined && !!cell.base?.error;
 
   let steps: Step<S>[] = [];
   let overwrites = false;
@@ -108,7 +108,7 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
       return hasChanged ? after : stored;
     };
     // It never changes its argument, so the key need not look for that.
-    updater["~part"] = { differs: () => false };
+    updater["~traits"] = { isPure: true };
     write(() => (overwrote ? key.set(after) : key.update(updater)));
 
     hasEarlyChanges ||= !stopFollowing;
@@ -222,7 +222,7 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
       show(states.withStored(undefined, bridge.get()));
       return start;
     },
-    isLoaded: () => !!stopFollowing && !!storedIn(cell),
+    isLoaded: () => !!stopFollowing && !!cell.base,
     stop() {
       pause();
       isStopped = true;

@@ -7,7 +7,7 @@ import { encodeEntry, expiryIn, parseEntry } from "../../core/format/entry.js";
 import { jsonCodec } from "../../core/format/json.js";
 import { roundTrip } from "../../core/format/round-trip.js";
 import { migrationsOf } from "../../core/format/schema.js";
-import { cellOf, reread } from "../../core/key/inside.js";
+import { cellOf } from "../../core/key/inside.js";
 import { isPromise, run, type Steps, wait } from "../../core/steps.js";
 import { insideOf } from "../../core/store/inside.js";
 import type { Adoption } from "../../core/store/options.js";
@@ -144,7 +144,7 @@ export function openKey(original: Original, options: HoldfastOptions<unknown>): 
     asJson,
     reread() {
       medium?.forget?.();
-      return reread(cellOf(key));
+      return cellOf(key).io.refresh(true);
     },
     isEntryThere() {
       try {

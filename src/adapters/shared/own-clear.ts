@@ -1,7 +1,9 @@
 // The page's own `localStorage.clear()` sends no event, and leaves the originals' state on screen: their next write
 // stores all of it again. Apps count on that, as when a sign-out keeps the settings. Ours writes after the task, so
 // only a look at each change tells which came first.
-import { cellOf, hasFailed, LAG, saveDrafts, storedIn } from "../../core/key/inside.js";
+
+import { LAG } from "../../core/commit/patience.js";
+import { cellOf, saveDrafts } from "../../core/key/inside.js";
 import { inBackground } from "../../core/steps.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { localArea, watchArea } from "../../drivers/web-storage/web-storage.js";
@@ -32,7 +34,7 @@ export interface OwnClear {
 
 export function watchOwnClear({ key, isEntryThere }: Opened): OwnClear {
   const cell = cellOf(key);
-  const lookNow = () => (storedIn(cell)?.text ? isEntryThere() : undefined);
+  const lookNow = () => (cell.base?.text ? isEntryThere() : undefined);
   let wasThere: boolean | undefined;
 
   function doubt(undo: () => void) {
@@ -51,9 +53,9 @@ export function watchOwnClear({ key, isEntryThere }: Opened): OwnClear {
       wasThere = lookNow();
     },
     settle(isLate) {
-      const [cameFirst, expires = Infinity] = [isLate ? lookNow() : wasThere, storedIn(cell)?.expires];
+      const [cameFirst, expires = Infinity] = [isLate ? lookNow() : wasThere, cell.base?.expires];
       // An expiry is no clear, and a clear after a failed write may be meant to make room for it.
-      const yields = () => !!cameFirst && Date.now() < expires && !hasFailed(cell);
+      const yields = () => !!cameFirst && Date.now() < expires && !cell.failure;
       if (cameFirst === false) return { last: "changes", yields };
       return { last: cameFirst && !isLate && lookNow() === false ? "clear" : undefined, yields };
     },

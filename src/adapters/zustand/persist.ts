@@ -3,7 +3,7 @@ import type { StateCreator, StoreApi, StoreMutatorIdentifier } from "zustand/van
 import { demand } from "../../core/demand.js";
 import type { Awaitable } from "../../core/driver.js";
 import { callSafely } from "../../core/errors.js";
-import { cellOf, storedIn } from "../../core/key/inside.js";
+import { cellOf } from "../../core/key/inside.js";
 import { isPromise } from "../../core/steps.js";
 import type { Key } from "../../core/stored.js";
 import { createLink, type Link } from "../shared/link.js";
@@ -144,7 +144,7 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
 
     function clearStorage() {
       // A key removes only what it has read. A storage that takes values throws for what it cannot parse.
-      if (opened.key.status().error && !storedIn(cellOf(opened.key)))
+      if (opened.key.status().error && !cellOf(opened.key).base)
         callSafely(() => options.storage?.removeItem(options.name));
       (link ?? opened.key).remove();
     }

@@ -1,16 +1,6 @@
+import { Direct } from "../../core/commit/direct.js";
 import { callSafely, type ErrorCode, QUOTA_NAME, StorageError } from "../../core/errors.js";
-import {
-  commitDirectly,
-  createCell,
-  currentStatus,
-  currentValue,
-  refresh,
-  replace,
-  revert,
-  save,
-  storedIn,
-  wake,
-} from "../../core/key/inside.js";
+import { Cell, replace } from "../../core/key/inside.js";
 import type { Status } from "../../core/stored.js";
 import type { Backend } from "./backend.js";
 import { parseEnvelope } from "./envelope.js";
@@ -91,9 +81,9 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
   let refusal: StorageError | undefined;
   let unreported: StorageError | undefined;
 
-  const cell = createCell<string | null>(
+  const cell = new Cell<string | null>(
     {
-      commit: commitDirectly,
+      createCommitter: (own) => new Direct(own),
       toError: storageError,
       onError(error) {
         unreported = error;
@@ -122,7 +112,7 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
       },
     },
   );
-  const stored = () => storedIn(cell)?.text ?? null;
+  const stored = () => cell.base?.text ?? null;
 
   function report() {
     const error = unreported;
@@ -131,9 +121,9 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
   }
 
   function look(): Snapshot {
-    wake(cell);
-    const text = currentValue(cell);
-    const { state: saving, error = refusal } = currentStatus(cell);
+    cell.io.open();
+    const text = cell.value;
+    const { state: saving, error = refusal } = cell.status;
     const state = error?.code === "NEWER" ? "newer" : saving;
     let status = snapshot?.status;
     // By message, so that a write which keeps failing does not keep rendering.
@@ -165,11 +155,11 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
     },
     refresh() {
       const before = stored();
-      refresh(cell);
+      cell.io.refresh();
       const changed = stored() !== before;
       if (changed) {
         // The last writer wins, also over a value that could not be saved.
-        revert(cell);
+        cell.io.revert();
         slot.received = !stale;
         slot.reconciledBy = refusal = undefined;
       }
@@ -193,7 +183,7 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
       // A removal reads nothing, so that an entry which the storage cannot read can still be deleted.
       assumed = text === null ? (stored() ?? "") : undefined;
       replace(cell, text ?? undefined, text === null);
-      save(cell);
+      cell.io.save();
       assumed = refusal = undefined;
       owner.onActivity?.(`${text === null ? "remove" : "set"}:${key}`);
       publish();

@@ -18,7 +18,6 @@ export interface Entry extends Stamp {
 }
 
 const newer = () => new StorageError("NEWER", "A later release stored this. Reload to update");
-const isReceipt = (receipt: unknown) => Array.isArray(receipt) && Number.isSafeInteger(receipt[1]);
 const idOf = (codec: Pick<Codec, "id">) => codec.id ?? "custom";
 
 /** Checks the envelope, and leaves the payload as it is stored. */
@@ -49,9 +48,6 @@ export function encodeEntry<T>(value: T, codec: Codec<T>, version: number, stamp
   const body = `"version":${version},"codec":${JSON.stringify(idOf(codec))},"value":${payload}`;
   return `{"holdfast":${FORMAT},${head}${member("added", added)}${member("writers", writers)}${body}}`;
 }
-
-/** An entry that has long expired. */
-const vacancy = (stamp: Stamp) => encodeEntry(null, jsonCodec, 1, { ...stamp, expires: 1 });
 
 /** What follows the stamp. A slice copies nothing, however large the payload. */
 const bodyOf = (text: string) => text.slice(text.indexOf('"version":'));
@@ -87,8 +83,7 @@ export function entryFormat<T>(options: Checks<T>, codec: Codec<T>, makeDefault:
   return {
     read(text) {
       const entry = parseEntry(text);
-      const { revision, expires, closing, added, version: storedVersion } = entry;
-      const writers = Array.isArray(entry.writers) ? entry.writers.filter(isReceipt) : undefined;
+      const { revision, expires, closing, added, writers, version: storedVersion } = entry;
       if ((expires ?? Infinity) <= Date.now()) return { revision, closing, writers, outdated: true };
       if (storedVersion > version) throw Object.assign(newer(), { "~stamp": { revision, closing, added } });
       const decoded = decode(entry);
@@ -101,7 +96,11 @@ export function entryFormat<T>(options: Checks<T>, codec: Codec<T>, makeDefault:
       const outdated = storedVersion < written;
       return { value: validate(schema, upgraded), revision, expires, closing, added, writers, outdated };
     },
-    vacancy,
+    // A tombstone is an entry that has long expired. It goes in a second write, once its mark or receipt has served.
+    remove: (stamp, held) =>
+      held.text !== null && (stamp.closing || stamp.writers)
+        ? encodeEntry(null, jsonCodec, 1, { ...stamp, expires: 1 })
+        : null,
     write(value, stamp, held) {
       validate(schema, value);
       const text = encodeEntry(migrations ? (migrations.down(value) as T) : value, codec, written, stamp);

@@ -33,8 +33,8 @@ export interface Format<T> {
   read(text: string): Reading<T>;
   /** Returns `held.text` itself where that already says the same, and then nothing is written. */
   write(value: T, stamp: Stamp, held: Held): string;
-  /** A text that reads as no value and is `outdated`, for a removal that has a stamp to carry. */
-  vacancy?(stamp: Stamp): string;
+  /** What a removal leaves: `null`, or a tombstone, which carries the stamp, has no value and is `outdated`. */
+  remove?(stamp: Stamp, held: Held): string | null;
 }
 
 /** What a format has thrown for an entry of a later version carries the entry's stamp. */

@@ -1,36 +1,19 @@
-// A cell is what stands behind a key: its record, the value that follows from that, and who is listening.
+// A cell stands behind each key. It knows what storage holds (`base`) and the writes that storage has yet to hold
+// (`pending`). The value and the status follow from those two. It does no I/O: its committer does.
 import type { Awaitable, Driver } from "../driver.js";
 import { callSafely, type ErrorCode, loggingOnce, type StorageError } from "../errors.js";
-import type { Format, Stamp } from "../format/format.js";
-import type { Steps } from "../steps.js";
+import { stampOn } from "../format/format.js";
+import { type Steps, soon } from "../steps.js";
 import type { Key, Status } from "../stored.js";
-import type { Updater } from "./operation.js";
-import { initialState, type State } from "./state.js";
-import type { Change } from "./transitions.js";
-import { type ValueRules, View } from "./view.js";
+import type { Base, Operation } from "./operation.js";
+import type { CellSpec, Io } from "./spec.js";
+import { View } from "./view.js";
 
-/** What one key is made from. The native store and each drop-in fill this in their own way. */
-export interface CellSpec<T> extends ValueRules<T> {
-  name: string;
-  storageKey: string;
-  options: { delay?: number; ttl?: number; sync?: boolean; onNewer?: "keep" | "replace" };
-  driver: Driver;
-  format: Format<T>;
-  /** Throws if an updater may not remove the value. */
-  checkRemoval?(): void;
-  /**
-   * For a row: whether an entry is of the one that was here last, and not of another with its id. No updater makes a
-   * row, so its `set` and `remove` pass the fence too, where a lagging tab's updater would miss them.
-   */
-  isSameRow?(found: Stamp): boolean;
-}
-
-/** What the cells of one store share. One that is saved at once and never expires needs little of it. */
+/** What the keys of one namespace share. One that is saved at once, and never cleared, needs little of it. */
 export interface Host {
-  /** The store's own, where a cell's may be a wrapper that knows one key. */
+  /** The namespace's own, where a key's may be a wrapper that knows that one key. */
   readonly driver?: Driver;
-  /** Starts on a cell's queue, which is due: one of the committers in commit/. */
-  commit(cell: Cell<unknown>): void;
+  createCommitter<T>(cell: Cell<T>): Io<T>;
   /** Words a failure, since the cure depends on the API. */
   toError(cause: unknown, fallback: ErrorCode, name: string): StorageError;
   /** Default: the console, once per key and code. */
@@ -46,99 +29,275 @@ export interface Host {
   /** A number that grows when any tab clears this name; `NaN` if it cannot be read. */
   clearedAt?(name: string): Awaitable<number>;
   /** The page is going away: whatever is written must be written now. */
-  readonly closing?: boolean;
+  closing?: boolean;
   /** A clear or an import under way, for which reads and writes wait. */
   readonly clearing?: PromiseLike<unknown>;
 }
 
-type Timer = ReturnType<typeof setTimeout>;
-
-/** Only this folder looks inside. Each optional field is written by the one file that is named. */
-export interface Cell<T> {
-  readonly host: Host;
-  readonly spec: CellSpec<T>;
-  readonly state: State<T>;
+/** Any file may read its fields. Only this one writes them. */
+export class Cell<T> {
+  /** Unset until a read has succeeded. */
+  base: Base<T> | undefined;
+  pending: Operation<T>[] = [];
+  /** The id of the last operation that was made. */
+  lastId = 0;
+  /** Why the operations are not saved or, without any, why storage could not be read or brought up to date. */
+  failure: StorageError | undefined;
+  /** What storage held when the operations failed, until the app writes or flushes. */
+  failedOver: Base<T> | undefined;
+  interceptor: (() => (operation: Operation<T>) => void) | undefined;
   readonly view: View<T>;
-  /** cell.ts */
-  watchers?: Set<() => void>;
-  unreported?: StorageError[];
-  log?(error: StorageError): void;
-  /** read.ts */
-  status?: Status;
-  lastLook?: number;
-  /** succession.ts */
-  opensAfter?: Promise<void>;
-  /** job.ts */
-  underWay?: Awaitable<void>;
-  /** delay.ts */
-  planned?: boolean | Timer;
-  /** expiry.ts */
-  alarm?: Timer;
-  /** receipts.ts */
-  writer?: string;
-  /** key.ts */
-  key?: Key<T>;
-  /** Set by a link. Called before each local write, since listeners may have yet to hear of what it starts from. */
-  beforeEdit?(): void;
-  /** Set by a link. Told of each local write before any listener is. A `set` has no updater, a `remove` no value. */
-  onEdit?(updater: Updater<T> | undefined, value: T | undefined): void;
-  /** Set by a tool on a cell that it made. It gives its name up to the first definition, and is called with that. */
-  standIn?(key: Key<T>): void;
-}
+  readonly io: Io<T>;
+  /** The id of the last operation that was stored. */
+  #acknowledged = 0;
+  /** Why an updater was refused, until the next write. */
+  #refusal: StorageError | undefined;
+  /** The updaters that were dropped, until a `flush()` has told of them. */
+  #dropped: [id: number, error: StorageError][] = [];
+  #key: Key<T> | undefined;
+  #status: Status | undefined;
+  #watchers: Set<() => void> | undefined;
+  #unreported: StorageError[] | undefined;
+  #log: Host["onError"];
 
-export const createCell = <T>(host: Host, spec: CellSpec<T>): Cell<T> => ({
-  host,
-  spec,
-  state: initialState(),
-  view: new View(spec),
-  watchers: undefined,
-  key: undefined,
-  lastLook: 0,
-});
+  constructor(
+    readonly host: Host,
+    readonly spec: CellSpec<T>,
+  ) {
+    this.view = new View(spec);
+    this.io = host.createCommitter(this);
+  }
 
-/** The one writer of a key's record. */
-export function apply<T, Details extends unknown[]>(
-  { state }: Cell<T>,
-  transition: (state: State<T>, ...details: Details) => Change<T>,
-  ...details: Details
-): void {
-  Object.assign(state, transition(state, ...details));
-}
+  // What follows from `base` and `pending`
 
-/** Makes the key's error of anything thrown. `onError` hears of it at the next `publish`. */
-export function report<T>(cell: Cell<T>, cause: unknown, fallback: ErrorCode): StorageError {
-  const error = cell.host.toError(cause, fallback, cell.spec.name);
-  cell.unreported ??= [];
-  cell.unreported.push(error);
-  return error;
-}
+  /** The pending operations begin with a `set` or `remove`, so the value does not depend on storage. */
+  get isReplaced(): boolean {
+    return !!this.pending[0] && !this.pending[0].updater;
+  }
 
-function tell<T>(cell: Cell<T>, error: StorageError) {
-  if (cell.host.onError) return cell.host.onError(error);
-  cell.log ??= loggingOnce();
-  cell.log(error);
-}
+  /** The screen shows something that storage lacks. */
+  get isAhead(): boolean {
+    return !!(this.pending[0] || this.base?.erased);
+  }
 
-/** Listeners run only from here, when the cell is in a whole state. */
-export function publish<T>(cell: Cell<T>): void {
-  const { host } = cell;
-  host.onChange?.(cell as Cell<unknown>);
-  cell.watchers?.forEach(callSafely);
-  for (const error of cell.unreported?.splice(0) ?? []) {
-    callSafely(() => tell(cell, error));
+  /** A later release's data forbids the pending operations. */
+  get isBarred(): boolean {
+    const isNewer = this.base?.error?.code === "NEWER";
+    return isNewer && this.spec.options.onNewer !== "replace" && !this.pending[0]?.removes;
+  }
+
+  /** A `flush()` would have something to wait for or to tell. */
+  get needsFlush(): boolean {
+    return !!(this.io.hasWork || this.io.isConfirming || this.#dropped[0]);
+  }
+
+  get expires(): number | undefined {
+    return (this.pending.at(-1) ?? this.base)?.expires;
+  }
+
+  get value(): T {
+    // On a server even the default is not kept, since one visitor's request could change it.
+    return this.spec.driver.inert ? this.spec.makeDefault() : this.view.get(this.#readError);
+  }
+
+  /** The same object until it changes. */
+  get status(): Status {
+    const [state, error] = this.#findStatus();
+    if (this.#status?.state !== state || this.#status.error !== error)
+      this.#status = error ? { state, error } : { state };
+    return this.#status;
+  }
+
+  /** Why the default shows in place of what is stored. */
+  get #readError() {
+    return this.base ? this.base.error : this.failure;
+  }
+
+  #findStatus(): [Status["state"], StorageError?] {
+    const { base, failure } = this;
+    const readError = this.#readError;
+    const error = failure ?? this.#refusal;
+    if (this.spec.driver.inert) return ["empty"];
+    if (!base && !failure) return ["loading", error];
+    if (this.isAhead && !this.isBarred) return [failure ? "unsaved" : "saving", error];
+    if (readError) return [readError.code === "NEWER" ? "newer" : "unreadable", readError];
+    return [base?.value === undefined ? "empty" : "saved", error];
+  }
+
+  // The six things that can happen to it
+
+  /** The app has written. That is its word on an earlier failure, unless storage is still unread. */
+  enqueue(operation: Operation<T>): void {
+    const [first] = this.pending;
+    if (operation.updater) this.pending = operation.prune?.(this.pending) ?? this.pending;
+    // A `set` or `remove` takes the place of all before it, though a `remove` keeps its right to delete.
+    else this.pending = first?.removes ? [first] : [];
+    // While operations are pending, a flush() may be waiting to tell of those that were dropped.
+    if (!first && !operation.updater) this.#dropped = [];
+    this.pending.push(operation);
+    this.lastId = operation.id;
+    this.failedOver = this.#refusal = undefined;
+    if (this.base) this.failure = undefined;
+  }
+
+  /** An updater has thrown. With an `id`, the `flush()` that covers it is to reject. */
+  refuse(error: StorageError, id?: number): void {
+    this.#refusal = error;
+    if (id !== undefined) this.#dropped.push([id, error]);
+  }
+
+  /** A read has found `base`: the one that is known, or a new one whose value nobody has touched yet. */
+  receive(base: Base<T>): void {
+    if (this.isReplaced) this.base = base;
+    else if (base !== this.base) this.#rebase(base);
+    this.#forgetFailure();
+  }
+
+  /** The operations up to the id `through` are stored, as `base`. */
+  acknowledge(base: Base<T>, through: number): void {
+    this.base = base;
+    this.pending = this.pending.filter(({ id }) => id > through);
+    this.#acknowledged = through;
+    // Operations that failed after this write was sent still wait, and now stand on it.
+    this.failedOver &&= base;
+    if (!this.failedOver) this.failure = undefined;
+    this.#forgetFailure();
+  }
+
+  /** A read or a write has failed. Unless `isFinal`, a write is under way or due still. */
+  fail(error: StorageError, isFinal?: boolean): void {
+    this.failure = error;
+    if (isFinal && this.isAhead) this.failedOver ??= this.base ?? { text: null };
+  }
+
+  /** A clear, an import or an expiry has beaten the operations that are not `kept`. */
+  drop(kept: Operation<T>[], base?: Base<T>): void {
+    this.pending = kept;
+    if (!kept[0]) this.#dropped = [];
+    this.rebuild(base);
+  }
+
+  // Making the value
+
+  /** Makes the value anew, from `base` if that is given. */
+  rebuild(base = this.#decodeAgain()): void {
+    this.#rebase(base);
+    this.#forgetFailure();
+  }
+
+  /** Runs the pending operations on what storage holds, and shows the result. */
+  #rebase(base: Base<T> | undefined) {
+    const { pending, view } = this;
+    const earlier = this.base?.value;
+    this.base = base;
+    if (!pending[0]) {
+      view.show(base?.value, "copy");
+      if (base) base.value = view.value;
+      return;
+    }
+    view.undoEdits(this.#acknowledged, this.lastId);
+    if (base?.value !== undefined) base.value = view.startFrom(earlier, base.value);
+    let value = base?.value;
+    this.pending = pending.filter(({ id, updater, after }) => {
+      try {
+        value = updater
+          ? updater(value === undefined ? view.startFromDefault(this.#readError) : value)
+          : after;
+        return true;
+      } catch (cause) {
+        this.refuse(this.report(cause, "UPDATER_FAILED"), id);
+        return false;
+      }
+    });
+    view.identity?.findEdits(value, this.lastId);
+    // One that threw may have changed the value in place before, so the others run again.
+    if (this.pending.length < pending.length) this.rebuild();
+    else view.show(value, "copy");
+  }
+
+  /** `base`, with a value that nobody can have changed in place. */
+  #decodeAgain(): Base<T> | undefined {
+    const { base } = this;
+    return base?.value === undefined ? base : { ...base, value: this.decode(base.erased ?? base.text).value };
+  }
+
+  /** A failure ends with the operations that failed. One that kept storage from being read lasts until it is. */
+  #forgetFailure() {
+    if (this.isAhead) return;
+    this.failedOver = undefined;
+    if (this.base) this.failure = undefined;
+  }
+
+  // For `flush()`
+
+  /** Unlike a retry that the app did not ask for, its own may overwrite what others have stored since. */
+  allowOverwrite(): void {
+    this.failedOver = undefined;
+  }
+
+  /** Throws why the first of the updaters up to the id `through` was dropped, if any was. */
+  throwIfDropped(through: number): void {
+    const first = this.#dropped.find(([id]) => id <= through);
+    if (!first) return;
+    // Later, so that every flush() which ends now tells of it.
+    soon(() => {
+      this.#dropped = this.#dropped.filter(([id]) => id > through);
+      this.publish();
+    });
+    throw first[1];
+  }
+
+  // Errors and listeners
+
+  decode(text: string | null): Base<T> {
+    try {
+      return text === null ? { text } : { ...this.spec.format.read(text), text, seenAt: performance.now() };
+    } catch (cause) {
+      return { ...stampOn(cause), text, error: this.report(cause, "CORRUPT") };
+    }
+  }
+
+  /** Makes the key's error of anything thrown. `onError` hears of it at the next `publish`. */
+  report(cause: unknown, fallback: ErrorCode): StorageError {
+    const error = this.host.toError(cause, fallback, this.spec.name);
+    this.#unreported = [...(this.#unreported ?? []), error];
+    return error;
+  }
+
+  /** Listeners run only from here, when the cell is in a whole state. */
+  publish(): void {
+    const { host } = this;
+    host.onChange?.(this as Cell<unknown>);
+    this.#watchers?.forEach(callSafely);
+    for (const error of this.#unreported?.splice(0) ?? []) {
+      this.#log ??= host.onError ?? loggingOnce();
+      callSafely(() => this.#log?.(error));
+    }
+  }
+
+  /** Calls `watcher` at each `publish`. Returns what stops that. */
+  watch(watcher: () => void): () => void {
+    if (this.spec.driver.inert) return () => {};
+    this.#watchers = (this.#watchers ?? new Set()).add(watcher);
+    this.host.onChange?.(this as Cell<unknown>);
+    return () => {
+      this.#watchers?.delete(watcher);
+      this.host.onChange?.(this as Cell<unknown>);
+    };
+  }
+
+  get isWatched(): boolean {
+    return !!this.#watchers?.size;
+  }
+
+  /** Its public face, which is made when it is first asked for. */
+  face(make: (cell: Cell<T>) => Key<T>): Key<T> {
+    this.#key ??= make(this);
+    return this.#key;
+  }
+
+  /** Calls `interceptor` before each local write. What that returns gets the operation, before any listener runs. */
+  intercept(interceptor: Cell<T>["interceptor"]): void {
+    this.interceptor = interceptor;
   }
 }
-
-/** Calls `watcher` at each `publish`. Returns what stops that. */
-export function watch<T>(cell: Cell<T>, watcher: () => void): () => void {
-  if (cell.spec.driver.inert) return () => {};
-  cell.watchers ??= new Set();
-  cell.watchers.add(watcher);
-  cell.host.onChange?.(cell as Cell<unknown>);
-  return () => {
-    cell.watchers?.delete(watcher);
-    cell.host.onChange?.(cell as Cell<unknown>);
-  };
-}
-
-export const isWatched = <T>({ watchers }: Cell<T>): boolean => !!watchers?.size;

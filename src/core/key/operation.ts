@@ -1,49 +1,50 @@
-// A write that is not committed yet.
+// The two things that a key knows: what storage holds, and the writes that it has yet to hold.
 import type { Awaitable } from "../driver.js";
+import type { StorageError } from "../errors.js";
+import type { Held } from "../format/format.js";
 
-/** The part of the value that an updater overwrites, as a field's `set` does. */
-export interface Part<T> {
-  /** Whether two values differ in this part. */
-  differs(a: T | undefined, b: T | undefined): boolean;
-  /**
-   * Its place, where it was there already: it begins with the place of each part that holds it. Such a write
-   * makes the earlier ones within that place needless.
-   */
-  place?: string;
+/** What storage is known to hold. */
+export interface Base<T> extends Held {
+  value?: T;
+  /** Why the text cannot be read. */
+  error?: StorageError;
+  /** When this tab read or wrote it, by `performance.now()`. */
+  seenAt?: number;
+  /** This tab wrote it. */
+  isOwn?: boolean;
+  /** Set while `text` is a closing page's stale write: the entry that it erased, which is to be put back. */
+  erased?: string;
+}
+
+/** What the maker of an updater knows about it. The app's own updaters come with none of this. */
+export interface Traits<T> {
+  /** It never changes its argument, and means it when it returns `undefined`. */
+  readonly isPure?: boolean;
+  /** For one that overwrites a part of the value: whether two values differ in that part. */
+  overwrites?(a: T | undefined, b: T | undefined): boolean;
+  /** Those of the earlier operations that still have an effect after this one. */
+  prune?(pending: Operation<T>[]): Operation<T>[];
 }
 
 export interface Updater<T> {
   (current: T): T | undefined;
-  "~part"?: Part<T>;
+  /** On the function, so that they reach the key through any `Stored` that wraps it. */
+  "~traits"?: Traits<T>;
 }
 
-export interface Operation<T> {
+/** A write that is not committed yet. */
+export interface Operation<T> extends Traits<T> {
   /** Counts up from 1 for each key. */
   readonly id: number;
   /** Without one, the operation replaces the value with `after`. */
   readonly updater?: Updater<T>;
   readonly after?: T;
-  readonly part?: Part<T>;
   /** It is a `remove`, which may delete a later release's data. */
   readonly removes?: boolean;
   /** When the value that results expires. */
   readonly expires?: number;
-  /** The last clear that this tab knew of when the operation was made. */
-  readonly clear?: Awaitable<number>;
-}
-
-/** Whether the value that results does not depend on storage. */
-export const replaces = <T>([first]: Operation<T>[]): boolean => !!first && !first.updater;
-
-/** Adds `operation`, and takes out the earlier ones that it makes needless. */
-export function append<T>(pending: Operation<T>[], operation: Operation<T>): Operation<T>[] {
-  if (!operation.updater)
-    return pending[0]?.removes && !operation.removes ? [pending[0], operation] : [operation];
-  const place = operation.part?.place;
-  // Any other updater may have read that part, so the search ends there.
-  for (let index = pending.length - 1; place && pending[index]?.part?.place; index--) {
-    if (pending[index]?.part?.place?.startsWith(place)) pending.splice(index, 1);
-  }
-  pending.push(operation);
-  return pending;
+  /** What storage was known to hold when the operation was made. */
+  readonly base: Base<T> | undefined;
+  /** When the key had last been cleared, as far as this tab knew then. A later clear drops the operation. */
+  readonly clearedAt: Awaitable<number> | undefined;
 }

@@ -46,12 +46,14 @@ export function trackChanges(hub: Hub, prefix: string): Changes {
     }
   }
 
-  return {
+  const changes: Changes = {
     listen(listener) {
       if (driver.inert) return () => {};
       const own = (change: StoreChange) => listener(change);
       if (!listeners.size) run(compare(null));
       hub.hold(listeners.add(own), true);
+      hub.onWrite = (storageKey, text) => changes.check(storageKey, "local", text);
+      hub.onOutsideChange = (storageKey) => changes.check(storageKey, "external");
       return () => {
         listeners.delete(own);
         hub.hold(listeners, listeners.size);
@@ -67,4 +69,5 @@ export function trackChanges(hub: Hub, prefix: string): Changes {
       else run(compare(name, source));
     },
   };
+  return changes;
 }

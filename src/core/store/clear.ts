@@ -1,54 +1,16 @@
-import type { Awaitable, Driver } from "../driver.js";
+import type { Driver } from "../driver.js";
 import type { StorageError } from "../errors.js";
 import { listContents, listUnder } from "../format/namespace.js";
-import { discard, refresh } from "../key/inside.js";
-import { isPromise, run, type Steps, wait, waitForEach } from "../steps.js";
+import { type Steps, wait, waitForEach } from "../steps.js";
 import { removeBackups } from "./backups.js";
+import { type Collections, openCollections } from "./collections.js";
+import { markerKey, parseMarker } from "./host.js";
 import type { Hub } from "./hub.js";
-import { openParts, type Parts } from "./part.js";
 
 type Matcher = (name: string) => boolean;
 export type Which = readonly string[] | Matcher;
 
-/** When the namespace (`"*"`), single keys (`":name"`) and collections (`"#name"`) were last cleared. It holds no value. */
-type Marker = Record<string, number>;
-
 const DAY = 86_400_000;
-
-export const markerKey = (root: string): string => `${root}#cleared`;
-
-function parseMarker(text: string | null): Marker {
-  try {
-    return text ? { ...JSON.parse(text) } : {};
-  } catch {
-    return {};
-  }
-}
-
-/** `mark` is a name with its sign. */
-export function lastClear(text: string | null, mark: string): number {
-  if (!text) return 0;
-  const marker = parseMarker(text);
-  return Math.max(marker["*"] ?? 0, marker[mark] ?? 0);
-}
-
-/** When any tab last cleared `mark`: 0 for never, and `NaN` if storage will not tell. Each write asks twice. */
-export function clearedAt(
-  { driver, clearing }: Pick<Hub, "driver" | "clearing">,
-  key: string,
-  mark: string,
-): Awaitable<number> {
-  try {
-    const answer = clearing ? clearing.then(() => driver.get(key)) : driver.get(key);
-    if (!isPromise(answer)) return lastClear(answer, mark);
-    return Promise.resolve(run(wait(answer))).then(
-      (text) => lastClear(text, mark),
-      () => NaN,
-    );
-  } catch {
-    return NaN;
-  }
-}
 
 /** Tells the other tabs, so that they drop the writes that they had queued. */
 export function* announce(driver: Driver, root: string, marks: string[] | undefined): Steps {
@@ -82,19 +44,23 @@ export function select(which: Which | undefined): Selection {
 }
 
 /** Removes entries with their backups and queued writes. Returns the names that were stored. */
-export function* clear(hub: Hub, root: string, parts: Parts, selection: Selection): Steps<string[]> {
+export function* clear(hub: Hub, root: string, handles: Collections, selection: Selection): Steps<string[]> {
   const { driver, clearing: earlier } = hub;
   const { isAll, given, hasKey, hasCollection } = selection;
   const prefix = `${root}:`;
   // Refuses before anything is dropped.
   if (driver.inert || (!driver.keys && !given)) return yield* listUnder(driver, prefix);
   const cells = hub.all().filter((cell) => hasKey(cell.spec.name));
-  const open = openParts(parts).filter(({ name }) => hasCollection(name));
+  const open = openCollections(handles).filter(({ name }) => hasCollection(name));
 
   // Writes made from here on wait, and so are kept.
-  const resumes = [hub.pause(), ...open.map((part) => part.pause())];
+  const resumes = [hub.pause(), ...open.map((handle) => handle.pause())];
   try {
-    for (const done of [earlier, ...cells.map(discard), ...open.map((part) => part.discard())])
+    for (const done of [
+      earlier,
+      ...cells.map(({ io }) => io.abandon()),
+      ...open.map((handle) => handle.discard()),
+    ])
       yield* wait(done);
     const found = driver.keys && (yield* listContents(driver, root));
     const stored = found?.keys.filter(hasKey) ?? [...(given ?? [])];
@@ -104,12 +70,12 @@ export function* clear(hub: Hub, root: string, parts: Parts, selection: Selectio
     const marks = isAll
       ? undefined
       : [...collections.map((name) => `#${name}`), ...names.map((name) => `:${name}`)];
-    let untold: Steps | undefined;
+    let unannounced: Steps | undefined;
     try {
       yield* announce(driver, root, marks);
     } catch {
       // Storage may be full. There is room in a moment.
-      untold = announce(driver, root, marks);
+      unannounced = announce(driver, root, marks);
     }
     for (const name of names) {
       // A cell's own driver also removes an entry that it has yet to adopt.
@@ -118,11 +84,11 @@ export function* clear(hub: Hub, root: string, parts: Parts, selection: Selectio
     }
     yield* waitForEach([...rows.values()].flat(), (key) => driver.remove(key));
     yield* removeBackups(driver, root, names, hasKey);
-    if (untold) yield* untold;
+    if (unannounced) yield* unannounced;
     return [...new Set([...stored, ...rows.keys()])];
   } finally {
     for (const resume of resumes) resume();
     const cleared = new Set(cells);
-    for (const cell of hub.all()) refresh(cell, cleared.has(cell));
+    for (const cell of hub.all()) cell.io.refresh(cleared.has(cell));
   }
 }

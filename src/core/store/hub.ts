@@ -1,22 +1,19 @@
-import type { Driver, TextChange } from "../driver.js";
-import {
-  type Cell,
-  type Host,
-  hasFailed,
-  isWatched,
-  needsFlush,
-  notify,
-  save,
-  setAlarm,
-} from "../key/inside.js";
+import type { Driver } from "../driver.js";
+import type { Cell, Host } from "../key/inside.js";
 import { inBackground } from "../steps.js";
-import { isHidden, isInLastEvent, watchPage } from "./page.js";
+import type { NewsListener } from "./host.js";
+import { followPage, showExpiry } from "./page.js";
+
+// Timers overflow after 24 days and stand still while a laptop sleeps, so a long life is checked in short steps.
+export const LONGEST_ALARM = 30_000;
 
 /** The cells of one store. It finds them by name, keeps alive those that need it, and listens while it has any. */
 export interface Hub extends Host {
   readonly driver: Driver;
   /** The cells that a flush concerns. They are held strongly. */
   readonly unsaved: ReadonlySet<Cell<unknown>>;
+  /** Called after the cells have heard of a change that this store did not make, or of any for `null`. */
+  onOutsideChange?(storageKey: string | null): void;
   /** The cell that has the name now. */
   find(name: string): Cell<unknown> | undefined;
   /** With those that have given their name up to a later version, which come first. */
@@ -26,46 +23,25 @@ export interface Hub extends Host {
   add(cell: Cell<unknown>): void;
   /** Keeps a cell that is about to lose its name up to date, for those who still hold it. */
   retire(cell: Cell<unknown>): void;
-  /** Tries the failed writes again, as far as that overwrites nothing. */
-  retry(): void;
   /** Keeps something alive, and the hub listening, for as long as it is `needed`. */
   hold(holder: object, needed: unknown): void;
   /** Makes all reads and writes wait until the function that it returns is called. */
   pause(): () => void;
 }
 
-export interface Duties extends Omit<Host, "driver" | "closing" | "clearing"> {
-  /** Hears what the driver reports. After `wasAway` the page may have missed anything. */
-  onNews?(storageKey: string | null, change?: TextChange, wasAway?: boolean): void;
-}
-
-export function createHub(driver: Driver, { onNews, onOpen, onChange, ...duties }: Duties): Hub {
+export function createHub(driver: Driver, host: Host, onNews?: NewsListener): Hub {
   const cells = new Map<string, Cell<unknown> | WeakRef<Cell<unknown>>>();
   const recent: Cell<unknown>[] = [];
   let isWeakeningDue = false;
   const retired: Cell<unknown>[] = [];
   const unsaved = new Set<Cell<unknown>>();
   const held = new Set<object>();
+  const alarms = new WeakMap<Cell<unknown>, ReturnType<typeof inBackground>>();
   let stops: ((() => void) | undefined)[] | undefined;
-
-  const onPageEvent = ({ type, persisted }: Event & { persisted?: boolean }) => {
-    if (type === "online") return hub.retry();
-    if (type !== "visibilitychange") hub.closing = type === "pagehide";
-    // A page misses events while it is in the back/forward cache.
-    if (type === "pageshow" && persisted) onNews?.(null, undefined, true);
-    hub.all().forEach(hub.closing || isHidden() ? save : notify);
-  };
-
-  const startListening = () => {
-    stops = [onNews && driver.watch?.(onNews), watchPage(onPageEvent)];
-    hub.closing = isInLastEvent();
-    // A page that still runs timers has stayed.
-    if (hub.closing) inBackground(() => Object.assign(hub, { closing: false }), 0);
-  };
 
   const listenIfNeeded = () => {
     const isNeeded = cells.size + held.size > 0;
-    if (isNeeded && !stops) startListening();
+    if (isNeeded && !stops) stops = [onNews && driver.watch?.(onNews), followPage(hub, hub.all, onNews)];
     if (isNeeded || !stops) return;
     for (const stop of stops) stop?.();
     stops = undefined;
@@ -82,7 +58,7 @@ export function createHub(driver: Driver, { onNews, onOpen, onChange, ...duties 
   const weakenIfIdle = (cell: Cell<unknown>) => {
     const { name } = cell.spec;
     // Older workerd and Hermes have no weak references, and keep their keys.
-    if (isWatched(cell) || cells.get(name) !== cell || !globalThis.WeakRef) return;
+    if (cell.isWatched || cells.get(name) !== cell || !globalThis.WeakRef) return;
     cells.set(name, new WeakRef(cell));
     collected?.register(cell, name);
   };
@@ -92,11 +68,19 @@ export function createHub(driver: Driver, { onNews, onOpen, onChange, ...duties 
     recent.splice(0).forEach(weakenIfIdle);
   };
 
-  const notifyLater = (name: string, delay: number) =>
-    inBackground(() => hub.named(name).forEach(notify), delay);
+  // By name, so that the timer does not keep the cell alive.
+  const ringIn = (delay: number, name: string) =>
+    inBackground(() => hub.named(name).forEach(showExpiry), delay);
 
-  const hub: Hub & { closing: boolean; clearing: Hub["clearing"] } = {
-    ...duties,
+  /** A value ends when it is next looked at, or when an alarm has it looked at for its listeners. */
+  const setAlarm = (cell: Cell<unknown>) => {
+    const { expires } = cell;
+    if (alarms.has(cell)) clearTimeout(alarms.get(cell));
+    if (expires) alarms.set(cell, ringIn(Math.min(expires - Date.now(), LONGEST_ALARM), cell.spec.name));
+  };
+
+  const hub: Hub & { clearing: Hub["clearing"] } = {
+    ...host,
     driver,
     unsaved,
     closing: false,
@@ -119,9 +103,8 @@ export function createHub(driver: Driver, { onNews, onOpen, onChange, ...duties 
     onOpen() {
       // A weak reference is costly, and most keys get a listener at once and so need none.
       if (recent.length && !isWeakeningDue) isWeakeningDue = !!inBackground(weakenRecent, 0);
-      onOpen?.();
+      host.onOpen?.();
     },
-    retry: () => [...unsaved].filter(hasFailed).forEach(save),
     retire: (cell) => void retired.push(cell),
     hold(holder, needed) {
       if (needed) held.add(holder);
@@ -129,12 +112,12 @@ export function createHub(driver: Driver, { onNews, onOpen, onChange, ...duties 
       listenIfNeeded();
     },
     onChange(cell) {
-      if (needsFlush(cell)) unsaved.add(cell);
+      if (cell.needsFlush) unsaved.add(cell);
       else unsaved.delete(cell);
-      if (isWatched(cell)) held.add(cell);
+      if (cell.isWatched) held.add(cell);
       else if (held.delete(cell)) weakenIfIdle(cell);
-      setAlarm(cell, notifyLater);
-      onChange?.(cell);
+      setAlarm(cell);
+      host.onChange?.(cell);
     },
     pause() {
       let end = () => {};

@@ -1,31 +1,21 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { committersFor } from "../commit/choose.js";
 import { demand } from "../demand.js";
 import type { Driver } from "../driver.js";
 import { type StorageError, toStorageError } from "../errors.js";
 import { escapeNamespace, listContents } from "../format/namespace.js";
-import { versionOf } from "../format/schema.js";
-import {
-  type Cell,
-  committerFor,
-  createCell,
-  flush,
-  keyOf,
-  loseTrack,
-  refresh,
-  saveDrafts,
-  succeed,
-  wake,
-} from "../key/inside.js";
+import { Cell, flush, keyOf, saveDrafts } from "../key/inside.js";
 import { allEnded, run, type Steps } from "../steps.js";
 import type { Key } from "../stored.js";
-import { backUp } from "./backups.js";
 import { type Changes, type StoreChange, trackChanges } from "./changes.js";
-import { clear, clearedAt, markerKey, select, type Which } from "./clear.js";
+import { clear, select, type Which } from "./clear.js";
+import { type Collections, openCollections } from "./collections.js";
 import { inDevelopment } from "./development.js";
+import { createHost, passOnNews } from "./host.js";
 import { createHub, type Hub } from "./hub.js";
 import { nativeSpec } from "./native-spec.js";
 import type { KeyOptions, SchemaKeyOptions } from "./options.js";
-import { openParts, type Parts } from "./part.js";
+import { givesWayTo, passName } from "./succession.js";
 import { createSweeper } from "./sweep.js";
 
 export interface StoreOptions {
@@ -62,7 +52,7 @@ export interface StoreInside extends Store {
   readonly root: string;
   readonly hub: Hub;
   readonly changes: Changes;
-  readonly parts: Parts;
+  readonly handles: Collections;
   /** A cell that does not claim its name, for tools that must not define a key. */
   cell<T>(name: string, options: KeyOptions<T>): Cell<T>;
 }
@@ -80,54 +70,36 @@ function* listNames(driver: Driver, root: string): Steps<string[]> {
   return [...new Set([...keys, ...collections.keys()])];
 }
 
-/** The hub of a namespace, with what tells of its changes. */
-function connect(driver: Driver, root: string, duties: Pick<Hub, "onError" | "onOpen">): [Hub, Changes] {
-  const prefix = `${root}:`;
-  const marker = markerKey(root);
-  const hub: Hub = createHub(driver, {
-    ...duties,
-    commit: committerFor(driver, root),
-    toError: toStorageError,
-    onWrite: (storageKey, text) => changes.check(storageKey, "local", text),
-    backUp: (name, text) => backUp(driver, root, name, text),
-    clearedAt: (name) => clearedAt(hub, marker, `:${name}`),
-    onNews(storageKey, change, wasAway) {
-      const concernsAll = storageKey === null || storageKey === marker;
-      if (!concernsAll && !storageKey.startsWith(prefix)) return;
-      const cells = concernsAll ? hub.all() : hub.named(storageKey.slice(prefix.length));
-      const mayBeCleared = wasAway || storageKey === marker || (concernsAll && change);
-      if (mayBeCleared) cells.forEach(loseTrack);
-      for (const cell of cells) refresh(cell);
-      changes.check(storageKey, "external");
-      // So a driver tells that its medium is back. With a `change`, it is another tab's `localStorage.clear()`.
-      if (storageKey === null && !mayBeCleared) hub.retry();
-    },
-  });
-  const changes = trackChanges(hub, prefix);
-  return [hub, changes];
-}
-
 export function openStore(namespace: string, driver: Driver, onError?: StoreOptions["onError"]): StoreInside {
   demand(namespace && typeof namespace === "string", "a namespace");
   demand(!!driver.get && !!driver.set && !!driver.remove, "a driver. Wrap a Storage in fromStorage()");
   const root = escapeNamespace(namespace);
+  const prefix = `${root}:`;
   const sweeper = createSweeper(driver, root, (name) =>
-    wake(hub.find(name) ?? cell<unknown>(name, { default: 0 })),
+    (hub.find(name) ?? cell(name, { default: 0 })).io.open(),
   );
-  const [hub, changes] = connect(driver, root, { onError, onOpen: sweeper.startIfDue });
-  const parts: Parts = new Map();
+  const host = {
+    ...createHost(driver, root, committersFor(driver, root), onError),
+    onOpen: sweeper.startIfDue,
+  };
+  const tellCells = passOnNews(root, (storageKey) => {
+    if (storageKey === null) return hub.all();
+    return storageKey.startsWith(prefix) ? hub.named(storageKey.slice(prefix.length)) : [];
+  });
+  const hub: Hub = createHub(driver, host, (storageKey, change, wasAway) => {
+    tellCells(storageKey, change, wasAway);
+    hub.onOutsideChange?.(storageKey);
+  });
+  const changes = trackChanges(hub, prefix);
+  const handles: Collections = new Map();
   const cell = <T>(name: string, options: KeyOptions<T>) =>
-    createCell(hub, nativeSpec(driver, root, name, options));
+    new Cell(hub, nativeSpec(driver, root, name, options));
 
-  function define<T>(name: string, options: KeyOptions<T>, earlier: Cell<T> | undefined): Key<T> {
+  function define(name: string, options: KeyOptions<unknown>, earlier: Cell<unknown> | undefined) {
     const made = cell(name, options);
-    if (earlier && !earlier.standIn) {
-      hub.retire(earlier as Cell<unknown>);
-      succeed(earlier, made);
-    }
     // On a server, a definition may hold one visitor's data.
-    if (!driver.inert) hub.add(made as Cell<unknown>);
-    earlier?.standIn?.(keyOf(made));
+    if (!driver.inert) hub.add(made);
+    if (earlier) passName(hub, earlier, made);
     if (options.ttl) sweeper.expectExpiry();
     return keyOf(made);
   }
@@ -137,27 +109,27 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
     root,
     hub,
     changes,
-    parts,
+    handles,
     cell,
     listen: changes.listen,
-    key<T>(name: string, options: KeyOptions<T>) {
-      const found = hub.find(name) as Cell<T> | undefined;
-      const first = found?.spec.options as KeyOptions<T>;
-      // Hot reload defines a key again, and may add a version.
-      if (!found || found.standIn || versionOf(options?.schema) > versionOf(first.schema))
-        return define(name, options, found);
-      inDevelopment()?.warnOfConflict(name, first, options);
+    key(name: string, options: KeyOptions<unknown>) {
+      const found = hub.find(name);
+      if (!found || givesWayTo(found, options)) return define(name, options, found);
+      inDevelopment()?.warnOfConflict(name, found.spec.options as KeyOptions<unknown>, options);
       return keyOf(found);
     },
     names: () => toPromise(listNames(driver, root)),
     async clear(which) {
       demand(which === undefined || typeof which === "function" || Array.isArray(which), "a list of names");
       saveDrafts();
-      return toPromise(clear(hub, root, parts, select(which)));
+      return toPromise(clear(hub, root, handles, select(which)));
     },
     async flush() {
       saveDrafts();
-      await allEnded([...[...hub.unsaved].map(flush), ...openParts(parts).map((part) => part.flush())]);
+      await allEnded([
+        ...[...hub.unsaved].map(flush),
+        ...openCollections(handles).map((handle) => handle.flush()),
+      ]);
     },
   };
 }

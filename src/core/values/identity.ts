@@ -53,22 +53,27 @@ export class Identity<T> {
    * Runs the updater of that id, and tells whether it has edited `current` and returned nothing. Other edits of a
    * large value are looked for only if `mustLook`, or if it returns its argument.
    */
-  run(updater: (current: T) => T | undefined, current: T, id: number, mustLook: boolean) {
+  run(
+    updater: (current: T) => T | undefined,
+    current: T,
+    id: number,
+    mustLook: boolean,
+  ): [result: T | undefined, isBareEdit: boolean] {
     this.#tracker.note(current);
     const fingerprint = this.#fingerprintOf(current);
     const result = updater(current);
-    this.#hasLooked = mustLook || result === undefined || result === current || this.#tracker.isVigilant;
+    this.#hasLooked = mustLook || result === undefined || result === current || this.#tracker.looksAlways;
     const hasChanged = this.#hasLooked && this.findEdits(current, id);
     this.#tracker.note(result, current);
     // `settings.theme = "dark"` is an edit also where it was dark already.
     const isEdit = () =>
       hasChanged || this.#fingerprintOf(current) !== fingerprint || writesTo(current, updater);
-    return { result, isBareEdit: result === undefined && isEdit() };
+    return [result, result === undefined && isEdit()];
   }
 
-  /** Takes back what the updaters after the id `settled` changed in place: they may hold those objects still. */
-  undo(settled: number): void {
-    if (this.#tracker.undo(settled)) this.isEdited = true;
+  /** Takes back what the updaters after the id `acknowledged` changed in place: they may hold those objects still. */
+  undo(acknowledged: number): void {
+    if (this.#tracker.undo(acknowledged)) this.isEdited = true;
   }
 
   /** No updater is left that could run again. */
@@ -95,7 +100,7 @@ export class Identity<T> {
     // A copy has instances of its own, which only the codec can compare.
     const looksAlike =
       equal(previous, next, inOrder, true) || (isCopy && fingerprint !== undefined && printsAlike);
-    const looks = !this.#hasLooked && (looksAlike || this.#tracker.isVigilant);
+    const looks = !this.#hasLooked && (looksAlike || this.#tracker.looksAlways);
     if (looks) this.findEdits(looksAlike ? previous : next);
     this.#isUnchecked = !looks && !this.#hasLooked && !isCopy;
     this.#fingerprint = fingerprint;

@@ -8,7 +8,7 @@ export class Tracker {
   /** It has met an instance of a class, in which it cannot look. */
   hasBlindSpots = false;
   /** Each write should be looked through: the value is small, or the app is known to change it in place. */
-  isVigilant = true;
+  looksAlways = true;
   #hasFoundEdits = false;
   readonly #traces = new WeakMap<object, unknown[]>();
   /** What each object held before an updater first changed it, with the id of that updater. */
@@ -16,7 +16,7 @@ export class Tracker {
 
   /** Remembers the objects that are new in `value`. Parts that stand where they did in `previous` cost nothing. */
   note(value: unknown, previous?: unknown): void {
-    if (this.#note(value, previous, 0) > FEW_OBJECTS) this.isVigilant = this.#hasFoundEdits;
+    if (this.#note(value, previous, 0) > FEW_OBJECTS) this.looksAlways = this.#hasFoundEdits;
   }
 
   /**
@@ -36,15 +36,15 @@ export class Tracker {
       }
       for (const inner of contents ?? this.#trace(part)) if (isObject(inner)) reached.add(inner);
     }
-    this.isVigilant = this.#hasFoundEdits || reached.size <= FEW_OBJECTS;
+    this.looksAlways = this.#hasFoundEdits || reached.size <= FEW_OBJECTS;
     return isEdited;
   }
 
-  /** Takes back the edits of the updaters after the id `settled`. Returns whether there may have been any. */
-  undo(settled: number): boolean {
+  /** Takes back the edits of the updaters after the id `acknowledged`. Returns whether there may have been any. */
+  undo(acknowledged: number): boolean {
     const hasEdits = this.#originals.size > 0;
     for (const [part, [contents, editor]] of this.#originals) {
-      if (editor <= settled) continue;
+      if (editor <= acknowledged) continue;
       refill(part, contents);
       this.#trace(part);
     }

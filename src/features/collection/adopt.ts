@@ -1,20 +1,11 @@
 // Turns a key that holds an array into rows, each once. The key goes only when every row is stored.
+import type { Driver } from "../../core/driver.js";
 import { failingAs, StorageError } from "../../core/errors.js";
 import { readMany } from "../../core/format/bulk.js";
 import { encodeEntry, expiryIn } from "../../core/format/entry.js";
-import {
-  cellOf,
-  mediumOf,
-  needsFlush,
-  pendingIn,
-  refresh,
-  reread,
-  storedIn,
-  type Updater,
-  update,
-} from "../../core/key/inside.js";
+import { cellOf, type Updater, update } from "../../core/key/inside.js";
 import { type Steps, wait } from "../../core/steps.js";
-import { lastClear, markerKey } from "../../core/store/clear.js";
+import { lastClear, markerKey } from "../../core/store/host.js";
 import type { Key } from "../../core/stored.js";
 import { checksum } from "../compress/checksum.js";
 import { sumOf } from "../edits/digest.js";
@@ -60,26 +51,29 @@ function encoderFor<Row>({ options, codec, driver }: Kind<Row>, revision: number
     failingAs("UNSERIALIZABLE", () => encodeEntry(row, codec, 1, { ...stamp, added: first + index }));
 }
 
+/** The store's own driver, where the key's may be a wrapper that knows only that key. */
+const mediumOf = (key: Key<unknown>) => cellOf(key).host.driver as Driver;
+
 const payloadOf = (text: string) => text.slice(text.indexOf('"value":'));
 
 /** As an updater, so that what an older tab has written since stays, for the next page to adopt. */
 async function retire(old: Key<unknown>, { sum, isTaken }: Mark) {
   const cell = cellOf(old);
-  const isAdopted = (text = storedIn(cell)?.text) => !!text && checksum(text) === sum;
-  const isGone = (text = storedIn(cell)?.text) => !text || expiryIn(text) <= Date.now();
+  const isAdopted = (text = cell.base?.text) => !!text && checksum(text) === sum;
+  const isGone = (text = cell.base?.text) => !text || expiryIn(text) <= Date.now();
   // Never at once, since this may be a render.
   await old.ready();
-  if (!isTaken || !isAdopted() || pendingIn(cell)) return;
+  if (!isTaken || !isAdopted() || cell.isAhead) return;
   const removal: Updater<unknown> = (array) => (isAdopted() || isGone() ? undefined : array);
   // With this, the key's schema need not allow for an updater's removal.
-  removal["~part"] = { differs: () => false };
+  removal["~traits"] = { isPure: true };
   update(cell, removal);
   // The key reports its own trouble, and the next page tries again.
   await old.flush().catch(() => {});
 }
 
 function* setMark({ old, markKey }: Adoption<unknown>, mark: string): Steps {
-  const source = mediumOf(cellOf(old));
+  const source = mediumOf(old);
   try {
     yield* wait(source.set(markKey, mark));
     retire(old, parseMark(mark));
@@ -93,13 +87,13 @@ function* setMark({ old, markKey }: Adoption<unknown>, mark: string): Steps {
 /** Reads the key afresh. Gives nothing if it has no rows to give. */
 function* readKey(old: Key<unknown>, readMark: () => Steps<string | null>) {
   const cell = cellOf(old);
-  yield* wait(reread(cell), () => {});
-  if (needsFlush(cell)) yield* wait(old.flush(), () => {});
+  yield* wait(cell.io.refresh(true), () => {});
+  if (cell.needsFlush) yield* wait(old.flush(), () => {});
   const mark = yield* readMark();
   const { state, error } = old.status();
   if (!mark && (state === "unreadable" || state === "newer")) throw error;
   const array = old.get();
-  const { text, revision = 0, error: unreadable } = storedIn(cell) ?? {};
+  const { text, revision = 0, error: unreadable } = cell.base ?? {};
   if (!text || unreadable || state === "empty" || array === null) return undefined;
   return { array, revision, sum: checksum(text), mark };
 }
@@ -113,7 +107,7 @@ export interface Plan {
 /** Reads the key. Gives nothing if there is nothing to adopt. */
 export function* planAdoption<Row>(adoption: Adoption<Row>): Steps<Plan | undefined> {
   const { old, kind, name, markKey, clearedKey, onClash } = adoption;
-  const source = mediumOf(cellOf(old));
+  const source = mediumOf(old);
   if (source.inert) return undefined;
   // Most pages find the key gone, and ask nothing else.
   if (old.status().state === "loading") yield* wait(old.ready(), () => {});
@@ -165,7 +159,7 @@ export function* planAdoption<Row>(adoption: Adoption<Row>): Steps<Plan | undefi
     const next = yield* storeRows(kind.driver, task);
     // Something was cleared meanwhile, perhaps the key.
     if (!next) {
-      refresh(cellOf(old), true);
+      cellOf(old).io.refresh(true);
       throw new StorageError(
         "UNAVAILABLE",
         `A clear came between the reading of "${old.name}" and its adoption`,

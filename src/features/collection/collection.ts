@@ -3,7 +3,7 @@ import { whenCollected } from "../../core/collected.js";
 import { demand } from "../../core/demand.js";
 import { versionOf } from "../../core/format/schema.js";
 import { findCell } from "../../core/key/inside.js";
-import { markerKey } from "../../core/store/clear.js";
+import { markerKey } from "../../core/store/host.js";
 import { insideOf } from "../../core/store/inside.js";
 import { checkDefinition } from "../../core/store/native-spec.js";
 import type { Store, StoreInside } from "../../core/store/store.js";
@@ -18,11 +18,11 @@ const referTo = (opened: OpenCollection<unknown>): Reference =>
   globalThis.WeakRef ? new WeakRef(opened) : { deref: () => opened };
 
 // Apart, so that what the medium holds on to does not hold the collection.
-function watch({ hub, root, parts }: StoreInside, name: string, reference: Reference) {
+function watch({ hub, root, handles }: StoreInside, name: string, reference: Reference) {
   const stop = watchMedium(hub.driver, markerKey(root), () => reference.deref()?.onNews);
   return () => {
     stop();
-    if (parts.get(name) === reference) parts.delete(name);
+    if (handles.get(name) === reference) handles.delete(name);
   };
 }
 
@@ -43,7 +43,7 @@ function define(store: StoreInside, name: string, options: CollectionOptions<unk
   });
   const reference = referTo(opened);
   // On a server, a definition may hold one visitor's data.
-  if (!driver.inert) store.parts.set(name, reference);
+  if (!driver.inert) store.handles.set(name, reference);
   return opened.face;
 }
 
@@ -69,7 +69,7 @@ export function collection(
   options: CollectionOptions<unknown> = {},
 ): Collection<unknown> {
   const inside = insideOf(store);
-  const found = inside.parts.get(name)?.deref() as OpenCollection<unknown> | undefined;
+  const found = inside.handles.get(name)?.deref() as OpenCollection<unknown> | undefined;
   const { schema } = (found?.options ?? {}) as CollectionOptions<unknown>;
   // Hot reload defines it again, and may add a version. The earlier one is then as another tab.
   return found && versionOf(options.schema) <= versionOf(schema) ? found.face : define(inside, name, options);

@@ -1,26 +1,14 @@
 // The hub of a collection's cells. It is a namespace of its own, which obeys its store's clears.
-import { type Awaitable, transactAllOf } from "../../core/driver.js";
-import {
-  callSafely,
-  type ErrorCode,
-  loggingOnce,
-  type StorageError,
-  toStorageError,
-} from "../../core/errors.js";
+import type { Awaitable } from "../../core/driver.js";
+import { callSafely, type ErrorCode, loggingOnce, StorageError, toStorageError } from "../../core/errors.js";
 import { rowsRoot } from "../../core/format/namespace.js";
-import {
-  type Cell,
-  commitTogether,
-  committerFor,
-  currentValue,
-  refuseCommit,
-  storedIn,
-} from "../../core/key/inside.js";
+import type { Cell } from "../../core/key/inside.js";
 import { isPromise, soon } from "../../core/steps.js";
 import { backUp } from "../../core/store/backups.js";
-import { clearedAt, lastClear, markerKey } from "../../core/store/clear.js";
+import { clearedAt, lastClear, markerKey } from "../../core/store/host.js";
 import { createHub, type Hub } from "../../core/store/hub.js";
 import type { StoreInside } from "../../core/store/store.js";
+import { rowCommitters } from "./committers.js";
 
 export interface RowHost {
   readonly hub: Hub;
@@ -28,10 +16,10 @@ export interface RowHost {
   refusal?: StorageError;
   /** The storage keys of its rows, if some may have been stored. Likewise. */
   halfAdopted?: Set<string>;
-  /** The cell has been written to, together with the others of this task. */
-  join(cell: Cell<unknown>): void;
+  /** Throws if the row must wait for the adoption. `isAbsent`: it is neither stored nor to be. */
+  checkAdopted(storageKey: string, isAbsent: boolean): void;
   /** The collection may have been cleared. */
-  doubtClear(): void;
+  forgetClear(): void;
   /** Tells of trouble that is no single row's. */
   report(cause: unknown, fallback: ErrorCode): StorageError;
 }
@@ -44,18 +32,17 @@ export function createRowHost(
   const { driver } = store.hub;
   const root = rowsRoot(store.root, name);
   const marker = markerKey(store.root);
-  const transactAll = transactAllOf(driver);
 
   // The rows that ask at one moment share a read. A transaction that checks for itself needs none until there is
   // news: a clear of which this tab has yet to hear beats a write that was made to the rows before it.
   let known: { answer: Awaitable<number>; during: unknown } | undefined;
-  const doubtClear = () => (known = undefined);
+  const forgetClear = () => (known = undefined);
   const askForClear = () => {
     if (known && known.during === hub.clearing) return known.answer;
-    const answer = clearedAt({ driver, clearing: hub.clearing }, marker, `#${name}`);
+    const answer = clearedAt(driver, marker, `#${name}`, hub.clearing);
     if (!isPromise(answer)) return answer;
     known = { answer, during: hub.clearing };
-    soon(doubtClear);
+    soon(forgetClear);
     return answer;
   };
   const learnClear = (text: string | null) => {
@@ -63,23 +50,11 @@ export function createRowHost(
     if (typeof BroadcastChannel === "function") known = { answer, during: hub.clearing };
     return answer;
   };
-  const together = transactAll && commitTogether({ transactAll, markerKey: marker, lastClear: learnClear });
-
-  const commit = together?.commit ?? committerFor(driver, root);
-
   const onError = store.hub.onError ?? loggingOnce();
-
-  // A change of a row that has yet to be adopted would come to nothing, and the next try would undo that of one that has.
-  const mustAwaitAdoption = (cell: Cell<unknown>) =>
-    host.halfAdopted?.has(cell.spec.storageKey) ||
-    (currentValue(cell) === undefined && !storedIn(cell)?.text);
 
   // It gets no news, which the collection hears for rows with a cell and without.
   const hub: Hub = createHub(driver, {
-    commit(cell) {
-      if (host.refusal && mustAwaitAdoption(cell)) refuseCommit(cell, host.refusal.cause);
-      else commit(cell);
-    },
+    createCommitter: rowCommitters(driver, root, { markerKey: marker, lastClear: learnClear }),
     toError: (cause, fallback, row) => toStorageError(cause, fallback, `${name}[${row}]`),
     onError,
     onChange,
@@ -89,8 +64,13 @@ export function createRowHost(
 
   const host: RowHost = {
     hub,
-    doubtClear,
-    join: (cell) => together?.join(cell),
+    forgetClear,
+    // A change of a row that has yet to be adopted would come to nothing, and the next try would undo that of one that has.
+    checkAdopted(storageKey, isAbsent) {
+      if (!host.refusal || !(isAbsent || host.halfAdopted?.has(storageKey))) return;
+      const { code, cause } = host.refusal;
+      throw new StorageError(code, Object(cause).message ?? String(cause), { cause });
+    },
     report(cause, fallback) {
       const error = toStorageError(cause, fallback, name);
       soon(() => callSafely(() => onError(error)));

@@ -1,26 +1,28 @@
 // Puts a collection together.
 import { callSafely } from "../../core/errors.js";
 import { escapeNamespace, rowsRoot } from "../../core/format/namespace.js";
-import { type Cell, currentValue, LONGEST_STEP, replace, saveDrafts, update } from "../../core/key/inside.js";
+import { type Cell, replace, saveDrafts, update } from "../../core/key/inside.js";
 import { inBackground } from "../../core/steps.js";
-import { clear, markerKey } from "../../core/store/clear.js";
-import type { Part } from "../../core/store/part.js";
+import { clear } from "../../core/store/clear.js";
+import type { CollectionHandle } from "../../core/store/collections.js";
+import { markerKey } from "../../core/store/host.js";
+import { LONGEST_ALARM } from "../../core/store/hub.js";
 import { type StoreInside, toPromise } from "../../core/store/store.js";
 import type { Key, Status, Stored } from "../../core/stored.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { share } from "../../core/values/share.js";
 import { planAdoption } from "./adopt.js";
 import { createAudience } from "./audience.js";
+import { createHandle } from "./handle.js";
 import { nameOf } from "./ids.js";
 import { newsListener } from "./news.js";
-import { createPart } from "./part.js";
 import { createReader } from "./reader.js";
 import { createRow, nameOfRow, ofRow, type RowWrites } from "./row.js";
 import { Kind } from "./row-spec.js";
 import { Rows } from "./rows.js";
 import type { Collection, CollectionOptions } from "./types.js";
 
-export interface OpenCollection<Row> extends Part {
+export interface OpenCollection<Row> extends CollectionHandle {
   readonly face: Collection<Row>;
   readonly onNews: ReturnType<typeof newsListener>;
 }
@@ -52,7 +54,7 @@ export function openCollection<Row>(
   function keepWatch() {
     store.hub.hold(opened, audience.size || rows.hub.unsaved.size);
     clearTimeout(alarm);
-    const delay = Math.min(rows.nextExpiry - Date.now(), LONGEST_STEP);
+    const delay = Math.min(rows.nextExpiry - Date.now(), LONGEST_ALARM);
     if (audience.size && rows.nextExpiry < Infinity) alarm = inBackground(wakeUp, delay);
   }
 
@@ -100,17 +102,14 @@ export function openCollection<Row>(
     look();
     if (driver.inert) return;
     rows.tally.forgetNotices();
-    for (const [index, cell] of cells().entries()) {
-      rows.host.join(cell as Cell<unknown>);
-      write(cell, index);
-    }
+    cells().forEach(write);
     audience.tellNow();
   }
 
   const putIn = (cell: Cell<Row>, row: Row) => {
     rows.place(cell);
     // A copy, since the app may go on to use its object for another row, as a form does.
-    replace(cell, share(currentValue(cell), deepCopy(row)), false);
+    replace(cell, share(cell.value, deepCopy(row)), false);
   };
   const removeFrom = (cell: Cell<Row>) => {
     replace(cell, undefined, true);
@@ -135,9 +134,9 @@ export function openCollection<Row>(
     return rows.cell(row);
   };
 
-  const part = createPart(name, rows, reader, () => isOpen);
+  const handle = createHandle(name, rows, reader, () => isOpen);
   // A clear that began before this definition must not take its writes.
-  store.hub.clearing?.then(part.pause());
+  store.hub.clearing?.then(handle.pause());
   const face: Collection<Row> = {
     name,
     get,
@@ -159,7 +158,7 @@ export function openCollection<Row>(
           () => resolve(stop()),
         );
       }),
-    flush: part.flush,
+    flush: handle.flush,
     row(id) {
       const cell = cellFor(id);
       const row = faces.get(cell) ?? createRow(kind, cell, writes);
@@ -187,9 +186,9 @@ export function openCollection<Row>(
         hasKey: () => false,
         hasCollection: (each: string) => each === name,
       };
-      await toPromise(clear(store.hub, store.root, store.parts, selection));
+      await toPromise(clear(store.hub, store.root, store.handles, selection));
     },
   };
-  const opened = { ...part, face, onNews: newsListener(rows, reader, clearedKey) };
+  const opened = { ...handle, face, onNews: newsListener(rows, reader, clearedKey) };
   return opened;
 }

@@ -3,6 +3,7 @@ import type { Awaitable, Entries } from "../../core/driver.js";
 import type { StorageError } from "../../core/errors.js";
 import { readAll, readMany } from "../../core/format/bulk.js";
 import { isPromise, run, type Steps, soon, wait } from "../../core/steps.js";
+import { retry } from "../../core/store/host.js";
 import type { Plan } from "./adopt.js";
 import type { Held } from "./list.js";
 import type { Rows } from "./rows.js";
@@ -78,7 +79,7 @@ export function createReader<Row>(
       if (plan) rows.host.halfAdopted = new Set(plan.keys);
     } finally {
       resume();
-      if (!mustAdopt) rows.hub.retry();
+      if (!mustAdopt) retry([...rows.hub.unsaved]);
     }
   }
 
@@ -106,7 +107,7 @@ export function createReader<Row>(
     if (reader.isLoading) rows.placeNewRowsLast();
     for (const name of unread) {
       unseen.delete(name);
-      rows.doubt(name);
+      rows.readAgain(name);
     }
     for (const name of unseen) take(name, null, overtaken);
     rows.isComplete = true;

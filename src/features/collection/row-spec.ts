@@ -64,6 +64,7 @@ export class RowSpec<Row> implements CellSpec<Row>, Format<Row> {
   constructor(
     readonly kind: Kind<Row>,
     readonly name: string,
+    readonly host?: { checkAdopted(storageKey: string, isAbsent: boolean): void },
   ) {
     this.storageKey = kind.prefix + name;
   }
@@ -80,6 +81,7 @@ export class RowSpec<Row> implements CellSpec<Row>, Format<Row> {
     return this;
   }
 
+  /** Whether an entry is of the row that was here last, and not of another with its id. */
   isSameRow({ added = NaN }: Stamp): boolean {
     return added === this.added || (added >= (this.movedFrom ?? Infinity) && added < this.added);
   }
@@ -97,12 +99,14 @@ export class RowSpec<Row> implements CellSpec<Row>, Format<Row> {
   }
 
   write(row: Row, stamp: Stamp, held: Held): string {
+    this.host?.checkAdopted(this.storageKey, false);
     this.kind.check(this.name, row);
     const added = this.isMoved ? this.added : (held.added ?? this.added);
     return this.kind.format.write(row, { ...stamp, added }, this.isMoved ? { text: null } : held);
   }
 
-  vacancy(stamp: Stamp): string {
-    return this.kind.format.vacancy?.(stamp) as string;
+  remove(stamp: Stamp, held: Held): string | null {
+    this.host?.checkAdopted(this.storageKey, !held.text);
+    return this.kind.format.remove?.(stamp, held) ?? null;
   }
 }

@@ -1,5 +1,5 @@
 // The writes to a row, and its public face.
-import { type Cell, keyOf, storedIn, type Updater } from "../../core/key/inside.js";
+import { type Cell, keyOf, type Updater } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
 import { isObject } from "../../core/values/contents.js";
 import { nameOf } from "./ids.js";
@@ -16,14 +16,14 @@ export function nameOfRow<Row>(kind: Kind<Row>, row: Row): string {
 export function ofRow<Row>(kind: Kind<Row>, cell: Cell<Row>, updater: Updater<Row>): Updater<Row> {
   const guarded: Updater<Row> = (row) => {
     // To give nothing would delete a row that is there, and cannot be read.
-    const error = row === undefined && storedIn(cell)?.error;
+    const error = row === undefined && cell.base?.error;
     if (error) throw new Error(`The row cannot be read: ${error.message}`);
     if (row === undefined) return undefined;
     const next = updater(row) ?? row;
     kind.check(cell.spec.name, next);
     return next;
   };
-  guarded["~part"] = updater["~part"];
+  guarded["~traits"] = updater["~traits"];
   return guarded;
 }
 

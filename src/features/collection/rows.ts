@@ -1,24 +1,13 @@
 // A collection's rows in memory. Most are only a value and the text that it came from. A row gets a cell, as any
 // key has, while it is written, listened to, or in trouble; the list then shows what that cell does.
 
+import { LAG } from "../../core/commit/patience.js";
 import { addedIn } from "../../core/format/entry.js";
-import {
-  type Cell,
-  createCell,
-  currentStatus,
-  currentValue,
-  discard,
-  inform,
-  LAG,
-  pendingIn,
-  refresh,
-  seed,
-  storedIn,
-  wake,
-} from "../../core/key/inside.js";
+import { Cell } from "../../core/key/inside.js";
 import { inBackground } from "../../core/steps.js";
 import type { Hub } from "../../core/store/hub.js";
 import type { StoreInside } from "../../core/store/store.js";
+import { equal } from "../../core/values/equal.js";
 import { share } from "../../core/values/share.js";
 import { createRowHost, type RowHost } from "./host.js";
 import { type Held, List, type Slot } from "./list.js";
@@ -26,6 +15,35 @@ import { type Kind, RowSpec } from "./row-spec.js";
 import { Tally } from "./status.js";
 
 const specOf = <Row>(cell: Cell<Row>) => cell.spec as RowSpec<Row>;
+
+/** Whether a row has been changed in place since it was read. */
+function isEdited<Row>({ spec }: Cell<Row>, { text, value }: Held<Row>) {
+  try {
+    return text !== null && !equal(spec.format.read(text).value, value);
+  } catch {
+    return true;
+  }
+}
+
+/** Gives a new cell what has been read already, so that it needs no read and its row keeps its identity. */
+function seed<Row>(cell: Cell<Row>, held: Held<Row>) {
+  cell.io.receive(held.text, held);
+  const { identity } = cell.view;
+  if (identity) identity.isEdited = isEdited(cell, held);
+}
+
+/** Storage holds `text`. A cell that is busy with its driver may know better, and reads for itself. */
+function tellCell<Row>(cell: Cell<Row>, text: string | null) {
+  const { io, base } = cell;
+  // Its own read also looks for a clear that beats its operations.
+  const readsItself = io.job || io.hasWork;
+  // One that is loading need not go on waiting.
+  if (readsItself ? !base : text !== base?.text) {
+    io.receive(text);
+    io.goOn();
+  }
+  if (readsItself) io.refresh(true);
+}
 
 export class Rows<Row> {
   readonly list: List<Row>;
@@ -68,25 +86,25 @@ export class Rows<Row> {
   take(name: string, text: string | null, decoded?: Held<Row>): void {
     const cell = this.findCell(name);
     const slot = this.list.find(name);
-    if (cell) inform(cell, text);
+    if (cell) tellCell(cell, text);
     else if (text === null) this.#tell(this.list.hide(name));
     else if (text !== slot?.held?.text) this.#takeText(name, text, slot, decoded);
   }
 
   /** That row could not be read. Its cell tries again, and tells of the failure. */
-  doubt(name: string): void {
+  readAgain(name: string): void {
     const cell = this.findCell(name) ?? this.#makeCell(name, this.list.find(name)?.held);
-    refresh(cell, true);
-    wake(cell);
+    cell.io.refresh(true);
+    cell.io.open();
   }
 
   /** Makes reads and writes wait until the function that it returns is called. */
   pause(): () => void {
     const resume = this.hub.pause();
-    this.host.doubtClear();
+    this.host.forgetClear();
     return () => {
       resume();
-      for (const cell of [...this.hub.unsaved]) refresh(cell, true);
+      for (const cell of [...this.hub.unsaved]) cell.io.refresh(true);
     };
   }
 
@@ -120,7 +138,7 @@ export class Rows<Row> {
     this.nextExpiry = Infinity;
     for (const { name, held } of [...this.list.slots()]) {
       const cell = this.findCell(name);
-      const expires = ((cell && pendingIn(cell)) ?? held)?.expires ?? Infinity;
+      const expires = (cell?.isAhead ? cell : held)?.expires ?? Infinity;
       if (expires > Date.now()) this.nextExpiry = Math.min(this.nextExpiry, expires);
       else this.#expire(this.cell(name));
     }
@@ -128,13 +146,13 @@ export class Rows<Row> {
 
   /** Drops the queued writes, and shows no row. Gives the jobs that are under way. */
   discardAll(): unknown[] {
-    const underWay = this.hub.all().map(discard);
+    const underWay = this.hub.all().map(({ io }) => io.abandon());
     for (const { name } of [...this.list.slots()]) this.#tell(this.list.hide(name));
     return underWay;
   }
 
   #expire(cell: Cell<Row>) {
-    wake(cell);
+    cell.io.open();
     this.#follow(cell);
   }
 
@@ -157,39 +175,36 @@ export class Rows<Row> {
 
   #takeText(name: string, text: string, slot: Slot<Row> | undefined, decoded?: Held<Row>) {
     const held = decoded?.text === text ? decoded : this.readPlainly(name, text);
-    if (!held) return inform(this.#makeCell(name, slot?.held), text);
+    if (!held) return tellCell(this.#makeCell(name, slot?.held), text);
     if (slot) held.value = share(slot.value, held.value);
     this.#show(name, held.value as Row, held.added as number, held);
   }
 
   #makeCell(name: string, held: Held<Row> | false | undefined): Cell<Row> {
-    const spec = new RowSpec(this.kind, name);
+    const spec = new RowSpec(this.kind, name, this.host);
     spec.added = this.list.find(name)?.added ?? 0;
-    const cell = createCell(this.hub, spec);
+    const cell = new Cell(this.hub, spec);
     // On a server, an id may be one visitor's.
     if (this.kind.driver.inert) return cell;
     this.hub.add(cell as Cell<unknown>);
     if (held) seed(cell, held);
-    spec.followed = storedIn(cell);
+    spec.followed = cell.base;
     return cell;
   }
 
   #follow(cell: Cell<Row>) {
     const spec = specOf(cell);
     const { name } = spec;
-    const [value, stored, pending] = [
-      currentValue(cell),
-      storedIn(cell) as Held<Row> | undefined,
-      pendingIn(cell),
-    ];
-    if (!pending) spec.isNew = spec.isMoved = false;
+    const { value, isAhead } = cell;
+    const stored = cell.base as Held<Row> | undefined;
+    if (!isAhead) spec.isNew = spec.isMoved = false;
     if (stored !== spec.followed) this.overtaken?.add(name);
     spec.followed = stored;
     if (!spec.isMoved && stored?.value !== undefined) spec.added = stored.added ?? addedIn(stored.text);
-    this.tally.note(cell, currentStatus(cell), !!pending);
+    this.tally.note(cell, cell.status, isAhead);
     if (value === undefined) this.list.hide(name);
     else this.#show(name, value, spec.added, stored);
-    this.nextExpiry = Math.min(this.nextExpiry, pending?.expires ?? Infinity);
+    this.nextExpiry = Math.min(this.nextExpiry, (isAhead && cell.expires) || Infinity);
     this.#onChange();
   }
 

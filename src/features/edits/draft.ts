@@ -1,6 +1,6 @@
 // A draft is a copy of a stored value that the app changes in place. Its changes become updates, and what the key
 // shows is worked back into it.
-import { findCell, lastOverwrite, saveDraftSoon, saveDrafts } from "../../core/key/inside.js";
+import { findCell, saveDraftSoon, saveDrafts } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal } from "../../core/values/equal.js";
@@ -54,7 +54,11 @@ function ownerIn(place: Place, maker: Place | undefined): Owner {
 export function createDraft<T>(stored: Stored<T>, first: T, observer: Observer<T>): Draft<T> {
   const place = { ...placeOf(stored as Stored<unknown>) };
   const cell = findCell(place.root);
-  const overwriteOf = () => cell && lastOverwrite(cell, place.path.length > 0);
+  /** The id of the latest operation, if it is a `set` or `remove` that is still pending: the key's, or a field's. */
+  const overwriteOf = () => {
+    const latest = cell?.pending.at(-1);
+    return !latest?.updater || (place.path.length && latest.overwrites) ? latest?.id : undefined;
+  };
   const successors = createSuccessors();
   const material: Material = {
     copy: (value) => observer.observe(deepCopy(value, { made: (part) => makers.set(part, place) })),

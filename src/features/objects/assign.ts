@@ -2,7 +2,7 @@ import { demand } from "../../core/demand.js";
 import type { Held } from "../../core/format/format.js";
 import { jsonCodec } from "../../core/format/json.js";
 import { roundTrip } from "../../core/format/round-trip.js";
-import { type Cell, keyOf, needsFlush, pendingIn, refresh, save, storedIn } from "../../core/key/inside.js";
+import { type Cell, keyOf } from "../../core/key/inside.js";
 import { insideOf } from "../../core/store/inside.js";
 import type { KeyOptions } from "../../core/store/options.js";
 import type { Store } from "../../core/store/store.js";
@@ -20,7 +20,7 @@ const lastRetries = /* @__PURE__ */ new WeakMap<object, number>();
 
 function isStored(cell: Cell<unknown>, value: unknown): boolean {
   const { format, options } = cell.spec;
-  const held = storedIn(cell);
+  const held = cell.base;
   if (!held || held.error) return false;
   if (held.text === null || value === undefined) return held.text === null && value === undefined;
   try {
@@ -40,15 +40,14 @@ function isStored(cell: Cell<unknown>, value: unknown): boolean {
 /** Writes `value` unless it is stored or queued already. Returns whether it counts as changed. */
 function assignOne(cell: Cell<unknown>, value: unknown): boolean {
   const key = keyOf(cell);
-  if (storedIn(cell) && !key.status().error && !needsFlush(cell)) refresh(cell, true);
+  if (cell.base && !key.status().error && !cell.needsFlush) cell.io.refresh(true);
   const { state } = key.status();
-  const pending = pendingIn(cell);
-  if (!pending) {
+  if (!cell.isAhead) {
     if (isStored(cell, value)) return false;
-  } else if (equal(pending.value, value, inAnyOrder) && !pending.isProvisional) {
+  } else if (equal(cell.view.value, value, inAnyOrder) && (cell.base || cell.isReplaced)) {
     if (state === "unsaved" && Date.now() - (lastRetries.get(cell) ?? 0) >= RETRY_PAUSE) {
       lastRetries.set(cell, Date.now());
-      save(cell);
+      cell.io.save();
     }
     return state !== "saving";
   }

@@ -1,5 +1,6 @@
 // How a change to a field becomes an updater of its key.
 
+import type { Operation, Traits } from "../../core/key/inside.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal } from "../../core/values/equal.js";
 import { writesTo } from "../../core/values/probe.js";
@@ -57,5 +58,19 @@ export function keepingEdits(updater: Change): Change {
 export const onlyOverwrites = (before: unknown, after: unknown, path: string[]): boolean =>
   before !== undefined && after !== undefined && idOf(before) === idOf(after) && path.at(-1) !== "id";
 
-export const placeName = (anchors: Anchor[]): string =>
-  anchors.map(({ name, id }) => JSON.stringify([name, String(id)])).join("");
+/** Where an operation overwrites a part that was there already. It begins with the place of each part that holds it. */
+const placeOf = (operation: Operation<unknown> | undefined) => (operation as { place?: string })?.place;
+
+/** The traits of a write that makes the earlier ones within its place needless. */
+export function superseding(anchors: Anchor[]): Traits<unknown> & { place: string } {
+  const place = anchors.map(({ name, id }) => JSON.stringify([name, String(id)])).join("");
+  return {
+    place,
+    prune(pending) {
+      // Any other updater may have read that part, so the search ends there.
+      let start = pending.length;
+      while (placeOf(pending[start - 1])) start--;
+      return pending.filter((operation, index) => index < start || !placeOf(operation)?.startsWith(place));
+    },
+  };
+}

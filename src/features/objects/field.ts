@@ -7,7 +7,7 @@ import { MAX_DEPTH } from "../../core/values/contents.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal, inAnyOrder } from "../../core/values/equal.js";
 import { anchorsOf } from "./anchor.js";
-import { atAnchors, type Change, keepingEdits, onlyOverwrites, placeName } from "./field-write.js";
+import { atAnchors, type Change, keepingEdits, onlyOverwrites, superseding } from "./field-write.js";
 import { groundOf } from "./ground.js";
 import { readPath, splitPath } from "./path.js";
 import type { DottedPath, PartAt, Segment, SegmentPath, Split } from "./path-types.js";
@@ -92,9 +92,10 @@ function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
     const anchors = anchorsOf(root.get(), path, ground);
     const updater: Updater<unknown> = atAnchors(anchors, ground, () => (runs++ ? deepCopy(given) : value));
     const partOf = (whole: unknown = root.initial()) => readPath(whole, path);
-    updater["~part"] = {
-      differs: (a, b) => !equal(partOf(a), partOf(b), inAnyOrder),
-      place: onlyOverwrites(readPath(root.get(), path), value, path) ? placeName(anchors) : undefined,
+    updater["~traits"] = {
+      isPure: true,
+      overwrites: (a, b) => !equal(partOf(a), partOf(b), inAnyOrder),
+      ...(onlyOverwrites(readPath(root.get(), path), value, path) && superseding(anchors)),
     };
     root.update(updater);
   };

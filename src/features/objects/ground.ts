@@ -1,4 +1,4 @@
-import { type Cell, findCell, pendingIn, storedIn } from "../../core/key/inside.js";
+import { type Cell, findCell } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
 import type { Ground } from "./anchor.js";
 
@@ -6,7 +6,7 @@ import type { Ground } from "./anchor.js";
 const decoded = /* @__PURE__ */ new WeakMap<object, unknown>();
 
 function storedValue(cell: Cell<unknown>): unknown {
-  const held = storedIn(cell);
+  const held = cell.base;
   if (!held?.text || held.error) return undefined;
   if (!decoded.has(held)) decoded.set(held, cell.spec.format.read(held.text).value);
   return decoded.get(held);
@@ -16,6 +16,6 @@ export function groundOf(root: Stored<unknown>): Ground {
   const cell = findCell(root);
   return {
     isLoading: root.status().state === "loading",
-    stored: () => (cell && pendingIn(cell) ? (storedValue(cell) ?? root.initial()) : root.get()),
+    stored: () => (cell?.isAhead ? (storedValue(cell) ?? root.initial()) : root.get()),
   };
 }

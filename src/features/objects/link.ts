@@ -1,10 +1,11 @@
 // Keys cannot be committed together, so linked values form a group with one leader. Every local write is
 // passed on to the leader, whose updates are lossless, and the others copy what the leader ends up with.
 
+import { LAG } from "../../core/commit/patience.js";
 import { demand } from "../../core/demand.js";
 import { callSafely } from "../../core/errors.js";
 import type { Cell, Updater } from "../../core/key/inside.js";
-import { cellOf, keyOf, LAG } from "../../core/key/inside.js";
+import { cellOf, keyOf } from "../../core/key/inside.js";
 import { inBackground } from "../../core/steps.js";
 import type { Key, State, Stored } from "../../core/stored.js";
 import { deepCopy } from "../../core/values/copy.js";
@@ -188,8 +189,10 @@ function join(stored: Stored<unknown>, cell: Cell<unknown>, path: string[]): Mem
     },
   };
   members.add(member);
-  cell.beforeEdit = () => members.forEach(remember);
-  cell.onEdit = (updater, value) => callSafely(() => onEdit(members, updater, value));
+  cell.intercept(() => {
+    members.forEach(remember);
+    return ({ updater }) => callSafely(() => onEdit(members, updater, cell.view.value));
+  });
   return member;
 }
 

@@ -1,7 +1,6 @@
 // Where a key or a row is kept, and what this page knows of it.
 import type { Format } from "../../core/format/format.js";
 import { collectionsPrefix, rowsRoot } from "../../core/format/namespace.js";
-import { revisionOf } from "../../core/key/inside.js";
 import type { StoreInside } from "../../core/store/store.js";
 import { isId } from "../../features/collection/ids.js";
 import type { OpenCollection } from "../../features/collection/open.js";
@@ -57,14 +56,14 @@ export function locate({ root }: StoreInside, key: string): (Address & { backup?
   };
 }
 
-export const definedCollection = ({ parts }: StoreInside, name: string | undefined) =>
-  (name === undefined ? undefined : parts.get(name)?.deref()) as OpenCollection<unknown> | undefined;
+export const definedCollection = ({ handles }: StoreInside, name: string | undefined) =>
+  (name === undefined ? undefined : handles.get(name)?.deref()) as OpenCollection<unknown> | undefined;
 
 export function definitionOf(store: StoreInside, { collection, name }: Address): Definition | undefined {
   if (collection !== undefined) {
-    const part = definedCollection(store, collection);
-    return part && { format: part.formatOf(name), options: part.options, revision: 0 };
+    const handle = definedCollection(store, collection);
+    return handle && { format: handle.formatOf(name), options: handle.options, revision: 0 };
   }
   const cell = definedKey(store, name);
-  return cell && { format: cell.spec.format, options: cell.spec.options, revision: revisionOf(cell) };
+  return cell && { format: cell.spec.format, options: cell.spec.options, revision: cell.io.revision };
 }

@@ -1,6 +1,6 @@
 // What the tools show of the rows of collections.
 import { StorageError } from "../../core/errors.js";
-import { openParts } from "../../core/store/part.js";
+import { openCollections } from "../../core/store/collections.js";
 import type { StoreInside } from "../../core/store/store.js";
 import { type Address, definedCollection, idOf, locate, storageKeyOf } from "./address.js";
 import { envelopeOf, hasExpired, messageOf, placeOf } from "./medium.js";
@@ -15,10 +15,10 @@ export const byPlace = (a: Address & { added: number }, b: Address & { added: nu
   a.added - b.added || (a.name < b.name ? -1 : 1);
 
 function readBy(store: StoreInside, { collection, name }: Address, text: string): Shown {
-  const part = definedCollection(store, collection);
-  if (!part) return heldBy(text);
+  const handle = definedCollection(store, collection);
+  if (!handle) return heldBy(text);
   try {
-    const { value } = part.formatOf(name).read(text);
+    const { value } = handle.formatOf(name).read(text);
     return { value, state: value === undefined ? "empty" : "saved" };
   } catch (cause) {
     const isNewer = cause instanceof StorageError && cause.code === "NEWER";
@@ -46,9 +46,9 @@ function storedRow(store: StoreInside, key: string, text: string): CollectionRow
 
 /** The rows that a collection shows and storage has refused, in place of those that are `stored`. */
 function addUnsaved(store: StoreInside, stored: Map<string, CollectionRow>) {
-  for (const part of openParts(store.parts)) {
-    const { name: collection } = part;
-    for (const [name, { value, expires, added }] of part.unsaved()) {
+  for (const handle of openCollections(store.handles)) {
+    const { name: collection } = handle;
+    for (const [name, { value, expires, added }] of handle.unsaved()) {
       const key = storageKeyOf(store, { collection, name });
       const row = definedCollection(store, collection)?.face.row(idOf({ name }) ?? name);
       const { state = "unsaved", error } = row?.status() ?? {};
@@ -66,7 +66,7 @@ export function rowLister(store: StoreInside): (texts: Map<string, string>) => C
   let known = new Map<string, CollectionRow>();
   let definitions: unknown[] = [];
   return (texts) => {
-    const references = [...store.parts.values()];
+    const references = [...store.handles.values()];
     if (references.some((reference, index) => reference !== definitions[index])) known.clear();
     definitions = references;
     const earlier = known;

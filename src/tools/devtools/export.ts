@@ -2,9 +2,9 @@ import { StorageError } from "../../core/errors.js";
 import type { Entry } from "../../core/format/entry.js";
 import type { Format } from "../../core/format/format.js";
 import { assertJson, jsonCodec } from "../../core/format/json.js";
-import { flush, pendingIn, storedIn } from "../../core/key/inside.js";
+import { flush } from "../../core/key/inside.js";
+import { openCollections } from "../../core/store/collections.js";
 import { insideOf } from "../../core/store/inside.js";
-import { openParts } from "../../core/store/part.js";
 import type { Store, StoreInside } from "../../core/store/store.js";
 import { type Address, definitionOf, idOf, locate, storageKeyOf } from "./address.js";
 import { byPlace } from "./collection-rows.js";
@@ -69,7 +69,9 @@ async function exportedKeys(store: StoreInside): Promise<[name: string, json: st
   for (const [name, text] of await readEntries(store))
     found.set(name, exported(text, definitionOf(store, { name })?.format));
   for (const cell of store.hub.all()) {
-    const entry = rescued(pendingIn(cell) ?? {}, cell.spec.format, storedIn(cell)?.text);
+    const entry =
+      cell.isAhead &&
+      rescued({ value: cell.view.value, expires: cell.expires }, cell.spec.format, cell.base?.text);
     if (entry) found.set(cell.spec.name, entry);
   }
   return [...found].flatMap(([name, entry]) => (entry ? [[name, objectText(membersOf(entry))]] : []));
@@ -89,10 +91,10 @@ async function exportedCollections(store: StoreInside): Promise<[name: string, j
     const entry = idOf({ name }) === undefined ? { unreadable: text } : exported(text, format, envelope);
     add(collection, name, placeOf(envelope), entry);
   }
-  for (const part of openParts(store.parts)) {
-    for (const [name, row] of part.unsaved()) {
-      const stored = texts.get(storageKeyOf(store, { collection: part.name, name }));
-      add(part.name, name, row.added, rescued(row, part.formatOf(name), stored));
+  for (const handle of openCollections(store.handles)) {
+    for (const [name, row] of handle.unsaved()) {
+      const stored = texts.get(storageKeyOf(store, { collection: handle.name, name }));
+      add(handle.name, name, row.added, rescued(row, handle.formatOf(name), stored));
     }
   }
   return [...found]
@@ -112,7 +114,7 @@ export async function exportData(store: Store): Promise<string> {
   // A write that has failed is not tried again, since a flush would put it over what other tabs have saved.
   await Promise.allSettled([
     ...[...inside.hub.unsaved].filter(isWriting).map(flush),
-    ...openParts(inside.parts).map((part) => part.settle()),
+    ...openCollections(inside.handles).map((handle) => handle.settle()),
   ]);
   const [entries, collections] = await Promise.all([exportedKeys(inside), exportedCollections(inside)]);
   const members = membersOf({

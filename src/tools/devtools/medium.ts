@@ -4,7 +4,7 @@ import { StorageError, toStorageError } from "../../core/errors.js";
 import { readAll } from "../../core/format/bulk.js";
 import { type Entry, parseEntry } from "../../core/format/entry.js";
 import { collectionsPrefix } from "../../core/format/namespace.js";
-import { type Cell, needsFlush, pendingIn } from "../../core/key/inside.js";
+import type { Cell } from "../../core/key/inside.js";
 import { run, type Steps, wait } from "../../core/steps.js";
 import type { StoreInside } from "../../core/store/store.js";
 import { type Address, storageKeyOf } from "./address.js";
@@ -60,4 +60,4 @@ export function envelopeOf(text: string | null | undefined): Entry | undefined {
 export const hasExpired = ({ expires = Infinity }: Pick<Entry, "expires">): boolean => expires <= Date.now();
 
 /** Whether something is on its way from the cell to storage. */
-export const isWriting = (cell: Cell<unknown>): boolean => needsFlush(cell) && !pendingIn(cell)?.hasFailed;
+export const isWriting = (cell: Cell<unknown>): boolean => cell.needsFlush && !(cell.isAhead && cell.failure);

@@ -1,11 +1,12 @@
 // Puts whole entries into a store, all or none. Imports, restored backups and edits without a definition come this way.
 
 import { StorageError } from "../../core/errors.js";
-import { discard, flush, needsFlush, notify, receive, refresh, revert } from "../../core/key/inside.js";
+import { flush } from "../../core/key/inside.js";
 import { isPromise, type Steps, wait } from "../../core/steps.js";
 import { backUp } from "../../core/store/backups.js";
 import { announce } from "../../core/store/clear.js";
-import type { Part } from "../../core/store/part.js";
+import type { CollectionHandle } from "../../core/store/collections.js";
+import { showExpiry } from "../../core/store/page.js";
 import type { StoreInside } from "../../core/store/store.js";
 import { type Address, definedCollection, labelOf, rootOf } from "./address.js";
 import { openJournal } from "./journal.js";
@@ -23,14 +24,14 @@ const isKey = ({ collection }: Address) => collection === undefined;
 /** What the page has open of that which is replaced. */
 interface Concerned {
   keys: Set<string>;
-  rows: Map<Part, Set<string>>;
+  rows: Map<CollectionHandle, Set<string>>;
 }
 
 function concernedBy(store: StoreInside, addresses: Address[]): Concerned {
-  const rows = new Map<Part, Set<string>>();
+  const rows = new Map<CollectionHandle, Set<string>>();
   for (const { collection, name } of addresses) {
-    const part = definedCollection(store, collection);
-    if (part) rows.set(part, (rows.get(part) ?? new Set<string>()).add(name));
+    const handle = definedCollection(store, collection);
+    if (handle) rows.set(handle, (rows.get(handle) ?? new Set<string>()).add(name));
   }
   return { keys: new Set(addresses.filter(isKey).map(({ name }) => name)), rows };
 }
@@ -86,34 +87,35 @@ function* replace(store: StoreInside, replacements: Replacement[], keepsReplaced
   const { hub } = store;
   while (hub.clearing) yield* wait(hub.clearing);
   const { keys, rows } = concernedBy(store, replacements);
-  const queued = new Set(hub.all().filter((cell) => keys.has(cell.spec.name) && needsFlush(cell)));
+  const queued = new Set(hub.all().filter((cell) => keys.has(cell.spec.name) && cell.needsFlush));
   const stillWriting = [...queued].filter(isWriting);
   const unsavedRows = [...rows].map(
-    ([part, names]) => [part, new Set([...part.unsaved().keys()].filter((name) => names.has(name)))] as const,
+    ([handle, names]) =>
+      [handle, new Set([...handle.unsaved().keys()].filter((name) => names.has(name)))] as const,
   );
 
   // As during a clear, reads and writes from here on wait, and so are kept.
-  const resumes = [hub.pause(), ...[...rows.keys()].map((part) => part.pause())];
+  const resumes = [hub.pause(), ...[...rows.keys()].map((handle) => handle.pause())];
   let done: Change[] = [];
   try {
     // This drops nothing, and waits for rows that are being adopted.
-    for (const part of rows.keys()) yield* wait(part.discard(new Set()));
+    for (const handle of rows.keys()) yield* wait(handle.discard(new Set()));
     const changes = yield* plan(store, replacements);
-    for (const cell of stillWriting) yield* wait(discard(cell));
+    for (const cell of stillWriting) yield* wait(cell.io.abandon());
     yield* commit(store, changes, keepsReplaced);
     done = changes.filter(isKey);
     // Every key has its value before any listener runs.
     for (const { name, text } of done) {
-      for (const cell of hub.named(name)) queued.has(cell) ? revert(cell, text) : receive(cell, text);
+      for (const cell of hub.named(name)) queued.has(cell) ? cell.io.revert(text) : cell.io.receive(text);
     }
     // Only now, since a refused import must not cost them.
-    for (const [part, names] of unsavedRows) part.discard(names);
+    for (const [handle, names] of unsavedRows) handle.discard(names);
   } finally {
     for (const resume of resumes) resume();
-    for (const cell of hub.all()) refresh(cell, true);
+    for (const cell of hub.all()) cell.io.refresh(true);
   }
   for (const { name, storageKey, text } of done) {
-    hub.named(name).forEach(notify);
+    hub.named(name).forEach(showExpiry);
     store.changes.check(storageKey, "local", text);
   }
 }
@@ -128,7 +130,7 @@ export async function replaceEntries(
     throw new StorageError("UNAVAILABLE", "A server has no browser storage to write to");
   if (!replacements.length) return;
   const { keys, rows } = concernedBy(store, replacements);
-  const settleRows = () => Promise.all([...rows.keys()].map((part) => part.settle()));
+  const settleRows = () => Promise.all([...rows.keys()].map((handle) => handle.settle()));
   // This tab's own writes land first: they must not land on top, nor be lost if the rest is refused.
   if (rows.size) await settleRows();
   for (let round = 0; round < FLUSHES; round++) {

@@ -1,7 +1,8 @@
 import { StorageError } from "../../core/errors.js";
 import { parseEntry } from "../../core/format/entry.js";
-import { type Cell, keyOf, pendingIn, storedIn } from "../../core/key/inside.js";
+import { type Cell, keyOf } from "../../core/key/inside.js";
 import type { StoreInside } from "../../core/store/store.js";
+import { provisional } from "../../core/store/succession.js";
 import type { State } from "../../core/stored.js";
 import { definedKey } from "../../features/objects/stand-in.js";
 import { envelopeOf, hasExpired, messageOf } from "./medium.js";
@@ -48,14 +49,14 @@ export function heldBy(text: string): Shown {
 
 /** The cells with something to show: defined keys, and stand-ins with a write that is not saved. */
 export const cellsToShow = ({ hub }: StoreInside): Cell<unknown>[] =>
-  hub.all().filter((cell) => !cell.standIn || pendingIn(cell));
+  hub.all().filter((cell) => !provisional.has(cell) || cell.isAhead);
 
 /** A row for each name that is among the stored `texts`, defined, or both. */
 export function rowsOf(store: StoreInside, texts: Map<string, string>): KeyRow[] {
   const cells = new Map(cellsToShow(store).map((cell) => [cell.spec.name, cell]));
   return [...new Set([...texts.keys(), ...cells.keys()])].sort().map((name) => {
     const cell = cells.get(name);
-    const text = texts.get(name) ?? (cell && storedIn(cell)?.text) ?? undefined;
+    const text = texts.get(name) ?? cell?.base?.text ?? undefined;
     const { version, codec, expires } = envelopeOf(text) ?? {};
     return {
       name,

@@ -1,6 +1,6 @@
 // A copy of a store's collections and small records, so that an edit costs the inspector the read of one row.
 import { readAll, readMany } from "../../../core/format/bulk.js";
-import { openParts } from "../../../core/store/part.js";
+import { openCollections } from "../../../core/store/collections.js";
 import type { StoreInside } from "../../../core/store/store.js";
 import { definedCollection } from "../address.js";
 import { attempt, MANY } from "../medium.js";
@@ -72,7 +72,7 @@ export function openMirror(store: StoreInside, onChange: () => void): Mirror {
     },
     distrust: () => void stale.add(null),
     followNewCollections() {
-      for (const { name } of openParts(store.parts)) follow(name);
+      for (const { name } of openCollections(store.handles)) follow(name);
     },
     stop() {
       for (const stop of [stopWatching, ...followed.values()]) stop?.();

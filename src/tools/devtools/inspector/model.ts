@@ -1,6 +1,6 @@
 import { backupPrefix } from "../../../core/format/namespace.js";
 import { keyOf } from "../../../core/key/inside.js";
-import { openParts } from "../../../core/store/part.js";
+import { openCollections } from "../../../core/store/collections.js";
 import type { StoreInside } from "../../../core/store/store.js";
 import { type Backup, backupsAmong } from "../backups.js";
 import { type CollectionRow, rowLister } from "../collection-rows.js";
@@ -40,7 +40,7 @@ const TICK = 1000;
 
 function byCollection(store: StoreInside, rows: CollectionRow[]): CollectionPicture[] {
   const empty = (name: string): CollectionPicture => ({ name, rows: [], size: 0 });
-  const found = new Map(openParts(store.parts).map(({ name }) => [name, empty(name)]));
+  const found = new Map(openCollections(store.handles).map(({ name }) => [name, empty(name)]));
   for (const row of rows) {
     const collection = found.get(row.collection) ?? empty(row.collection);
     found.set(row.collection, collection);
@@ -136,7 +136,7 @@ export function watchStore(store: StoreInside, show: (picture: Picture) => void)
     // No event tells of an expiry without a definition, nor of one more row that storage has refused.
     if (
       [latest, ...latest.collections].some(hasExpiredRow) ||
-      openParts(store.parts).some((part) => part.unsaved().size)
+      openCollections(store.handles).some((handle) => handle.unsaved().size)
     )
       refresh();
     if (await isOutdated(store, latest)) readAgain();

@@ -2,7 +2,7 @@ import type { Awaitable } from "../driver.js";
 import type { Format } from "../format/format.js";
 
 /** A collection that is open in this page, as its store and the tools see it. */
-export interface Part {
+export interface CollectionHandle {
   readonly name: string;
   readonly options: { ttl?: number };
   /** The format of the row that is stored under that name. */
@@ -19,6 +19,7 @@ export interface Part {
 }
 
 /** A store's collections by name. One that nobody holds any more gives nothing. */
-export type Parts = Map<string, { deref(): Part | undefined }>;
+export type Collections = Map<string, { deref(): CollectionHandle | undefined }>;
 
-export const openParts = (parts: Parts): Part[] => [...parts.values()].flatMap((part) => part.deref() ?? []);
+export const openCollections = (handles: Collections): CollectionHandle[] =>
+  [...handles.values()].flatMap((handle) => handle.deref() ?? []);

@@ -1,8 +1,8 @@
 // A removal leaves no entry to carry its revision, and a copy that has no entry may be from before the last
 // write as well as from after it. So the revision stands beside the key until every tab has had time to see it.
-import type { Driver } from "../../driver.js";
-import { removalPrefix } from "../../format/namespace.js";
-import { inBackground } from "../../steps.js";
+import type { Driver } from "../driver.js";
+import { removalPrefix } from "../format/namespace.js";
+import { inBackground } from "../steps.js";
 import { LAG } from "./patience.js";
 
 export interface Removals {

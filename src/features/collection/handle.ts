@@ -1,29 +1,38 @@
 // What a store and its tools may do with a collection.
-import { type Cell, discard, flush, hasFailed, pendingIn, saveDrafts } from "../../core/key/inside.js";
+import { type Cell, flush, saveDrafts } from "../../core/key/inside.js";
 import { allEnded } from "../../core/steps.js";
-import type { Part } from "../../core/store/part.js";
+import type { CollectionHandle } from "../../core/store/collections.js";
 import type { Reader } from "./reader.js";
 import { RowSpec } from "./row-spec.js";
 import type { Rows } from "./rows.js";
 
 const flushAll = (cells: Cell<unknown>[]) => allEnded(cells.map(flush));
 
-export function createPart<Row>(name: string, rows: Rows<Row>, reader: Reader, isOpen: () => boolean): Part {
+export function createHandle<Row>(
+  name: string,
+  rows: Rows<Row>,
+  reader: Reader,
+  isOpen: () => boolean,
+): CollectionHandle {
   const { hub, kind } = rows;
   return {
     name,
     options: kind.options,
     formatOf: (row) => new RowSpec(kind, row),
     unsaved() {
-      const failed = [...hub.unsaved].flatMap((cell) => {
-        const pending = pendingIn(cell);
-        const { name: row, added } = cell.spec as RowSpec<unknown>;
-        return pending?.hasFailed && !pending.isProvisional ? [[row, { ...pending, added }] as const] : [];
-      });
+      const failed = [...hub.unsaved].flatMap(
+        ({ spec, view, expires, isAhead, failure, base, isReplaced }) => {
+          const { name: row, added } = spec as RowSpec<unknown>;
+          // The value of one that has not loaded is not known yet.
+          return isAhead && failure && (base || isReplaced)
+            ? [[row, { value: view.value, expires, added }] as const]
+            : [];
+        },
+      );
       return new Map(failed);
     },
     async settle() {
-      await flushAll([...hub.unsaved].filter((cell) => !hasFailed(cell))).catch(() => {});
+      await flushAll([...hub.unsaved].filter((cell) => !cell.failure)).catch(() => {});
       await reader.idle();
     },
     async flush() {
@@ -46,7 +55,7 @@ export function createPart<Row>(name: string, rows: Rows<Row>, reader: Reader, i
       // Rows that are yet to be adopted go too.
       if (!names) kind.options.adopt?.remove();
       const cells = names && hub.all().filter(({ spec }) => names.has(spec.name));
-      const underWay = new Set(cells ? cells.map(discard) : rows.discardAll());
+      const underWay = new Set(cells ? cells.map(({ io }) => io.abandon()) : rows.discardAll());
       underWay.add(reader.adopting).delete(undefined);
       return underWay.size ? Promise.allSettled(underWay) : undefined;
     },

@@ -1,7 +1,7 @@
 // How long a tab waits at the fence for a revision that its copy lacks. It cannot wait for ever, since that entry
 // may have been removed or overwritten, or lost in a crash. All times are by `performance.now()`, which starts
 // with the page and is never set.
-import type { Base } from "../state.js";
+import type { Base } from "../key/inside.js";
 
 /** How long a write may take to reach the copy of a tab that is running, in milliseconds. */
 export const LAG = 2000;

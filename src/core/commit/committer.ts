@@ -1,0 +1,334 @@
+// What all committers have in common: when to read and when to write. A key has one job with its driver at a time.
+// How a write is kept apart from other tabs' is up to fenced.ts, transactional.ts or direct.ts.
+import type { Awaitable } from "../driver.js";
+import type { StorageError } from "../errors.js";
+import type { Base, Cell, Io, Job, Sent } from "../key/inside.js";
+import { isPromise, run, type Steps, soon, wait } from "../steps.js";
+
+let moment = 1;
+let isPassing = false;
+
+/** A number that has changed by the next task. */
+function thisMoment(): number {
+  if (!isPassing) {
+    isPassing = true;
+    soon(() => {
+      moment++;
+      isPassing = false;
+    });
+  }
+  return moment;
+}
+
+/** The times of the clears that a driver has told of later. Many operations share one answer. */
+const clears = /* @__PURE__ */ new WeakMap<object, number>();
+
+/** `Io` says what the public members are for. */
+export abstract class Committer<T> implements Io<T> {
+  job: Job | undefined;
+  sent: Sent<T> | undefined;
+  revision = 0;
+  isDue = false;
+  /** Storage may have changed since it was read. */
+  isStale = false;
+  /** The driver has answered with a promise. */
+  isAsync = false;
+  /** The next entry cannot be judged by the one before: see `loseTrack`. */
+  hasLostTrack = false;
+  /** An entry that is to be brought up to date though no operation is pending: migrated, expired or erased. */
+  outdated: Base<T> | undefined;
+  #isOpen = false;
+  #lastLook = 0;
+  #isPlanned = false;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  /** A driver may report this key's own write before the call returns. That is no news. */
+  #isWriting = false;
+
+  constructor(readonly cell: Cell<T>) {}
+
+  /** Starts on the work that is due. */
+  protected abstract commit(): void;
+  /** Likewise, in a page that will not live to hear an answer: see closing.ts. */
+  protected abstract commitBeforeClosing(): void;
+
+  get hasWork(): boolean {
+    const { isAhead, base } = this.cell;
+    return isAhead || (!!base && base === this.outdated);
+  }
+
+  // Reading
+
+  open(turn = this.cell.host.clearing): void {
+    const { cell } = this;
+    if (!this.#isOpen && !cell.spec.driver.inert) this.#readQuietly(turn);
+    const { expires } = cell;
+    if (!expires || expires > Date.now()) return;
+    this.revert();
+    // Later, since this may be a read in the middle of a render.
+    soon(() => this.goOn());
+  }
+
+  /**
+   * No event tells of a page's own `localStorage.clear()`, so storage is read again: each time, unless the key has
+   * listeners, for whom its value must hold still during a render.
+   */
+  look(holdsStill = this.cell.isWatched): void {
+    const { base, host, spec, isReplaced } = this.cell;
+    const mayDiffer = spec.driver["~exposed"] && base && !isReplaced;
+    const isFree = !this.job && !this.isAsync && !host.clearing;
+    if (mayDiffer && isFree && !(holdsStill && this.#lastLook === thisMoment())) this.#readQuietly();
+    this.open();
+  }
+
+  /** Tells no listener of an answer that comes at once, since this may be in the middle of a render. */
+  #readQuietly(turn?: PromiseLike<unknown>) {
+    const { cell } = this;
+    const { base } = cell;
+    const { driver, storageKey, options } = cell.spec;
+    let text: Awaitable<string | null>;
+    this.#markOpen();
+    this.#lastLook = thisMoment();
+    try {
+      text = (turn ? turn.then(() => driver.get(storageKey)) : driver.get(storageKey)) ?? null;
+    } catch (cause) {
+      // What is known stays. The next write reports it.
+      if (base) return;
+      this.fail(cause);
+      return cell.publish();
+    }
+    if (isPromise(text)) return this.start(this.read(text));
+    if (text === base?.text) return;
+    // A key that follows nobody minds only a removal that no other tab is known to have made.
+    if (base && options.sync === false && (text !== null || this.hasLostTrack)) return;
+    // As a job, since the app's code that decodes the text may look at this key.
+    this.job = {};
+    this.receive(text);
+    this.job = undefined;
+    if (base) soon(() => this.goOn());
+    else if (this.isDue || cell.expires || cell.base?.error) this.goOn();
+  }
+
+  #markOpen() {
+    if (!this.#isOpen) this.cell.host.onOpen?.();
+    this.#isOpen = true;
+  }
+
+  refresh(force?: boolean): Awaitable<void> {
+    const { base, spec } = this.cell;
+    if (this.#isWriting) this.#isWriting = false;
+    // Even a key that follows nobody must load, and must hear of a clear that beats its operations.
+    else if (!force && spec.options.sync === false && base && !this.hasWork) this.loseTrack();
+    else if (this.#isOpen) {
+      this.isStale = true;
+      this.#advance();
+    }
+    return this.job?.done;
+  }
+
+  loseTrack(): void {
+    this.hasLostTrack = true;
+  }
+
+  /** Reads storage, and drops the operations that a clear has beaten. `asked` is a read that has been started. */
+  *read(asked?: Awaitable<string | null>): Steps {
+    const { cell, hasLostTrack } = this;
+    const answer = asked ?? cell.spec.driver.get(cell.spec.storageKey);
+    this.isAsync ||= isPromise(answer);
+    const text = (yield* wait(answer)) ?? null;
+    this.receive(text);
+    const [first] = cell.pending;
+    // A clear removes the entry. So there has been none if the entry that the operations were made on is still there.
+    if (!first || (text && first.base === cell.base && !hasLostTrack && !this.isAsync)) return;
+    yield* this.awaitClears();
+    this.obeyClear(yield* wait(cell.host.clearedAt?.(cell.spec.name) ?? 0));
+  }
+
+  /** Waits until it is known which clears the pending operations were made under. */
+  *awaitClears(): Steps {
+    for (const { clearedAt } of this.cell.pending) {
+      if (isPromise(clearedAt) && !clears.has(clearedAt))
+        clears.set(clearedAt, (yield* wait(clearedAt)) as number);
+    }
+  }
+
+  /** Drops the operations that were made before the clear at `latest`. */
+  obeyClear(latest: number): void {
+    const { pending } = this.cell;
+    const kept = pending.filter(
+      ({ clearedAt }) => !(((isPromise(clearedAt) ? clears.get(clearedAt) : clearedAt) ?? NaN) < latest),
+    );
+    if (kept.length === pending.length) return;
+    if (kept[0]) this.cell.drop(kept);
+    else this.revert();
+  }
+
+  receive(text: string | null, found?: Base<T>): void {
+    const { cell } = this;
+    const { base } = cell;
+    this.#markOpen();
+    if (base && text === base.text) cell.receive(base);
+    else this.accept(found ?? cell.decode(text));
+    this.sent = undefined;
+    this.hasLostTrack = false;
+    this.isDue &&= this.hasWork;
+    // A change that was received is never written back, or tabs of two releases would answer each other for ever.
+    if (!base) this.updateIfOutdated();
+  }
+
+  /** Takes in an entry that differs from the one that was known. */
+  protected accept(found: Base<T>): void {
+    this.revision = Math.max(this.revision, found.revision ?? 0);
+    this.cell.receive(found);
+  }
+
+  protected updateIfOutdated(): void {
+    const { base, pending } = this.cell;
+    if (!base?.outdated || pending[0]) return;
+    this.outdated = base;
+    this.isDue = true;
+  }
+
+  revert(text = this.cell.base?.text): void {
+    const { cell } = this;
+    // A write that is on its way may still be stored.
+    this.isStale ||= !!this.sent;
+    this.sent = undefined;
+    this.isDue = false;
+    // An unreadable text has been reported once.
+    cell.drop(
+      [],
+      text === undefined || (text === cell.base?.text && cell.base.error) ? cell.base : cell.decode(text),
+    );
+    this.updateIfOutdated();
+  }
+
+  abandon(): Awaitable<void> {
+    const done = this.job?.done;
+    this.job = undefined;
+    // The job stops at its next answer, and nothing else may start until then.
+    if (done) this.start(wait(done, () => {}));
+    this.revert(this.cell.base && null);
+    this.cell.publish();
+    return (this.job as Job | undefined)?.done;
+  }
+
+  // Writing
+
+  plan(isFirst: boolean): void {
+    if (this.#isPlanned && !isFirst) return;
+    const { host, spec } = this.cell;
+    const { delay } = spec.options;
+    clearTimeout(this.#timer);
+    this.#isPlanned = true;
+    // In a microtask at the soonest, so that the writes of one task are one.
+    if (delay && !host.closing) this.#timer = setTimeout(() => this.save(), delay);
+    else soon(() => this.#isPlanned && this.save());
+  }
+
+  save(): void {
+    const { cell } = this;
+    const { value } = cell.view;
+    clearTimeout(this.#timer);
+    this.#isPlanned = false;
+    cell.view.showLateEdits();
+    this.isDue = this.hasWork;
+    this.#advance();
+    if (value !== cell.view.value) cell.publish();
+  }
+
+  /** The write is about to be handed to the driver. Operations that join from here on stay pending. */
+  send(sent: Sent<T>): void {
+    this.sent = sent;
+    this.isDue = false;
+    (this.job as Job).hasSent = true;
+  }
+
+  /** Stores what was sealed, unless storage holds it already. */
+  *store(sent: Sent<T>, isNew = sent.base.text !== this.cell.base?.text): Steps {
+    const { driver, storageKey } = this.cell.spec;
+    const { text, expires } = sent.base;
+    let done: Awaitable<void> | undefined;
+    this.send(sent);
+    this.#isWriting = true;
+    try {
+      if (isNew) done = text === null ? driver.remove(storageKey) : driver.set(storageKey, text, expires);
+    } finally {
+      this.#isWriting = false;
+    }
+    this.isAsync ||= isPromise(done);
+    yield* wait(done, (late) => this.reportLate(late));
+    this.acknowledge();
+  }
+
+  /** The write that was sent is in storage. */
+  acknowledge(): void {
+    const { cell, sent } = this;
+    if (!sent) return;
+    const { text, revision = 0 } = sent.base;
+    const isNew = text !== cell.base?.text;
+    cell.acknowledge(sent.base, sent.through);
+    this.sent = undefined;
+    this.revision = Math.max(this.revision, revision);
+    this.isDue &&= this.hasWork;
+    if (!isNew) return;
+    // A tombstone goes in a second write.
+    if (!cell.host.closing) this.updateIfOutdated();
+    cell.host.onWrite?.(cell.spec.storageKey, text);
+  }
+
+  fail(cause: unknown, error = this.cell.report(cause, "UNAVAILABLE")): void {
+    // What became due while the failed write was on its way gets a try of its own.
+    if (!this.job?.hasSent) this.isDue = false;
+    this.outdated = undefined;
+    this.cell.fail(error, !this.isDue);
+  }
+
+  /** A write cannot be called back, so past its deadline it is reported and waited for. */
+  reportLate(late: StorageError): void {
+    this.cell.fail(this.cell.report(late, "TIMEOUT"));
+    this.cell.publish();
+  }
+
+  // Jobs
+
+  /** Runs `steps` as the key's job. One that is under way stops at its next answer. */
+  start(steps: Steps): void {
+    const job: Job = {};
+    this.begin(job);
+    job.done = run(this.#supervise(job, steps), () => this.job === job);
+  }
+
+  begin(job: Job): void {
+    this.job = job;
+    this.isStale = false;
+  }
+
+  *#supervise(job: Job, steps: Steps): Steps {
+    try {
+      yield* steps;
+    } catch (cause) {
+      if (this.job === job) this.fail(cause);
+    } finally {
+      if (this.job === job) this.job = undefined;
+      this.goOn();
+    }
+  }
+
+  goOn(): void {
+    if (this.isStale || this.isDue) soon(() => this.#advance());
+    this.cell.publish();
+  }
+
+  /** Starts whatever is due. */
+  #advance() {
+    const { host } = this.cell;
+    if (host.clearing) return;
+    if (!this.isDue) this.readIfStale();
+    else if (host.closing) this.commitBeforeClosing();
+    else this.commit();
+  }
+
+  protected readIfStale(): void {
+    if (this.isStale && !this.job) this.start(this.read());
+  }
+}

@@ -1,0 +1,142 @@
+// For a medium of which each tab has a lagging copy. The driver's fence is a mutex that knows each key's last
+// revision; a tab writes once its copy has that. The fence serves the keys of one task in one turn.
+import type { Driver } from "../driver.js";
+import type { Base, Cell } from "../key/inside.js";
+import { run, type Steps, wait } from "../steps.js";
+import { writeUnfenced } from "./closing.js";
+import { Committer } from "./committer.js";
+import { prepare, seal } from "./outgoing.js";
+import { createPatience } from "./patience.js";
+import { createRemovals, type Removals } from "./removals.js";
+import { erasesUpdates } from "./repair.js";
+
+/** What the keys of one namespace share at the fence. */
+export interface Gate extends Removals {
+  waitsOn: ReturnType<typeof createPatience>;
+}
+
+/** `root` is the escaped namespace. */
+export const createGate = (driver: Driver, root: string): Gate => ({
+  ...createRemovals(driver, root),
+  waitsOn: createPatience(),
+});
+
+/** One call of the fence's. `revision` is what it is to record, and unset while this tab is behind. */
+interface Turn {
+  readonly committed: number;
+  readonly madeAt: number | undefined;
+  revision: number | undefined;
+}
+
+export class Fenced<T> extends Committer<T> {
+  isConfirming = false;
+  #isAtFence = false;
+  readonly #gate: Gate;
+
+  constructor(cell: Cell<T>, gate: Gate) {
+    super(cell);
+    this.#gate = gate;
+  }
+
+  protected commit(): void {
+    if (this.job) return;
+    if (!this.needsFence()) this.start(this.#writeAtOnce());
+    else if (!this.#isAtFence) run(this.#passFence());
+    // News shows at once, however long the wait.
+    if (this.#isAtFence) this.readIfStale();
+  }
+
+  protected commitBeforeClosing(): void {
+    if (!this.job) this.start(writeUnfenced(this));
+  }
+
+  /**
+   * A fresh `set` may overwrite anything. A failed one must not overwrite what it has not seen. And other tabs are
+   * about to rewrite or remove an outdated entry, so even a `set` over one must be on record.
+   */
+  get #dependsOnStorage() {
+    const { isReplaced, pending, failedOver, base } = this.cell;
+    return !isReplaced || !!(pending.at(-1)?.updater || failedOver || base?.outdated);
+  }
+
+  protected needsFence(): boolean {
+    return this.#dependsOnStorage;
+  }
+
+  *#writeAtOnce(): Steps {
+    yield* this.read();
+    // What was read may call for the fence after all. The work then stays due.
+    if (!this.needsFence() && (yield* prepare(this))) yield* this.store(seal(this));
+  }
+
+  *#passFence(): Steps {
+    const { cell } = this;
+    const attempt = (committed: number, madeAt?: number) => {
+      const turn: Turn = { committed, madeAt, revision: committed };
+      if (this.isDue && !this.job && !cell.host.clearing) this.start(this.#writeInTurn(turn));
+      return turn.revision;
+    };
+    this.#isAtFence = true;
+    try {
+      const passed = cell.spec.driver.fence?.(cell.spec.storageKey, attempt);
+      yield* wait(passed, (late) => cell.isAhead && this.reportLate(late));
+    } catch (cause) {
+      this.fail(cause);
+    }
+    this.#isAtFence = this.isConfirming = false;
+    // If this tab was behind, the work is still due, and goes to the fence again.
+    this.goOn();
+  }
+
+  *#writeInTurn(turn: Turn): Steps {
+    const { cell } = this;
+    yield* this.read();
+    if (!this.isDue) return;
+    if (this.#isBehind(turn)) {
+      turn.revision = undefined;
+      return;
+    }
+    this.revision = Math.max(this.revision, turn.committed);
+    this.isConfirming = this.#isAtFence;
+    if (!(yield* prepare(this))) return;
+    const sent = seal(this);
+    const { text, revision = 0 } = sent.base;
+    const isNew = text !== cell.base?.text;
+    yield* this.store(sent);
+    if (!isNew) return;
+    turn.revision = revision;
+    if (text === null) this.#gate.announce(cell.spec.name, revision);
+  }
+
+  /** Whether this tab's copy lacks the committed revision, and should wait for it. */
+  #isBehind({ committed, madeAt }: Turn): boolean {
+    const { cell } = this;
+    const base = cell.base as Base<T>;
+    // It is at the fence only to be on record.
+    if (!this.#dependsOnStorage && cell.view.value !== undefined) return false;
+    // An entry speaks for itself, since WebKit's copy of a cookie can step back from one that it has shown.
+    const seen = (base.text !== null && base.revision) || this.revision;
+    if (seen >= committed || cell.isBarred) return false;
+    if (base.text === null && this.#gate.hasArrived(cell.spec.name, committed)) return false;
+    return this.#gate.waitsOn(this, { committed, madeAt, seen, base });
+  }
+
+  /** Whether a closing page wrote `found` from a stale copy. */
+  protected isStaleWrite(known: Base<T>, found: Base<T>): boolean {
+    return erasesUpdates(known, found);
+  }
+
+  /** Where a closing page has erased committed updates, the key goes on showing them, and puts them back. */
+  protected override accept(found: Base<T>): void {
+    const { cell } = this;
+    const { base: known } = cell;
+    // Revisions start anew after a clear, and a tab that was away cannot know that there was none.
+    const canJudge = found.closing && known && !known.error && !this.hasLostTrack && !cell.host.closing;
+    if (!canJudge || !this.isStaleWrite(known, found)) return void super.accept(found);
+    const erased = known.value === undefined ? undefined : (known.erased ?? (known.text as string));
+    const { value } = cell.decode(erased ?? null);
+    const revision = known.text === null ? this.revision + 1 : known.revision;
+    cell.receive({ ...known, text: found.text, value, revision, erased, outdated: true });
+    this.updateIfOutdated();
+  }
+}

@@ -1,0 +1,87 @@
+// What a namespace gives its keys: backups, the times of its clears, and the news of its medium.
+import type { Awaitable, Driver, TextChange } from "../driver.js";
+import { toStorageError } from "../errors.js";
+import type { Cell, Host } from "../key/inside.js";
+import { isPromise, run, wait } from "../steps.js";
+import { backUp } from "./backups.js";
+
+/** When the namespace (`"*"`), single keys (`":name"`) and collections (`"#name"`) were last cleared. It holds no value. */
+type Marker = Record<string, number>;
+
+export const markerKey = (root: string): string => `${root}#cleared`;
+
+export function parseMarker(text: string | null): Marker {
+  try {
+    return text ? { ...JSON.parse(text) } : {};
+  } catch {
+    return {};
+  }
+}
+
+/** `mark` is a name with its sign. */
+export function lastClear(text: string | null, mark: string): number {
+  if (!text) return 0;
+  const marker = parseMarker(text);
+  return Math.max(marker["*"] ?? 0, marker[mark] ?? 0);
+}
+
+/** When any tab last cleared `mark`: 0 for never, and `NaN` if storage will not tell. It is asked after `turn`. */
+export function clearedAt(
+  driver: Driver,
+  key: string,
+  mark: string,
+  turn?: PromiseLike<unknown>,
+): Awaitable<number> {
+  try {
+    const answer = turn ? turn.then(() => driver.get(key)) : driver.get(key);
+    if (!isPromise(answer)) return lastClear(answer, mark);
+    return Promise.resolve(run(wait(answer))).then(
+      (text) => lastClear(text, mark),
+      () => NaN,
+    );
+  } catch {
+    return NaN;
+  }
+}
+
+/** `root` is the escaped namespace. */
+export function createHost(
+  driver: Driver,
+  root: string,
+  createCommitter: Host["createCommitter"],
+  onError: Host["onError"],
+): Host {
+  const marker = markerKey(root);
+  return {
+    driver,
+    createCommitter,
+    onError,
+    toError: toStorageError,
+    backUp: (name, text) => backUp(driver, root, name, text),
+    clearedAt(name) {
+      return clearedAt(driver, marker, `:${name}`, this.clearing);
+    },
+  };
+}
+
+/** What a driver reports. After `wasAway` the page may have missed anything. */
+export type NewsListener = (storageKey: string | null, change?: TextChange, wasAway?: boolean) => void;
+
+/** Has the cells that the news concerns read again. `find` gives those with a storage key, or all for `null`. */
+export function passOnNews(root: string, find: (storageKey: string | null) => Cell<unknown>[]): NewsListener {
+  const marker = markerKey(root);
+  return (storageKey, change, wasAway) => {
+    // With a `change`, a null key is another tab's `localStorage.clear()`.
+    const mayBeCleared = wasAway || storageKey === marker || (storageKey === null && change);
+    const cells = find(mayBeCleared ? null : storageKey);
+    if (mayBeCleared) for (const { io } of cells) io.loseTrack();
+    for (const { io } of cells) io.refresh();
+    // Without one, it is how a driver tells that its medium is back.
+    if (storageKey === null && !mayBeCleared) retry(cells);
+  };
+}
+
+/** Tries failed writes again, as far as that overwrites nothing. */
+export function retry(cells: Cell<unknown>[]): void {
+  for (const { failure, io } of cells) if (failure) io.save();
+}
