@@ -6,6 +6,7 @@ const fileOf = (specifier) => `dist/${entries.find((entry) => entry.specifier ==
 /** Everything that the entry point exports. */
 const wholeEntries = {
   holdfast: 16950,
+  "holdfast/key": 12500,
   "holdfast/react": 1650,
   "holdfast/vue": 5750,
   "holdfast/svelte": 5800,

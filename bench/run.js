@@ -1,4 +1,4 @@
-// npm run bench [-- part ...], the parts being: speed, many, race, scale, memory, size, compression, adapters, collections.
+// npm run bench [-- part ...], the parts being: speed, many, race, scale, memory, size, path, compression, adapters, collections.
 // See docs/benchmark.md.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -8,6 +8,7 @@ import { benchAdapters } from "./adapters.js";
 import { drawChart } from "./chart.js";
 import { benchCollections } from "./collections.js";
 import { benchCompression } from "./compression.js";
+import { benchPath } from "./path.js";
 import { gzippedSize, heapOf, inBrowser, median, printTable, servePage, takeTurns } from "./tools.js";
 
 const OURS = "holdfast";
@@ -24,6 +25,7 @@ const WORKLOADS = {
 };
 const IMPORTS = {
   holdfast: 'export { createStore } from "holdfast"; export { useStored } from "holdfast/react"',
+  "holdfast/key": 'export { storedKey } from "holdfast/key"; export { useStored } from "holdfast/react"',
   zustand: 'export { create } from "zustand"; export { persist } from "zustand/middleware"',
   jotai: 'export { useAtom } from "jotai"; export { atomWithStorage } from "jotai/utils"',
   "use-local-storage-state": 'export { default } from "use-local-storage-state"',
@@ -202,6 +204,7 @@ const parts = {
     );
   },
 
+  path: benchPath,
   adapters: benchAdapters,
   collections: benchCollections,
 };

@@ -6,6 +6,7 @@ export const root = join(fileURLToPath(import.meta.url), "../..");
 
 const sources = [
   "src/index.ts",
+  "src/key.ts",
   "src/bindings/react/index.ts",
   "src/bindings/vue/index.ts",
   "src/bindings/svelte/index.ts",

@@ -38,13 +38,13 @@ const CURES: Partial<Record<ErrorCode, string>> = {
   UPDATER_FAILED: "Fix the updater",
 };
 
-function cureFor(code: ErrorCode): string | undefined {
+function cureFor(code: ErrorCode): string {
   try {
-    if (process.env.NODE_ENV !== "production") return CURES[code];
+    if (process.env.NODE_ENV !== "production") return CURES[code] ? `. ${CURES[code]}` : "";
   } catch {
     // No bundler has defined `process`.
   }
-  return undefined;
+  return "";
 }
 
 /** Gives anything thrown the key's name, a code (`fallback`, unless the cause tells better) and a cure. */
@@ -52,7 +52,7 @@ export function toStorageError(cause: unknown, fallback: ErrorCode, key: string)
   const { name = "", message = cause } = Object(cause) as Partial<Error>;
   const coded = cause instanceof StorageError;
   const code = coded ? cause.code : QUOTA_NAME.test(name) ? "QUOTA" : fallback;
-  const text = [`${code} at "${key}": ${String(message)}`, cureFor(code)].filter(Boolean).join(". ");
+  const text = `${code} at "${key}": ${String(message)}${cureFor(code)}`;
   return new StorageError(code, text, { key, cause: (coded && cause.cause) || cause });
 }
 

@@ -29,6 +29,17 @@ describeBrowsers("lossless updates", (browser) => {
     }
   });
 
+  test("two tabs on storedKey and two on a store end at 1000", async () => {
+    const tabs = await openTabs(4);
+    for (const tab of tabs.slice(2)) {
+      await tab.evaluate(
+        () => void Object.assign(window, { count: storedKey("app", "count", { default: 0 }) }),
+      );
+    }
+    await raceCount(tabs, 250);
+    await expectEverywhere(tabs, 1000);
+  });
+
   test("appends all survive, in each tab's order", async () => {
     const tabs = await openTabs(4);
     await Promise.all(

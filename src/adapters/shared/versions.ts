@@ -1,6 +1,7 @@
 // A library's `version` and `migrate`, as the version of our entry. Unlike our own steps, theirs may answer later.
 import type { Awaitable, Driver } from "../../core/driver.js";
 import { StorageError } from "../../core/errors.js";
+import { readingBy } from "../../core/format/format.js";
 import type { Schema } from "../../core/format/schema.js";
 import type { CellSpec } from "../../core/key/inside.js";
 import { isPromise, run, type Steps, wait } from "../../core/steps.js";
@@ -101,7 +102,7 @@ function createUpgrader(
     const transact: Driver["transact"] = (key, change) =>
       driver.transact?.(key, (text) => (prepare(text) ? text : change(text)));
     return {
-      format: { ...format, read },
+      format: readingBy(format, read),
       driver: driver.inert
         ? driver
         : { ...driver, get: (key) => run(get(key)), transact: driver.transact && transact },

@@ -5,17 +5,13 @@ import type { StorageError } from "../errors.js";
 import type { Base, Cell, Io, Job, Sent } from "../key/inside.js";
 import { isPromise, run, type Steps, soon, wait } from "../steps.js";
 
-let moment = 1;
-let isPassing = false;
+/** It lasts until the next microtask at the latest, so a later task has another. */
+let moment: { time: number } | undefined;
 
-/** A number that has changed by the next task. */
-function thisMoment(): number {
-  if (!isPassing) {
-    isPassing = true;
-    soon(() => {
-      moment++;
-      isPassing = false;
-    });
+function thisMoment() {
+  if (!moment) {
+    moment = { time: performance.now() };
+    soon(() => (moment = undefined));
   }
   return moment;
 }
@@ -38,7 +34,7 @@ export abstract class Committer<T> implements Io<T> {
   /** An entry that is to be brought up to date though no operation is pending: migrated, expired or erased. */
   outdated: Base<T> | undefined;
   #isOpen = false;
-  #lastLook = 0;
+  #lastLook: object | undefined;
   #isPlanned = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
   /** A driver may report this key's own write before the call returns. That is no news. */
@@ -58,9 +54,9 @@ export abstract class Committer<T> implements Io<T> {
 
   // Reading
 
-  open(turn = this.cell.host.clearing): void {
+  open(turn?: PromiseLike<unknown>): void {
     const { cell } = this;
-    if (!this.#isOpen && !cell.spec.driver.inert) this.#readQuietly(turn);
+    if (!this.#isOpen && !cell.spec.driver.inert) this.#readQuietly(turn ?? cell.host.clearing);
     const { expires } = cell;
     if (!expires || expires > Date.now()) return;
     this.revert();
@@ -72,11 +68,12 @@ export abstract class Committer<T> implements Io<T> {
    * No event tells of a page's own `localStorage.clear()`, so storage is read again: each time, unless the key has
    * listeners, for whom its value must hold still during a render.
    */
-  look(holdsStill = this.cell.isWatched): void {
-    const { base, host, spec, isReplaced } = this.cell;
-    const mayDiffer = spec.driver["~exposed"] && base && !isReplaced;
-    const isFree = !this.job && !this.isAsync && !host.clearing;
-    if (mayDiffer && isFree && !(holdsStill && this.#lastLook === thisMoment())) this.#readQuietly();
+  look(holdsStill?: boolean): void {
+    const { cell } = this;
+    const mayDiffer = cell.base && !cell.isReplaced && cell.spec.driver["~exposed"];
+    if (mayDiffer && !this.job && !this.isAsync && !cell.host.clearing) {
+      if (this.#lastLook !== thisMoment() || !(holdsStill ?? cell.isWatched)) this.#readQuietly();
+    }
     this.open();
   }
 
@@ -167,12 +164,18 @@ export abstract class Committer<T> implements Io<T> {
     const { base } = cell;
     this.#markOpen();
     if (base && text === base.text) cell.receive(base);
-    else this.accept(found ?? cell.decode(text));
+    else this.accept(found ?? this.#decode(text));
     this.sent = undefined;
     this.hasLostTrack = false;
     this.isDue &&= this.hasWork;
     // A change that was received is never written back, or tabs of two releases would answer each other for ever.
     if (!base) this.updateIfOutdated();
+  }
+
+  #decode(text: string | null) {
+    const found = this.cell.decode(text);
+    found.seenAt = thisMoment().time;
+    return found;
   }
 
   /** Takes in an entry that differs from the one that was known. */

@@ -29,13 +29,20 @@ export interface Held extends Omit<Reading<never>, "value"> {
 
 /** The bytes of a key: the seam at which a drop-in supplies another library's. Its methods refuse by throwing. */
 export interface Format<T> {
-  /** A `NEWER` error protects the text from being overwritten. */
+  /** Returns a new object. A `NEWER` error protects the text from being overwritten. */
   read(text: string): Reading<T>;
   /** Returns `held.text` itself where that already says the same, and then nothing is written. */
   write(value: T, stamp: Stamp, held: Held): string;
   /** What a removal leaves: `null`, or a tombstone, which carries the stamp, has no value and is `outdated`. */
   remove?(stamp: Stamp, held: Held): string | null;
 }
+
+/** `format`, with another way to read. */
+export const readingBy = <T>(format: Format<T>, read: Format<T>["read"]): Format<T> => ({
+  read,
+  write: format.write.bind(format),
+  remove: format.remove?.bind(format),
+});
 
 /** What a format has thrown for an entry of a later version carries the entry's stamp. */
 export const stampOn = (cause: unknown): Stamp | undefined => Object(cause)["~stamp"];

@@ -92,10 +92,12 @@ export class Cell<T> {
   }
 
   get expires(): number | undefined {
-    return (this.pending.at(-1) ?? this.base)?.expires;
+    return (this.pending[0] ? this.pending.at(-1) : this.base)?.expires;
   }
 
   get value(): T {
+    const { value } = this.view;
+    if (value !== undefined) return value;
     // On a server even the default is not kept, since one visitor's request could change it.
     return this.spec.driver.inert ? this.spec.makeDefault() : this.view.get(this.#readError);
   }
@@ -251,7 +253,10 @@ export class Cell<T> {
 
   decode(text: string | null): Base<T> {
     try {
-      return text === null ? { text } : { ...this.spec.format.read(text), text, seenAt: performance.now() };
+      if (text === null) return { text };
+      const base = this.spec.format.read(text) as Base<T>;
+      base.text = text;
+      return base;
     } catch (cause) {
       return { ...stampOn(cause), text, error: this.report(cause, "CORRUPT") };
     }

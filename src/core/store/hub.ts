@@ -1,7 +1,7 @@
 import type { Driver } from "../driver.js";
 import type { Cell, Host } from "../key/inside.js";
 import { inBackground } from "../steps.js";
-import type { NewsListener } from "./host.js";
+import { type NewsListener, passOnNews } from "./host.js";
 import { followPage, showExpiry } from "./page.js";
 
 // Timers overflow after 24 days and stand still while a laptop sleeps, so a long life is checked in short steps.
@@ -29,15 +29,29 @@ export interface Hub extends Host {
   pause(): () => void;
 }
 
-export function createHub(driver: Driver, host: Host, onNews?: NewsListener): Hub {
+/** With `root`, the escaped namespace, it passes the news of the medium on to its cells. */
+export function createHub(driver: Driver, host: Host, root?: string): Hub {
   const cells = new Map<string, Cell<unknown> | WeakRef<Cell<unknown>>>();
   const recent: Cell<unknown>[] = [];
   let isWeakeningDue = false;
   const retired: Cell<unknown>[] = [];
   const unsaved = new Set<Cell<unknown>>();
   const held = new Set<object>();
-  const alarms = new WeakMap<Cell<unknown>, ReturnType<typeof inBackground>>();
+  const alarms = new Map<string, ReturnType<typeof inBackground>>();
   let stops: ((() => void) | undefined)[] | undefined;
+
+  const followMedium = (namespace: string): NewsListener => {
+    const prefix = `${namespace}:`;
+    const tellCells = passOnNews(namespace, (storageKey) => {
+      if (storageKey === null) return hub.all();
+      return storageKey.startsWith(prefix) ? hub.named(storageKey.slice(prefix.length)) : [];
+    });
+    return (storageKey, change, wasAway) => {
+      tellCells(storageKey, change, wasAway);
+      hub.onOutsideChange?.(storageKey);
+    };
+  };
+  const onNews = root === undefined ? undefined : followMedium(root);
 
   const listenIfNeeded = () => {
     const isNeeded = cells.size + held.size > 0;
@@ -68,15 +82,17 @@ export function createHub(driver: Driver, host: Host, onNews?: NewsListener): Hu
     recent.splice(0).forEach(weakenIfIdle);
   };
 
-  // By name, so that the timer does not keep the cell alive.
-  const ringIn = (delay: number, name: string) =>
-    inBackground(() => hub.named(name).forEach(showExpiry), delay);
-
   /** A value ends when it is next looked at, or when an alarm has it looked at for its listeners. */
-  const setAlarm = (cell: Cell<unknown>) => {
-    const { expires } = cell;
-    if (alarms.has(cell)) clearTimeout(alarms.get(cell));
-    if (expires) alarms.set(cell, ringIn(Math.min(expires - Date.now(), LONGEST_ALARM), cell.spec.name));
+  const setAlarm = (name: string, expires: number | undefined) => {
+    clearTimeout(alarms.get(name));
+    alarms.delete(name);
+    if (!expires) return;
+    // By name, so that the timer does not keep the cell alive.
+    const ring = () => {
+      alarms.delete(name);
+      hub.named(name).forEach(showExpiry);
+    };
+    alarms.set(name, inBackground(ring, Math.min(expires - Date.now(), LONGEST_ALARM)));
   };
 
   const hub: Hub & { clearing: Hub["clearing"] } = {
@@ -116,7 +132,9 @@ export function createHub(driver: Driver, host: Host, onNews?: NewsListener): Hu
       else unsaved.delete(cell);
       if (cell.isWatched) held.add(cell);
       else if (held.delete(cell)) weakenIfIdle(cell);
-      setAlarm(cell);
+      // A cell that has lost its name must not stop the alarm of the one that has it.
+      const { expires, spec } = cell;
+      if (expires || (alarms.has(spec.name) && hub.find(spec.name) === cell)) setAlarm(spec.name, expires);
       host.onChange?.(cell);
     },
     pause() {

@@ -2,11 +2,11 @@ import { demand } from "../demand.js";
 import type { Driver } from "../driver.js";
 import type { StorageError } from "../errors.js";
 import type { Codec } from "../format/codec.js";
-import { entryFormat } from "../format/entry.js";
+import { EntryFormat } from "../format/entry.js";
 import type { Format } from "../format/format.js";
 import { jsonCodec } from "../format/json.js";
 import { fingerprint, renew, roundTrip } from "../format/round-trip.js";
-import { validate } from "../format/validate.js";
+import { validate, versionOf } from "../format/schema.js";
 import type { CellSpec } from "../key/inside.js";
 import { Identity } from "../values/identity.js";
 import { inDevelopment } from "./development.js";
@@ -22,32 +22,30 @@ export const identityFor = <T>(codec: Codec<T>): Identity<T> =>
     fingerprint: codec === jsonCodec ? undefined : (value) => fingerprint(value, codec),
   });
 
-export function checkDefinition<T>(options: KeyOptions<T>): void {
-  // A ttl is often computed, so production checks it too.
-  const { ttl = 1 } = options;
+/** A ttl is often computed, so production checks it too. */
+export const checkTtl = (ttl: number): void =>
   demand(Number.isFinite(ttl) && ttl > 0 && ttl < MAX_TTL, "a ttl above 0");
-  inDevelopment()?.checkDefinition(options);
-}
 
-/** A class with a format made on demand, since a page may have thousands of keys, most with nothing stored. */
-class NativeSpec<T> implements CellSpec<T> {
+/** A key in our own format. */
+export class NativeSpec<T> implements CellSpec<T> {
+  readonly storageKey: string;
   readonly codec: Codec<T>;
+  format: Format<T>;
   readonly #pristine: KeyOptions<T>["default"];
-  #format: Format<T> | undefined;
 
+  /** `root` is the escaped namespace. A wrong definition throws. */
   constructor(
-    readonly name: string,
-    readonly storageKey: string,
-    readonly options: KeyOptions<T>,
     public driver: Driver,
+    root: string,
+    readonly name: string,
+    readonly options: KeyOptions<T>,
   ) {
+    demand(typeof name === "string" && options && "default" in options, "a key's name and { default }");
+    inDevelopment()?.checkDefinition(options);
+    this.storageKey = `${root}:${name}`;
     this.codec = (options.codec ?? jsonCodec) as Codec<T>;
+    this.format = new EntryFormat(this.codec, options.schema);
     this.#pristine = roundTrip(options.default as T, this.codec);
-  }
-
-  get format(): Format<T> {
-    this.#format ??= entryFormat(this.options, this.codec, () => this.makeDefault());
-    return this.#format;
   }
 
   makeDefault(error?: StorageError): T {
@@ -65,29 +63,26 @@ class NativeSpec<T> implements CellSpec<T> {
     validate(this.options.schema, undefined);
     inDevelopment()?.warnOfRemoval(this.name, this.options);
   }
-
-  /** Lets `adopt` stand between the key and its driver and format. */
-  adopt(markerKey: string): void {
-    const wrapped = this.options.adopt?.["~adopt"](this, {
-      markerKey,
-      codec: this.codec,
-      options: this.options,
-    });
-    this.driver = wrapped?.driver ?? this.driver;
-    this.#format = wrapped?.format ?? this.#format;
-  }
 }
 
-/** What a key of our own format is made from. `root` is the escaped namespace. A wrong definition throws. */
-export function nativeSpec<T>(
+/** With the options that only a store's keys have. */
+export function storeSpec<T>(
   driver: Driver,
   root: string,
   name: string,
   options: KeyOptions<T>,
 ): CellSpec<T> {
-  demand(typeof name === "string" && options && "default" in options, "a key's name and { default }");
-  checkDefinition(options);
-  const spec = new NativeSpec(name, `${root}:${name}`, options, driver);
-  if (options.adopt) spec.adopt(`${root}#adopted:${name}`);
+  const spec = new NativeSpec(driver, root, name, options);
+  const { codec } = spec;
+  const { schema, reconcile, adopt, ttl } = options;
+  if (ttl !== undefined) checkTtl(ttl);
+  if (reconcile) {
+    spec.format = new EntryFormat(codec, schema, (value, storedVersion) =>
+      reconcile(value, { default: spec.makeDefault(), storedVersion, version: versionOf(schema) }),
+    );
+  }
+  // It stands between the key and its driver and format.
+  const adoption = adopt?.["~adopt"](spec, { markerKey: `${root}#adopted:${name}`, codec, options });
+  if (adoption) [spec.driver, spec.format] = [adoption.driver, adoption.format];
   return spec;
 }

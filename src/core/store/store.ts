@@ -11,9 +11,9 @@ import { type Changes, type StoreChange, trackChanges } from "./changes.js";
 import { clear, select, type Which } from "./clear.js";
 import { type Collections, openCollections } from "./collections.js";
 import { inDevelopment } from "./development.js";
-import { createHost, passOnNews } from "./host.js";
+import { createHost } from "./host.js";
 import { createHub, type Hub } from "./hub.js";
-import { nativeSpec } from "./native-spec.js";
+import { storeSpec } from "./native-spec.js";
 import type { KeyOptions, SchemaKeyOptions } from "./options.js";
 import { givesWayTo, passName } from "./succession.js";
 import { createSweeper } from "./sweep.js";
@@ -74,7 +74,6 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
   demand(namespace && typeof namespace === "string", "a namespace");
   demand(!!driver.get && !!driver.set && !!driver.remove, "a driver. Wrap a Storage in fromStorage()");
   const root = escapeNamespace(namespace);
-  const prefix = `${root}:`;
   const sweeper = createSweeper(driver, root, (name) =>
     (hub.find(name) ?? cell(name, { default: 0 })).io.open(),
   );
@@ -82,18 +81,11 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
     ...createHost(driver, root, committersFor(driver, root), onError),
     onOpen: sweeper.startIfDue,
   };
-  const tellCells = passOnNews(root, (storageKey) => {
-    if (storageKey === null) return hub.all();
-    return storageKey.startsWith(prefix) ? hub.named(storageKey.slice(prefix.length)) : [];
-  });
-  const hub: Hub = createHub(driver, host, (storageKey, change, wasAway) => {
-    tellCells(storageKey, change, wasAway);
-    hub.onOutsideChange?.(storageKey);
-  });
-  const changes = trackChanges(hub, prefix);
+  const hub: Hub = createHub(driver, host, root);
+  const changes = trackChanges(hub, `${root}:`);
   const handles: Collections = new Map();
   const cell = <T>(name: string, options: KeyOptions<T>) =>
-    new Cell(hub, nativeSpec(driver, root, name, options));
+    new Cell(hub, storeSpec(driver, root, name, options));
 
   function define(name: string, options: KeyOptions<unknown>, earlier: Cell<unknown> | undefined) {
     const made = cell(name, options);

@@ -3,9 +3,10 @@ import { whenCollected } from "../../core/collected.js";
 import { demand } from "../../core/demand.js";
 import { versionOf } from "../../core/format/schema.js";
 import { findCell } from "../../core/key/inside.js";
+import { inDevelopment } from "../../core/store/development.js";
 import { markerKey } from "../../core/store/host.js";
 import { insideOf } from "../../core/store/inside.js";
-import { checkDefinition } from "../../core/store/native-spec.js";
+import { checkTtl } from "../../core/store/native-spec.js";
 import type { Store, StoreInside } from "../../core/store/store.js";
 import type { Key } from "../../core/stored.js";
 import { watchMedium } from "./news.js";
@@ -35,7 +36,8 @@ function define(store: StoreInside, name: string, options: CollectionOptions<unk
     "functions as id and sort",
   );
   demand(!options.adopt || findCell(options.adopt as Key<unknown>), "a key made by store.key() to adopt");
-  checkDefinition({ ...options, default: undefined, adopt: undefined });
+  if (options.ttl !== undefined) checkTtl(options.ttl);
+  inDevelopment()?.checkDefinition({ ...options, default: undefined, adopt: undefined });
 
   const opened = openCollection(store, name, options, () => {
     const stop = watch(store, name, reference);

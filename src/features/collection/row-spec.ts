@@ -2,7 +2,7 @@
 import type { Driver } from "../../core/driver.js";
 import { StorageError } from "../../core/errors.js";
 import type { Codec } from "../../core/format/codec.js";
-import { entryFormat } from "../../core/format/entry.js";
+import { EntryFormat } from "../../core/format/entry.js";
 import type { Format, Held, Reading, Stamp } from "../../core/format/format.js";
 import { jsonCodec } from "../../core/format/json.js";
 import type { CellSpec } from "../../core/key/inside.js";
@@ -24,7 +24,7 @@ export class Kind<Row> {
     readonly options: CollectionOptions<Row>,
   ) {
     this.codec = (options.codec ?? jsonCodec) as Codec<Row>;
-    this.format = entryFormat({ schema: options.schema }, this.codec, () => undefined as Row);
+    this.format = new EntryFormat(this.codec, options.schema);
     this.idOf = options.id ?? ((row) => (row as { id?: unknown }).id);
   }
 

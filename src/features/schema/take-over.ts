@@ -1,5 +1,6 @@
 // Lets an old entry stand in for a key's own until that is committed, and then retires it.
 import type { Awaitable, Driver } from "../../core/driver.js";
+import { readingBy } from "../../core/format/format.js";
 import type { CellSpec } from "../../core/key/inside.js";
 import { run, type Steps, wait } from "../../core/steps.js";
 
@@ -133,10 +134,7 @@ export function takeOver<T>(
   }
 
   return {
-    format: {
-      ...format,
-      read: (text) => (text === standIn ? readOld(text) : format.read(text)),
-    },
+    format: readingBy(format, (text) => (text === standIn ? readOld(text) : format.read(text))),
     driver: {
       // With whatever tells the server helpers which medium this is.
       ...driver,

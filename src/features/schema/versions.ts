@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { demand } from "../../core/demand.js";
 import { StorageError } from "../../core/errors.js";
 import type { Migrations } from "../../core/format/schema.js";
-import { validate } from "../../core/format/validate.js";
+import { validate } from "../../core/format/schema.js";
 import { isPromise } from "../../core/steps.js";
 
 type Output<S extends StandardSchemaV1> = StandardSchemaV1.InferOutput<S>;

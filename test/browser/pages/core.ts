@@ -1,4 +1,5 @@
 import * as holdfast from "holdfast";
+import { storedKey } from "holdfast/key";
 import { fillStorage, nextTask } from "./tools.js";
 
 const errors = [];
@@ -42,6 +43,7 @@ async function race(key, times, updater) {
 
 Object.assign(window, {
   ...holdfast,
+  storedKey,
   store,
   errors,
   onError,

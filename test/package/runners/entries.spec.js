@@ -23,6 +23,7 @@ import { cookieDriver } from "holdfast/cookie";
 import { backups, exportData, exposeDevtools, importData, mountInspector, usage } from "holdfast/devtools";
 import { indexedDbDriver } from "holdfast/indexeddb";
 import { atomWithStorage, keyOf as keyOfAtom, RESET } from "holdfast/jotai";
+import { storedKey } from "holdfast/key";
 import { assign, field, link, patch, settings } from "holdfast/objects";
 import persistedState, { keyOf as keyOfPinia } from "holdfast/pinia";
 import { useSelected, useStatus, useStored } from "holdfast/react";
@@ -206,6 +207,13 @@ withEachClock((pass) => {
 
   test("holdfast/unstorage", async () => {
     expect(await roundTrip([1], {}, unstorageDriver(createStorage()))).toEqual([1]);
+  });
+
+  test("holdfast/key", async () => {
+    const key = storedKey(namespace, "lone", { default: 0 });
+    key.update((n) => n + 1);
+    await key.flush();
+    expect(createStore(namespace).key("lone", { default: 0 }).get()).toBe(1);
   });
 
   test("holdfast/collection", async () => {

@@ -1,0 +1,3 @@
+import { createStore } from "holdfast";
+
+window.count = createStore("path").key("count", { default: 0 });
