@@ -13,11 +13,15 @@ export interface Declarations {
 
 /** Hidden members that users only pass along. Others, such as "~standard", carry users' own types. */
 const OPAQUE = ["~adopt", "~migrations"];
+/** Hidden members that users neither write nor read, which may go. */
+const UNSEEN = ["~exposed"];
+/** Types that users only pass along, whose members are not public. */
+const OPAQUE_TYPES = ["HandlerStorage"];
 /** Only we make these, so they may gain members, as classes may. Users implement Stored and Driver. */
-const OURS = ["Store", "Key"];
+const OURS = ["Store", "Key", "Collection"];
 /** Users write these, so today's may accept more. They read all other types, so those may not widen. */
 const WRITTEN =
-  /(Options|Props|Definition|Source)$|^(Driver|Codec|StorageLike|Stored|Stores|Fault|JsonSchema)$/;
+  /(Options|Props|Definition|Source|Config)$|^(Driver|Codec|Database|Serializer|StorageLike|Stored|Stores|Fault|JsonSchema)$/;
 
 export function todaysDeclarations(): Declarations {
   const files = new Map<string, string>();
@@ -47,7 +51,9 @@ function comparable(text: string, known: Map<string, Set<string>>, isEarlier: bo
   function rewriteMembers(node) {
     const isClass = ts.isClassDeclaration(node);
     const owner = nameOf(node);
-    let members = [...node.members];
+    if (OPAQUE_TYPES.includes(owner))
+      return `${rewrite(node, node.getStart(), node.members.pos)} opaque: "${owner}" }`;
+    let members = node.members.filter((member) => !UNSEEN.includes(nameOf(member)));
     if (isClass || OURS.includes(owner)) {
       if (isEarlier) known.set(owner, new Set([...(known.get(owner) ?? []), ...members.map(nameOf)]));
       const isKept = (member) =>

@@ -54,7 +54,7 @@ async function later(milliseconds, run) {
   }
 }
 
-export const handovers = {
+const ofKeys = {
   async "values in every codec, by set, update and remove"(a, b, same) {
     for (const [id, [codec, value]] of Object.entries(codecs)) {
       const name = `Ké:y #${id}`;
@@ -198,10 +198,171 @@ export const handovers = {
   },
 };
 
-export const directions = [
-  ["released", "today"],
-  ["today", "released"],
-];
+// The name needs escaping too.
+const NOTES = "no:t#es%";
+
+async function loadRows(release, options = {}, name = NOTES) {
+  const rows = release.collection(release.open(), name, options);
+  await rows.ready();
+  return rows;
+}
+
+async function changeRows(release, change, options = {}, name = NOTES) {
+  const rows = await loadRows(release, options, name);
+  change(rows);
+  await rows.flush();
+}
+
+const putRows = (release, list, ...rest) => changeRows(release, (rows) => rows.put(list), ...rest);
+const readRows = async (...args) => view(await loadRows(...args));
+const withIds = (...ids) => ids.map((id) => ({ id, n: 0 }));
+const bump = (row) => ({ ...row, n: row.n + 1 });
+const rowsInCents = ({ versions, s }) =>
+  versions(s.object({ id: s.number(), euros: s.number() })).to(
+    s.object({ id: s.number(), cents: s.integer() }),
+    ({ id, euros }) => ({ id, cents: euros * 100 }),
+  );
+/** A row is an object, which the other codecs do not take. */
+const rowCodecs = Object.entries(codecs).filter(([id]) => /json|rich|compressed/.test(id));
+
+const ofRows = {
+  async "rows keep their ids and their order, by put, update and remove"(a, b, same) {
+    // In no order that the ids would give.
+    const list = withIds("z", 10, "1", 1, 'é "😀":#%', 2, -1.5, "");
+    await putRows(a, list);
+    same("put", await readRows(b), [[...list], "saved"]);
+
+    for (const [writer, reader, added] of [
+      [b, a, "b"],
+      [a, b, "a"],
+    ]) {
+      const [removed] = list.splice(1, 1);
+      list[0] = bump(list[0]);
+      list[2] = { id: list[2].id, replacedBy: added };
+      list.push(...withIds(added));
+      await changeRows(writer, (rows) => {
+        rows.remove(removed.id);
+        rows.update("z", bump);
+        rows.put([list.at(-1), list[2]]);
+      });
+      same(`changed by ${added}`, await readRows(reader), [[...list], "saved"]);
+    }
+    same("names", await b.open().names(), [NOTES]);
+  },
+
+  async "rows in every codec"(a, b, same) {
+    for (const [id, [codec, value]] of rowCodecs) {
+      const list = [{ id: 1, value: value(1) }];
+      await putRows(a, list, { codec: codec(a) }, id);
+      same(id, await readRows(b, { codec: codec(b) }, id), [list, "saved"]);
+    }
+  },
+
+  async "a row with a ttl ends on time"(a, b, same) {
+    await putRows(a, withIds(1), { ttl: HOUR });
+    await putRows(a, withIds(2));
+    same("before", await later(HOUR - 300_000, () => readRows(b)), [withIds(1, 2), "saved"]);
+    same("after", await later(HOUR + 1000, () => readRows(b)), [withIds(2), "saved"]);
+  },
+
+  async "an earlier row is migrated, and a later one is left alone"(a, b, same) {
+    await putRows(a, [{ id: 1, euros: 2 }]);
+    const addCent = (rows) => rows.update(1, ({ id, cents }) => ({ id, cents: cents + 1 }));
+    await changeRows(b, addCent, { schema: rowsInCents(b) });
+    same("newer", await readRows(a), [[], "newer"]);
+    same("refused", await putRows(a, [{ id: 1, euros: 7 }]).catch(({ code }) => code), "NEWER");
+    same("migrated once", await readRows(a, { schema: rowsInCents(a) }), [[{ id: 1, cents: 201 }], "saved"]);
+  },
+
+  async "a row's backup is listed and cleared"(a, b, same) {
+    const listed = async (release) =>
+      (await release.backups(release.open())).map(({ collection, name, text }) => [collection, name, text]);
+    await putRows(a, withIds(7));
+    await a.driver.set(
+      (await a.driver.keys()).find((key) => key.endsWith(":7")),
+      "{cut",
+    );
+    await putRows(a, withIds(7));
+    same("listed", await listed(b), [[NOTES, "7", "{cut"]]);
+    same("not a row", await readRows(b), [withIds(7), "saved"]);
+    await (await loadRows(b)).clear();
+    same("cleared", [await listed(a), await readRows(a)], [[], [[], "empty"]]);
+  },
+
+  async "a clear drops the rows held before it, and no others"(a, b, same) {
+    for (const [what, clear, others] of [
+      ["the collection", async () => (await loadRows(a)).clear(), withIds("held")],
+      ["the store", () => a.open().clear(), []],
+    ]) {
+      await putRows(b, withIds("stored"));
+      const lists = [await loadRows(b, { delay: HOUR }), await loadRows(b, { delay: HOUR }, "other")];
+      for (const rows of lists) rows.put(withIds("held"));
+      // An asynchronous medium has yet to tell these writes when the last clear was.
+      await loadRows(b);
+      await clear();
+      for (const rows of lists) await rows.flush();
+      same(`after a clear of ${what}`, await readRows(a), [[], "empty"]);
+      same(`others after a clear of ${what}`, (await loadRows(a, {}, "other")).get(), others);
+    }
+    await putRows(b, withIds("later"));
+    same("written after", await readRows(a), [withIds("later"), "saved"]);
+  },
+
+  async "rows that were adopted from a key are not adopted again"(a, b, same) {
+    const adopting = (release) => {
+      const store = release.open();
+      return release.collection(store, NOTES, { adopt: store.key("list", { default: [] }) });
+    };
+    await save(a, "list", withIds(3, 1, 2));
+    const first = adopting(a);
+    await first.ready();
+    first.remove(1);
+    await first.flush();
+    same("adopted", await readRows(b), [withIds(3, 2), "saved"]);
+
+    // A tab from before the collection writes its list back, with one more row.
+    await save(a, "list", withIds(3, 1, 2, 4));
+    const second = adopting(b);
+    await second.ready();
+    await second.flush();
+    same("only the new row", view(second), [withIds(3, 2, 4), "saved"]);
+  },
+
+  async "an export with rows is imported"(a, b, same) {
+    const listOf = (value) => ["z", 1, "1"].map((id) => ({ id, value: value(1) }));
+    for (const [id, [codec, value]] of rowCodecs) await putRows(a, listOf(value), { codec: codec(a) }, id);
+    await putRows(a, [{ id: 1, cents: 250 }], { schema: rowsInCents(a), ttl: HOUR });
+    await putRows(a, withIds(7), {}, "broken");
+    await a.driver.set(
+      (await a.driver.keys()).find((key) => key.endsWith(":7")),
+      "{cut",
+    );
+    await save(a, "count", 3);
+    const file = await a.exportData(a.open());
+    await a.open().clear();
+    same("cleared", await readRows(b), [[], "empty"]);
+
+    const { imported, collections } = await b.importData(b.open(), file);
+    same("key", [imported, await read(b, "count")], [["count"], [3, "saved"]]);
+    same(
+      "report",
+      [collections[NOTES], collections.broken],
+      [
+        { imported: [1], skipped: [] },
+        { imported: [], skipped: [7] },
+      ],
+    );
+    for (const [id, [codec, value]] of rowCodecs) {
+      same(id, await readRows(b, { codec: codec(b) }, id), [listOf(value), "saved"]);
+    }
+    const prices = () => readRows(b, { schema: rowsInCents(b) });
+    same("version", await prices(), [[{ id: 1, cents: 250 }], "saved"]);
+    same("expiry", await later(HOUR + 1000, prices), [[], "empty"]);
+  },
+};
+
+/** By title, the handovers that both releases have the means for. */
+export const handoversOf = (a, b) => ({ ...ofKeys, ...(a.collection && b.collection && ofRows) });
 
 /** A release as a handover takes it. The namespace needs escaping, which both must do alike. */
 export const onMedium = (release, driver, id = "") => ({

@@ -3,7 +3,7 @@ import { combineReducers, configureStore, createSlice } from "@reduxjs/toolkit";
 import * as ourJotai from "holdfast/jotai";
 import * as ourPinia from "holdfast/pinia";
 import * as ourRedux from "holdfast/redux";
-import { jsonSchema, versions } from "holdfast/schema";
+import * as ourSchema from "holdfast/schema";
 import * as ourZustand from "holdfast/zustand";
 import { createStore as createJotaiStore } from "jotai/vanilla";
 import { atomWithStorage } from "jotai/vanilla/utils";
@@ -16,6 +16,9 @@ import { createStore } from "zustand/vanilla";
 
 export const libraries = ["zustand", "redux", "pinia", "jotai"];
 export const oldKeys = { zustand: "todos", redux: "persist:todos", pinia: "todos", jotai: "todos" };
+
+/** Today's entry points. A `holdfast` option gives a released package's in their place. */
+const today = { jotai: ourJotai, pinia: ourPinia, redux: ourRedux, schema: ourSchema, zustand: ourZustand };
 
 const initial = () => ({ items: [] as any[], count: 0 });
 const randomId = () => Math.random().toString(36).slice(2);
@@ -55,14 +58,14 @@ const shout = (state) => ({
 const migrateZustand = (state, from) => (from === 1 ? shout(state) : initial());
 const migrateRedux = async (state, to) =>
   state?._persist.version === 1 && to > 1 ? { ...state, list: shout(state.list) } : state;
-const schemaOf = (release) =>
+const schemaOf = (release, { jsonSchema, versions }) =>
   release > 1 ? versions(jsonSchema({})).to(jsonSchema({}), shout as any) : undefined;
 
 const makers = {
-  zustand(isOriginal, release, options) {
+  zustand(isOriginal, release, options, ours, name) {
     const store: any = createStore(
-      (isOriginal ? persist : (ourZustand.persist as any))(() => ({ ...initial(), draft: "" }), {
-        name: "todos",
+      (isOriginal ? persist : (ours.zustand.persist as any))(() => ({ ...initial(), draft: "" }), {
+        name,
         version: release,
         migrate: migrateZustand,
         partialize: ({ items, count }) => ({ items, count }),
@@ -74,11 +77,11 @@ const makers = {
       state: store.getState,
       run: (name, argument) => store.setState(updater(name, argument)),
       type: (draft) => store.setState({ draft }),
-      key: isOriginal ? undefined : ourZustand.keyOf(store),
+      key: isOriginal ? undefined : ours.zustand.keyOf(store),
     };
   },
 
-  redux(isOriginal, release, options) {
+  redux(isOriginal, release, options, ours, name) {
     const reducers = Object.entries<any>(edits).map(([name, edit]) => [
       name,
       (state, { payload }) => edit(state, payload),
@@ -89,7 +92,7 @@ const makers = {
       draft: (draft = "", { type, payload }: any) => (type === "type" ? payload : draft),
     });
     const config = {
-      key: "todos",
+      key: name,
       version: release,
       migrate: migrateRedux,
       blacklist: ["draft"],
@@ -104,7 +107,7 @@ const makers = {
       reducer: isOriginal ? persistReducer({ ...config, storage, timeout: 0 }, reducer) : reducer,
       middleware: (defaults) => defaults({ serializableCheck: false, immutableCheck: false }),
       enhancers: (defaults) =>
-        defaults({ autoBatch: false }).concat(isOriginal ? [] : ourRedux.persist(config)),
+        defaults({ autoBatch: false }).concat(isOriginal ? [] : ours.redux.persist(config)),
     });
     let persistor;
     const rehydrated = new Promise<void>((resolve) => {
@@ -116,32 +119,35 @@ const makers = {
       state: () => ({ ...store.getState().list, draft: store.getState().draft }),
       run: (name, payload) => store.dispatch({ type: `list/${name}`, payload }),
       type: (payload) => store.dispatch({ type: "type", payload }),
-      key: isOriginal ? undefined : ourRedux.keyOf(store),
+      key: isOriginal ? undefined : ours.redux.keyOf(store),
       rehydrated,
       persistor,
     };
   },
 
-  pinia(isOriginal, release, options) {
-    const pinia = createPinia().use(isOriginal ? createPersistedState() : ourPinia.createPersistedState());
+  pinia(isOriginal, release, options, ours, name) {
+    const pinia = createPinia().use(isOriginal ? createPersistedState() : ours.pinia.createPersistedState());
     createApp({}).use(pinia);
-    const store = defineStore("todos", {
+    const store = defineStore(name, {
       state: () => ({ ...initial(), draft: "" }),
-      persist: { omit: ["draft"], schema: schemaOf(release), ...options },
+      persist: { omit: ["draft"], schema: schemaOf(release, ours.schema), ...options },
     })(pinia);
     return {
       store,
       state: () => store.$state,
       run: (name, argument) => edits[name](store, argument),
       type: (draft) => store.$patch({ draft }),
-      key: isOriginal ? undefined : ourPinia.keyOf(store),
+      key: isOriginal ? undefined : ours.pinia.keyOf(store),
     };
   },
 
-  jotai(isOriginal, release, options) {
+  jotai(isOriginal, release, { storage, ...options }, ours, name) {
     const list = isOriginal
-      ? atomWithStorage("todos", initial())
-      : ourJotai.atomWithStorage("todos", initial(), undefined, { schema: schemaOf(release), ...options });
+      ? atomWithStorage(name, initial())
+      : ours.jotai.atomWithStorage(name, initial(), storage, {
+          schema: schemaOf(release, ours.schema),
+          ...options,
+        });
     const store = createJotaiStore();
     store.sub(list, () => {});
     let draft = "";
@@ -150,13 +156,16 @@ const makers = {
       state: () => ({ ...store.get(list), draft }),
       run: (name, argument) => store.set(list, updater(name, argument)),
       type: (text) => (draft = text),
-      key: isOriginal ? undefined : ourJotai.keyOf(list),
+      key: isOriginal ? undefined : ours.jotai.keyOf(list),
     };
   },
 };
 
-export function openApp(library, { isOriginal = false, release = 1, ...options }: any = {}) {
-  const app = makers[library](isOriginal, release, options);
+export function openApp(
+  library,
+  { isOriginal = false, release = 1, holdfast = today, name = "todos", ...options }: any = {},
+) {
+  const app = makers[library](isOriginal, release, options, holdfast, name);
   const state = () => JSON.parse(JSON.stringify(app.state()));
   const pause = () => Promise.resolve().then(() => {});
   return {

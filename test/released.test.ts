@@ -4,20 +4,11 @@ import ts from "typescript";
 import { createStorage } from "unstorage";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import manifest from "../package.json";
-import { directions, handovers, onMedium } from "./support/handovers.js";
-import {
-  importReleased,
-  importToday,
-  releaseEntries,
-  releaseFolder,
-  releaseManifest,
-} from "./support/release.js";
+import { root } from "../scripts/entries.js";
+import { handoversOf, onMedium } from "./support/handovers.js";
+import { directionsOf, loadBuilds, releases, today } from "./support/release.js";
 
-async function gather(load) {
-  const paths = ["", "/codecs", "/compress", "/schema", "/devtools", "/unstorage"];
-  return Object.assign({}, ...(await Promise.all(paths.map((path) => load(`holdfast${path}`)))));
-}
-const releases = { released: await gather(importReleased), today: await gather(importToday) };
+const builds = await loadBuilds(["codecs", "compress", "schema", "devtools", "unstorage", "collection"]);
 
 function mapStorage(answer) {
   const items = new Map();
@@ -44,13 +35,14 @@ const media = {
 };
 
 describe.each(Object.keys(media))("on %s", (name) => {
-  describe.each(directions)("from %s to %s", (from, to) => {
+  describe.each(releases.flatMap(directionsOf))("from %s to %s", (from, to) => {
     function share() {
       const [create, connect] = media[name];
-      const medium = create(releases[from]);
-      return [releases[from], releases[to]].map((release) => onMedium(release, connect(release, medium)));
+      const medium = create(builds[from]);
+      return [builds[from], builds[to]].map((release) => onMedium(release, connect(release, medium)));
     }
 
+    const handovers = handoversOf(builds[from], builds[to]);
     test.each(Object.keys(handovers))("%s", async (title) => {
       expect.hasAssertions();
       await handovers[title](...share(), (label, actual, expected) =>
@@ -78,29 +70,34 @@ describe.each(Object.keys(media))("on %s", (name) => {
   });
 });
 
-describe("the release's entry points", () => {
+test("every package among the fixtures is tested", () => {
+  const packages = readdirSync(join(root, "test/fixtures/releases")).filter((file) => file.endsWith(".tgz"));
+  expect(packages.sort()).toEqual(releases.map(({ name }) => `holdfast-${name}.tgz`).sort());
+});
+
+describe.each(releases)("the entry points of $name", (release) => {
   test("are all in package.json, for import and require", () => {
     const conditions = ({ exports }) =>
       Object.entries(exports).flatMap(([path, target]) =>
         typeof target === "string" ? path : Object.keys(target).map((condition) => `${path} ${condition}`),
       );
-    expect(conditions(manifest)).toEqual(expect.arrayContaining(conditions(releaseManifest)));
-    expect(releaseEntries).toHaveLength(26);
+    expect(conditions(manifest)).toEqual(expect.arrayContaining(conditions(release.manifest)));
+    expect(release.files.size).toBe(release.counts.entries);
   });
 
-  test.each(releaseEntries.map(({ specifier }) => specifier))("%s has every export", async (specifier) => {
-    const [released, today] = [await importReleased(specifier), await importToday(specifier)];
+  test.each([...release.files.keys()])("%s has every export", async (specifier) => {
+    const [released, current] = [await release.load(specifier), await today.load(specifier)];
     const names = Object.keys(released);
     const kinds = (exports) => Object.fromEntries(names.map((name) => [name, typeof exports[name]]));
     expect(names).not.toEqual([]);
-    expect(kinds(today)).toEqual(kinds(released));
+    expect(kinds(current)).toEqual(kinds(released));
     // Or these tests would compare a release with itself. lz-string is a dependency that both pass on.
-    const shared = names.filter((name) => Object(released[name]) === today[name] && name !== "LZString");
+    const shared = names.filter((name) => Object(released[name]) === current[name] && name !== "LZString");
     expect(shared).toEqual([]);
   });
 
   test("import only their own files and their dependencies", () => {
-    const dist = join(releaseFolder, "dist");
+    const dist = join(release.folder, "dist");
     const outside = readdirSync(dist, { recursive: true, encoding: "utf8" })
       .filter((file) => /\.(js|d\.ts)$/.test(file))
       .flatMap((file) =>
@@ -109,6 +106,9 @@ describe("the release's entry points", () => {
           .importedFiles.map(({ fileName }) => fileName)
           .filter((name) => !(name.startsWith(".") && join(dist, dirname(file), name).startsWith(dist))),
       );
-    expect(new Set(outside)).toEqual(new Set([...Object.keys(releaseManifest.dependencies), "react", "vue"]));
+    const packages = outside.map((name) => name.match(/^(@[^/]+\/)?[^/]+/)![0]);
+    expect(new Set(packages)).toEqual(
+      new Set([...Object.keys(release.manifest.dependencies), ...release.peers]),
+    );
   });
 });

@@ -4,19 +4,19 @@ import { describe, expect, test } from "vitest";
 import { root } from "../scripts/entries.js";
 import { compareDeclarations, todaysDeclarations } from "./support/declarations.js";
 import { examplesOf, typeChecker } from "./support/manual.js";
-import { releaseEntries, releaseFolder } from "./support/release.js";
+import { releases } from "./support/release.js";
 
-const shipped = (pattern) =>
-  readdirSync(releaseFolder, { recursive: true, encoding: "utf8" })
+const shipped = ({ folder }, pattern) =>
+  readdirSync(folder, { recursive: true, encoding: "utf8" })
     .filter((path) => pattern.test(path))
-    .map((path) => [path, readFileSync(join(releaseFolder, path), "utf8")]);
+    .map((path) => [path, readFileSync(join(folder, path), "utf8")]);
 
-const released = {
-  files: new Map(shipped(/\.d\.ts$/)),
+const declarationsOf = (release) => ({
+  files: new Map(shipped(release, /\.d\.ts$/)),
   entries: new Map(
-    releaseEntries.map(({ specifier, file }) => [specifier, relative(releaseFolder, file).slice(0, -3)]),
+    [...release.files].map(([specifier, file]) => [specifier, relative(release.folder, file).slice(0, -3)]),
   ),
-};
+});
 
 // The results that the comparison cannot match while they are generic.
 const inference = `~~~ts
@@ -45,24 +45,32 @@ export const mixed: Key<unknown>[] = [app.key("a", { default: 0 })];
 ~~~`;
 
 describe("today's types", { timeout: 120_000 }, () => {
-  test("serve for every value and type that the first release exported", () => {
-    const { compared, problems } = compareDeclarations(released, todaysDeclarations());
+  let current;
+  test.each(releases)("serve for every value and type that $name exported", (release) => {
+    current ??= todaysDeclarations();
+    const { compared, problems } = compareDeclarations(declarationsOf(release), current);
     expect(problems).toEqual([]);
-    expect(compared).toBe(337);
+    expect(compared).toBe(release.counts.exports);
   });
 
-  // Assignability says nothing of inference, which real programs rely on.
-  test("compile the examples in the first release's manual", () => {
-    const pages = [...shipped(/\.md$/), ["inference.md", inference]];
-    const examples = pages.flatMap(([page, text]) => examplesOf(page, join(root, ".cache"), text));
-    expect(examples.length).toBeGreaterThan(50);
+  // Assignability says nothing of inference, which real programs rely on. One program for all saves time.
+  test("compile the examples in each release's manual", () => {
+    const examplesIn = (page, text) => examplesOf(page, join(root, ".cache"), text);
+    const manuals = releases.map((release) =>
+      shipped(release, /\.md$/).flatMap(([page, text]) => examplesIn(`${release.name}/${page}`, text)),
+    );
+    const examples = [...manuals.flat(), ...examplesIn("inference.md", inference)];
     expect(examples.flatMap(typeChecker(examples))).toEqual([]);
+    expect(manuals.map(({ length }) => length)).toEqual(releases.map(({ counts }) => counts.examples));
   });
 });
 
 describe("the comparison", () => {
-  /** The problems of one entry point, after an edit to a copy of the release's declarations. */
+  const all = releases.map(declarationsOf);
+
+  /** The problems of one entry point, after an edit to a copy of the declarations that first had it. */
   function problemsAfter(specifier, file, from, to) {
+    const released = all.find(({ entries }) => entries.has(specifier));
     const path = `dist/${file}.d.ts`;
     const text = released.files.get(path);
     expect(text).toContain(from);
@@ -70,6 +78,8 @@ describe("the comparison", () => {
     const files = new Map(released.files).set(path, text.replace(from, to));
     return compareDeclarations({ ...released, entries }, { files, entries }).problems.join("\n");
   }
+  const rows = ["holdfast/collection", "features/collection/types"];
+  const server = (file) => ["holdfast/remote/server", `drivers/remote/server/${file}`];
   const settings = ["holdfast/compat/synced-web-settings", "compat/synced-web-settings/stored-settings"];
 
   test.each([
@@ -111,6 +121,14 @@ describe("the comparison", () => {
       "keys?()",
       "close(): void; keys?()",
     ],
+    ["a lost method of collections", /'clear' is missing/, ...rows, "clear(): Promise<void>;", ""],
+    [
+      "a new duty for databases",
+      /Database: .*'end'/,
+      ...server("postgres/upkeep"),
+      "query(",
+      "end(): void; query(",
+    ],
     ["a lost protected member", /_defaultValue/, ...settings, "protected readonly _defaultValue: T;", ""],
   ])("finds %s", (_, problem, ...edit) => {
     expect(problemsAfter(...edit)).toMatch(problem);
@@ -120,6 +138,9 @@ describe("the comparison", () => {
     ["a new shape behind ~adopt", "holdfast", "core/options", "spec: CellSpec<T>", "spec: T[]"],
     ["a new option", "holdfast", "core/options", "ttl?: number;", "ttl?: number; label?: string;"],
     ["a new method of stores", "holdfast", "core/store", "flush()", "close(): void; flush()"],
+    ["a new method of collections", ...rows, "clear()", "close(): void; clear()"],
+    ["a new shape of the handler's storage", ...server("storage"), "changes(", "news("],
+    ["a lost ~exposed", "holdfast/remote", "core/driver", 'readonly "~exposed"?: boolean;', ""],
     ["a new private member", ...settings, "private readonly _callbacks?;", "private other;"],
   ])("allows %s", (_, ...edit) => {
     expect(problemsAfter(...edit)).toBe("");

@@ -1,28 +1,7 @@
-// The first release beside today's source. test/support/release.ts unpacks it before this is bundled.
+// The releases beside today's source. `pageWithBuilds` of test/support/release.ts gives it `builds`.
 import { stringify } from "devalue";
-import { handovers, onMedium } from "../../support/handovers.js";
+import { handoversOf, onMedium } from "../../support/handovers.js";
 import { nextTask } from "./tools.js";
-
-const releases = {
-  released: {
-    ...require("../../../.cache/releases/12281ac/node_modules/holdfast/dist/index.js"),
-    ...require("../../../.cache/releases/12281ac/node_modules/holdfast/dist/codecs/index.js"),
-    ...require("../../../.cache/releases/12281ac/node_modules/holdfast/dist/compress/index.js"),
-    ...require("../../../.cache/releases/12281ac/node_modules/holdfast/dist/schema/index.js"),
-    ...require("../../../.cache/releases/12281ac/node_modules/holdfast/dist/devtools/index.js"),
-    ...require("../../../.cache/releases/12281ac/node_modules/holdfast/dist/cookie/index.js"),
-    ...require("../../../.cache/releases/12281ac/node_modules/holdfast/dist/indexeddb/index.js"),
-  },
-  today: {
-    ...require("holdfast"),
-    ...require("holdfast/codecs"),
-    ...require("holdfast/compress"),
-    ...require("holdfast/schema"),
-    ...require("holdfast/devtools"),
-    ...require("holdfast/cookie"),
-    ...require("holdfast/indexeddb"),
-  },
-};
 
 const drivers = {
   localStorage: "localDriver",
@@ -30,14 +9,14 @@ const drivers = {
   IndexedDB: "indexedDbDriver",
   cookies: "cookieDriver",
 };
-const connect = (name, medium, id) => onMedium(releases[name], releases[name][drivers[medium]](), id);
+const connect = (name, medium, id) => onMedium(builds[name], builds[name][drivers[medium]](), id);
 
 /** Runs a handover in a namespace of its own, and gives its comparisons in a form that keeps their types. */
 async function handOver(title, medium, from, to) {
   const id = Math.random().toString(36).slice(2, 8);
   const comparisons = [];
   const [a, b] = [connect(from, medium, id), connect(to, medium, id)];
-  await handovers[title](a, b, (...comparison) => comparisons.push(comparison));
+  await handoversOf(a, b)[title](a, b, (...comparison) => comparisons.push(comparison));
   // Browsers keep only so many cookies.
   for (const key of await a.driver.keys()) await a.driver.remove(key);
   // Not every browser's driver carries a lone surrogate.
@@ -48,8 +27,8 @@ async function handOver(title, medium, from, to) {
 }
 
 /** Makes this a tab of one release, with `size` counters and a key that holds its writes. */
-async function become(name, medium, size) {
-  const release = connect(name, medium, size);
+async function become(name, medium, size, id) {
+  const release = connect(name, medium, id);
   const store = release.open();
   const counters = Array.from({ length: size }, (_, index) => store.key(`n${index}`, { default: 0 }));
   const held = store.key("held", { default: 0, delay: 600_000 });
@@ -73,4 +52,28 @@ async function race(times) {
   await flushed();
 }
 
-Object.assign(window, { releases, handOver, become, race });
+/** Gives this tab a collection of one release. */
+async function openRows(name, medium) {
+  const release = connect(name, medium, "rows");
+  const store = release.open();
+  Object.assign(window, { store, notes: release.collection(store, "notes") });
+  await notes.ready();
+}
+
+/** Each turn adds 1 to the shared row and to this tab's own, and adds a row. Every other such row is removed. */
+async function raceRows(own, turns) {
+  const bump = (row) => ({ ...row, n: row.n + 1 });
+  notes.put({ id: own, n: 0 });
+  for (let turn = 0; turn < turns; turn++) {
+    notes.update("shared", bump);
+    notes.update(own, bump);
+    notes.put({ id: `${own}.${turn}`, n: 0 });
+    if (turn % 2) notes.remove(`${own}.${turn - 1}`);
+    await (turn % 5 ? nextTask() : flushed());
+  }
+  await flushed();
+}
+
+const titlesOf = (from, to) => Object.keys(handoversOf(builds[from], builds[to]));
+
+Object.assign(window, { titlesOf, handOver, become, race, openRows, raceRows });
