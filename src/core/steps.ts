@@ -53,9 +53,11 @@ export function run<T>(steps: Steps<T>, isWanted?: () => boolean, step = steps.n
 }
 
 /** Rejects with the first failure, once all have ended. */
-export async function allEnded(works: Promise<unknown>[]): Promise<void> {
-  if (works.length > 1) await Promise.allSettled(works);
-  for (const work of works) await work;
+export function allEnded(works: Promise<void>[]): Promise<void> {
+  if (works.length < 2) return Promise.resolve(works[0]);
+  return Promise.allSettled(works).then(async () => {
+    for (const work of works) await work;
+  });
 }
 
 /** Like `queueMicrotask`, which in Chromium costs several times as much. */

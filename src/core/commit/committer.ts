@@ -131,7 +131,7 @@ export abstract class Committer<T> implements Io<T> {
     const { cell, hasLostTrack } = this;
     const answer = asked ?? cell.spec.driver.get(cell.spec.storageKey);
     this.isAsync ||= isPromise(answer);
-    const text = (yield* wait(answer)) ?? null;
+    const text = (isPromise(answer) ? yield* wait(answer) : answer) ?? null;
     this.receive(text);
     const [first] = cell.pending;
     // A clear removes the entry. So there has been none if the entry that the operations were made on is still there.
@@ -221,7 +221,7 @@ export abstract class Committer<T> implements Io<T> {
     if (this.#isPlanned && !isFirst) return;
     const { host, spec } = this.cell;
     const { delay } = spec.options;
-    clearTimeout(this.#timer);
+    this.#stopTimer();
     this.#isPlanned = true;
     // In a microtask at the soonest, so that the writes of one task are one.
     if (delay && !host.closing) this.#timer = setTimeout(() => this.save(), delay);
@@ -231,12 +231,17 @@ export abstract class Committer<T> implements Io<T> {
   save(): void {
     const { cell } = this;
     const { value } = cell.view;
-    clearTimeout(this.#timer);
+    this.#stopTimer();
     this.#isPlanned = false;
     cell.view.showLateEdits();
     this.isDue = this.hasWork;
     this.#advance();
     if (value !== cell.view.value) cell.publish();
+  }
+
+  #stopTimer() {
+    if (this.#timer) clearTimeout(this.#timer);
+    this.#timer = undefined;
   }
 
   /** The write is about to be handed to the driver. Operations that join from here on stay pending. */
@@ -258,8 +263,10 @@ export abstract class Committer<T> implements Io<T> {
     } finally {
       this.#isWriting = false;
     }
-    this.isAsync ||= isPromise(done);
-    yield* wait(done, (late) => this.reportLate(late));
+    if (isPromise(done)) {
+      this.isAsync = true;
+      yield* wait(done, (late) => this.reportLate(late));
+    }
     this.acknowledge();
   }
 

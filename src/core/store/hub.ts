@@ -108,8 +108,9 @@ export function createHub(driver: Driver, host: Host, root?: string): Hub {
     all: () => [...retired, ...[...cells.keys()].flatMap((name) => hub.find(name) ?? [])],
     named(name) {
       const found = hub.find(name);
-      const earlier = retired.filter(({ spec }) => spec.name === name);
-      return found ? [...earlier, found] : earlier;
+      const named = retired.filter(({ spec }) => spec.name === name);
+      if (found) named.push(found);
+      return named;
     },
     add(cell) {
       cells.set(cell.spec.name, cell);

@@ -9,7 +9,7 @@ import { allEnded, run, type Steps } from "../steps.js";
 import type { Key } from "../stored.js";
 import { type Changes, type StoreChange, trackChanges } from "./changes.js";
 import { clear, select, type Which } from "./clear.js";
-import { type Collections, openCollections } from "./collections.js";
+import type { Collections } from "./collections.js";
 import { inDevelopment } from "./development.js";
 import { createHost } from "./host.js";
 import { createHub, type Hub } from "./hub.js";
@@ -116,12 +116,12 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
       saveDrafts();
       return toPromise(clear(hub, root, handles, select(which)));
     },
-    async flush() {
+    flush() {
       saveDrafts();
-      await allEnded([
-        ...[...hub.unsaved].map(flush),
-        ...openCollections(handles).map((handle) => handle.flush()),
-      ]);
+      const flushes = [...hub.unsaved].map(flush);
+      for (const collection of handles.values())
+        flushes.push(collection.deref()?.flush() ?? Promise.resolve());
+      return allEnded(flushes);
     },
   };
 }

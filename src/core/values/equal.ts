@@ -5,10 +5,12 @@ export type PartsOf = (value: object) => ArrayLike<unknown> | undefined;
 
 /** The parts of all that the JSON and rich codecs carry. Only its own codec can look into another class. */
 export const inOrder: PartsOf = (value) => {
+  const contents = contentsOf(value);
+  if (contents) return contents;
   const kind = kindOf(value);
   if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
   if (kind === "ArrayBuffer") return new Uint8Array(value as ArrayBuffer);
-  return /^(RegExp|URL|URLSearchParams)$/.test(kind) ? [String(value)] : contentsOf(value);
+  return /^(RegExp|URL|URLSearchParams)$/.test(kind) ? [String(value)] : undefined;
 };
 
 /** Likewise, where the order of an object's properties does not count. */
