@@ -51,18 +51,18 @@ export function atomWithStorage(
   const isInert = cellOf(opened.key).spec.driver.inert;
   let made: Holder | undefined;
   /** As in the original, the value is a promise while a storage that answers later is read. */
-  let promised: PromiseLike<unknown> | undefined;
+  let loadedValue: PromiseLike<unknown> | undefined;
 
   const holder = () => {
     if (made) return made;
     made = createHolder(opened, initial);
-    promised = storage && made.loading?.then(made.get);
+    loadedValue = storage && made.loading?.then(made.get);
     return made;
   };
   /** The original reads storage at these times too, and the page's own writes to it send no event. */
   const fresh = () => {
     if (made && !made.loading) opened.reread();
-    return (holder().loading && promised) || holder().get();
+    return (holder().loading && loadedValue) || holder().get();
   };
 
   const base = atom<unknown>(UNSET);
@@ -95,9 +95,9 @@ export function atomWithStorage(
         const later = holder().write(change);
         if (isPromise(later)) return later.then(write);
         set(base, holder().get);
-        return promised && whenSaved(opened.key);
+        return loadedValue && whenSaved(opened.key);
       };
-      return holder().loading && promised ? promised.then(() => write(update)) : write(update);
+      return holder().loading && loadedValue ? loadedValue.then(() => write(update)) : write(update);
     },
   );
   keys.set(stored, () => opened.key);

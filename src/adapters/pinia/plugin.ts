@@ -88,7 +88,7 @@ function connect(context: PiniaPluginContext, name: string, options: Persistence
     get: () => store.$state,
     show: live.show,
     writesLate: () => !patches.isInThisTask(),
-    proxies: { unwrap, onChanged: watcher.doubt },
+    proxies: { unwrap, onChanged: watcher.invalidate },
     observe<R>(read: () => R) {
       let copy: R | undefined;
       watcher.run(() => {

@@ -33,7 +33,7 @@ export function createLiveState(store: Store, select: (state: StateTree) => Stat
       if (doubled.has(toRaw(part))) return "another draft";
       return own.has(toRaw(part)) ? "this draft" : "the app";
     },
-    onSucceeded: (part, successor) => successors.add(part, reactive(successor)),
+    onReplaced: (part, successor) => successors.add(part, reactive(successor)),
   };
 
   // The original patches the default's objects too, but never its lists, which $reset() may go back to.

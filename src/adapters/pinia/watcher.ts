@@ -13,7 +13,7 @@ export interface Watcher {
   /** Runs `read`, and watches what that reads and all that it gives. */
   run(read: () => unknown): void;
   /** Has the next run look into that object again. */
-  doubt(part: object): void;
+  invalidate(part: object): void;
 }
 
 /** `onChange` may also be called for an object that has left the state. */
@@ -67,7 +67,7 @@ export function createWatcher(onChange: () => void): Watcher {
         runner();
       }
     },
-    doubt(part) {
+    invalidate(part) {
       const runner = runners.get(toRaw(part));
       if (runner) due.add(runner);
     },

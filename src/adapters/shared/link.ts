@@ -88,8 +88,8 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
     const [taken, overwrote, before, wasLoaded] = [steps, overwrites, agreed, link.isLoaded()];
     const after = takeStock();
     const { last, yields } = ownClear.settle(bridge.writesLate?.());
-    const isVacant = owesInitial || (seen === undefined && !isUnreadable(seen));
-    const isFirst = (isAffirmed && isVacant) || (isGiven && last === "changes");
+    const isEmpty = owesInitial || (seen === undefined && !isUnreadable(seen));
+    const isFirst = (isAffirmed && isEmpty) || (isGiven && last === "changes");
     [steps, overwrites, isAffirmed, isGiven, agreed] = [[], false, false, false, after];
     if (last === "clear") return yieldToClear();
     const hasChanged = isFirst || states.hasBlindSpots() || !equal(before, after);
@@ -123,7 +123,7 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
     write(reread);
     [seen, owesInitial] = [undefined, false];
     follow();
-    ownClear.doubt(catchUp);
+    ownClear.onOtherTabsClear(catchUp);
   }
 
   function show(state: S, copy = states.copyAfresh(state)) {

@@ -59,7 +59,7 @@ export class Mirror {
   }
 
   /** Any object may have been changed in place since it was last copied. So may a copy, by an updater of the key. */
-  doubt({ trustsFrozen = false } = {}): void {
+  invalidate({ trustsFrozen = false } = {}): void {
     this.#round++;
     this.#trustsFrozen = trustsFrozen;
   }

@@ -24,7 +24,7 @@ export interface OwnClear {
   /** Ends the task's changes. With `isLate`, the original would write them only now. */
   settle(isLate?: boolean): Order;
   /** Calls `undo` if news arrives that it was another tab's clear after all. */
-  doubt(undo: () => void): void;
+  onOtherTabsClear(undo: () => void): void;
   /**
    * For changes of `before` that came after a clear. Returns whether the whole state is to be stored again. If it
    * was another tab's clear, only the changes stay, on top of `initial`.
@@ -37,7 +37,7 @@ export function watchOwnClear({ key, isEntryThere }: Opened): OwnClear {
   const lookNow = () => (cell.base?.text ? isEntryThere() : undefined);
   let wasThere: boolean | undefined;
 
-  function doubt(undo: () => void) {
+  function onOtherTabsClear(undo: () => void) {
     // Only localStorage is shared with other tabs, and has the fence.
     if (!cell.spec.driver.fence) return;
     const stop = watchArea(localArea, (gone, change) => {
@@ -59,12 +59,12 @@ export function watchOwnClear({ key, isEntryThere }: Opened): OwnClear {
       if (cameFirst === false) return { last: "changes", yields };
       return { last: cameFirst && !isLate && lookNow() === false ? "clear" : undefined, yields };
     },
-    doubt,
+    onOtherTabsClear,
     restore(before, initial) {
       let [isOwn, isRestored] = [true, false];
       const changesAlone = (stored: unknown) =>
         stored === undefined ? stored : mergeStates(before, stored, deepCopy(initial()));
-      doubt(() => {
+      onOtherTabsClear(() => {
         isOwn = false;
         saveDrafts(cell);
         if (isRestored) key.update(changesAlone);

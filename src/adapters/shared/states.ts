@@ -52,7 +52,7 @@ export function createStates<S>(shape: Shape<S>, asJson: boolean): States<S> {
   const initialPart = () => (first ??= deepCopy(copyOf(initial)));
 
   function copyAfresh(state: S, options?: { trustsFrozen: boolean }) {
-    mirror.doubt(options);
+    mirror.invalidate(options);
     return copyOf(state);
   }
 

@@ -3,10 +3,10 @@ import type { UseMnemonicKeyOptions } from "./types.js";
 
 /** Calls `onMount` with the first value, even under StrictMode only once, and `onChange` with each later one. */
 export function useCallbacks<T>(value: T, options: Pick<UseMnemonicKeyOptions<T>, "onMount" | "onChange">) {
-  const told = useRef<[T]>(undefined);
+  const reported = useRef<[T]>(undefined);
   useEffect(() => {
-    const previous = told.current;
-    told.current = [value];
+    const previous = reported.current;
+    reported.current = [value];
     if (!previous) options.onMount?.(value);
     else if (!Object.is(previous[0], value)) options.onChange?.(value, previous[0]);
   });

@@ -12,7 +12,7 @@ export type Which = readonly string[] | Matcher;
 
 const DAY = 86_400_000;
 
-/** Tells the other tabs, so that they drop the writes that they had queued. */
+/** Tells the other tabs, so that they drop the writes that they have pending. */
 export function* announce(driver: Driver, root: string, marks: string[] | undefined): Steps {
   const earlier = Object.entries(parseMarker(yield* wait(driver.get(markerKey(root)))));
   const now = earlier.reduce((latest, [, time]) => (time >= latest ? time + 1 : latest), Date.now());
@@ -43,7 +43,7 @@ export function select(which: Which | undefined): Selection {
   return { isAll: !which, given, hasKey: matches, hasCollection: matches };
 }
 
-/** Removes entries with their backups and queued writes. Returns the names that were stored. */
+/** Removes entries with their backups and pending writes. Returns the names that were stored. */
 export function* clear(hub: Hub, root: string, handles: Collections, selection: Selection): Steps<string[]> {
   const { driver, clearing: earlier } = hub;
   const { isAll, given, hasKey, hasCollection } = selection;

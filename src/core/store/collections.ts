@@ -14,7 +14,7 @@ export interface CollectionHandle {
   flush(): Promise<void>;
   /** Makes its reads and writes wait. The function that it returns ends that, and reads all again. */
   pause(): () => void;
-  /** Drops the queued writes of some rows, or else shows none at all. Answers once no write is under way. */
+  /** Drops the pending writes of some rows, or else shows none at all. Answers once no write is under way. */
   discard(rows?: Set<string>): Awaitable<unknown>;
 }
 

@@ -97,7 +97,7 @@ describe("names and clear", () => {
     expect(base.get("app#cleared")).toMatch(/^{"\*":\d+}$/);
   });
 
-  test("clear beats queued writes, and keeps later ones even when it is not awaited", async () => {
+  test("clear beats pending writes, and keeps later ones even when it is not awaited", async () => {
     const { store, stored } = setUp();
     const [early, late] = [store.key("early", { default: 0, delay: 50 }), store.key("late", { default: 0 })];
     early.set(1);

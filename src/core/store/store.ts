@@ -38,7 +38,7 @@ export interface Store {
   key<T>(name: string, options: KeyOptions<NoInfer<T>> & { schema: StandardSchemaV1<T> }): Key<T>;
   /** The stored names of keys and collections, without the namespace. */
   names(): Promise<string[]>;
-  /** Removes all names or some, with their backups and every tab's queued writes. Resolves to the names removed. */
+  /** Removes all names or some, with their backups and every tab's pending writes. Resolves to the names removed. */
   clear(which?: Which): Promise<string[]>;
   /** Hears of each change to storage, under any name. */
   listen(listener: (change: StoreChange) => void): () => void;

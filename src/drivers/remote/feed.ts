@@ -24,7 +24,7 @@ export function createFeed(topic: string, send: Send, echo: Echo): Feed {
   const news = createNews(topic);
   const watchers = new Set<{ listener: Listener }>();
   /** The versions of which the listeners have been told, though the server has yet to report them. */
-  const told = new Map<string, Entry["version"]>();
+  const announced = new Map<string, Entry["version"]>();
   /** Nothing that the listeners have read is from before this. */
   let since: number | undefined;
   let hasFailed = false;
@@ -51,7 +51,7 @@ export function createFeed(topic: string, send: Send, echo: Echo): Feed {
       since = Math.min(since ?? clock, clock);
     },
     noteWrite(key, version) {
-      if (watchers.size) told.set(key, version);
+      if (watchers.size) announced.set(key, version);
       echo.outdate(key);
       news.tell(key);
     },
@@ -68,9 +68,9 @@ export function createFeed(topic: string, send: Send, echo: Echo): Feed {
       );
       // A slow read may have brought something older meanwhile.
       if (since === asked) since = clock;
-      const unheard = changed?.filter(({ key, version }) => told.get(key) !== version);
+      const unheard = changed?.filter(({ key, version }) => announced.get(key) !== version);
       const keys = unheard && !hasFailed ? unheard.map(({ key }) => key) : [null];
-      told.clear();
+      announced.clear();
       hasFailed = false;
       keys.forEach(notify);
     },

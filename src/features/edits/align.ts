@@ -15,7 +15,7 @@ export interface Material {
   copy<T>(value: T): T;
   ownerOf(part: object): Owner;
   /** A copy has taken the place of an object of the app's. */
-  onSucceeded(part: object, successor: object): void;
+  onReplaced(part: object, successor: object): void;
 }
 
 type Level = Record<string, unknown>;
@@ -131,7 +131,7 @@ export function alignDraft<T>(draft: T, value: T, material: Material, replaces =
     const successor = copy(Array.isArray(part) ? [] : {});
     fill(successor, part);
     alignInside(successor, wanted, align);
-    if (!replaces && owner === "the app") material.onSucceeded(part, successor);
+    if (!replaces && owner === "the app") material.onReplaced(part, successor);
     return successor;
   };
   return align(draft, value) as T;

@@ -63,7 +63,7 @@ export function createDraft<T>(stored: Stored<T>, first: T, observer: Observer<T
   const material: Material = {
     copy: (value) => observer.observe(deepCopy(value, { made: (part) => makers.set(part, place) })),
     ownerOf: (part) => ownerIn(place, makers.get(observer.sourceOf(part))),
-    onSucceeded(part, successor) {
+    onReplaced(part, successor) {
       successors.add(part, successor);
       observer.goOnObserving?.(part);
     },

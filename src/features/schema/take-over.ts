@@ -37,11 +37,11 @@ export function takeOver<T>(
 
   function* get(): Steps<string | null> {
     let own = (yield* wait(driver.get(storageKey))) ?? null;
-    const isVacant = own === null || (oldKey === storageKey && !isEntry(own));
-    const mayAdopt = isVacant && !(yield* wait(driver.get(markerKey)));
+    const isEmpty = own === null || (oldKey === storageKey && !isEntry(own));
+    const mayAdopt = isEmpty && !(yield* wait(driver.get(markerKey)));
     standIn = mayAdopt ? ((yield* wait(source.get(oldKey))) ?? null) : null;
     // Another tab may have adopted it in place between those reads.
-    if (isVacant && own !== null && own !== standIn) {
+    if (isEmpty && own !== null && own !== standIn) {
       own = (yield* wait(driver.get(storageKey))) ?? null;
       if (own !== standIn || isEntry(own ?? "")) standIn = null;
     }
