@@ -1,6 +1,8 @@
-import { Direct } from "../../core/commit/direct.js";
+import { Committer } from "../../core/commit/committer.js";
+import { prepare, seal } from "../../core/commit/outgoing.js";
 import { callSafely, type ErrorCode, QUOTA_NAME, StorageError } from "../../core/errors.js";
 import { Cell, replace } from "../../core/key/inside.js";
+import type { Steps } from "../../core/steps.js";
 import type { Status } from "../../core/stored.js";
 import type { Backend } from "./backend.js";
 import { parseEnvelope } from "./envelope.js";
@@ -71,6 +73,18 @@ export function newerError(text: string | null, key: string, ceiling?: number): 
   if (version > ceiling) return storageError(`v${version} is stored. Call remove() first`, "NEWER", key);
 }
 
+/** Each write is saved at once, to a storage that answers at once. So no answer is lost, and no page closes first. */
+class AtOnce<T> extends Committer<T> {
+  protected commit() {
+    if (!this.job) this.start(this.#readAndWrite());
+  }
+
+  *#readAndWrite(): Steps {
+    yield* this.read();
+    if (yield* prepare(this)) yield* this.store(seal(this));
+  }
+}
+
 /** `assumed` stands in for the first read. */
 export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slot {
   const { backend } = owner;
@@ -83,7 +97,7 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
 
   const cell = new Cell<string | null>(
     {
-      createCommitter: (own) => new Direct(own),
+      createCommitter: (own) => new AtOnce(own),
       toError: storageError,
       onError(error) {
         unreported = error;

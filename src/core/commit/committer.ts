@@ -44,8 +44,11 @@ export abstract class Committer<T> implements Io<T> {
 
   /** Starts on the work that is due. */
   protected abstract commit(): void;
+
   /** Likewise, in a page that will not live to hear an answer: see closing.ts. */
-  protected abstract commitBeforeClosing(): void;
+  protected commitBeforeClosing(): void {
+    this.commit();
+  }
 
   get hasWork(): boolean {
     const { isAhead, base } = this.cell;

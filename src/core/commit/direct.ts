@@ -18,7 +18,7 @@ export class Direct<T> extends Committer<T> {
     if (!this.job) this.start(this.#readAndWrite());
   }
 
-  protected commitBeforeClosing(): void {
+  protected override commitBeforeClosing(): void {
     this.commit();
     handOver(this, (over) => this.seal(over));
   }

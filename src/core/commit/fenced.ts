@@ -46,7 +46,7 @@ export class Fenced<T> extends Committer<T> {
     if (this.#isAtFence) this.readIfStale();
   }
 
-  protected commitBeforeClosing(): void {
+  protected override commitBeforeClosing(): void {
     if (!this.job) this.start(writeUnfenced(this));
   }
 
