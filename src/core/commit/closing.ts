@@ -11,10 +11,10 @@ export function* writeUnfenced<T>(committer: Committer<T>): Steps {
   yield* committer.read();
   // Bringing an entry up to date can wait for the next page.
   if (!cell.isAhead && cell.base?.value !== undefined) {
-    committer.outdated = undefined;
+    committer.toRewrite = undefined;
     committer.isDue = false;
   }
-  const overwritesFreely = cell.isReplaced && !cell.failedOver;
+  const overwritesFreely = cell.hasPendingSet && !cell.failedOver;
   const marks = overwritesFreely ? undefined : { closing: true, revision: committer.revision || 1 };
   if (yield* prepare(committer)) yield* committer.store(seal(committer, marks));
 }
@@ -26,7 +26,7 @@ function* writeUnread<T>(committer: Committer<T>, base: Base<T>, sealOver: Seal<
   const { driver, storageKey, options } = cell.spec;
   // Storage may differ from `base`, so even an equal value is written.
   const sent = sealOver({ ...base, outdated: true });
-  if (cell.isReplaced && !cell.failedOver && options.sync !== false)
+  if (cell.hasPendingSet && !cell.failedOver && options.sync !== false)
     return yield* committer.store(sent, true);
 
   // Anything else must not erase what it has not seen. A write under way may be stored first, or never.

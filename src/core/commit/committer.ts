@@ -5,7 +5,7 @@ import type { StorageError } from "../errors.js";
 import type { Base, Cell, Io, Job, Sent } from "../key/inside.js";
 import { isPromise, run, type Steps, soon, wait } from "../steps.js";
 
-/** It lasts until the next microtask at the latest, so a later task has another. */
+/** Stands for the code that is running now, with its time. A microtask ends it, so a later task has another. */
 let moment: { time: number } | undefined;
 
 function thisMoment() {
@@ -23,6 +23,7 @@ const clears = /* @__PURE__ */ new WeakMap<object, number>();
 export abstract class Committer<T> implements Io<T> {
   job: Job | undefined;
   sent: Sent<T> | undefined;
+  opensAfter: PromiseLike<unknown> | undefined;
   revision = 0;
   isDue = false;
   /** Storage may have changed since it was read. */
@@ -32,7 +33,7 @@ export abstract class Committer<T> implements Io<T> {
   /** The next entry cannot be judged by the one before: see `loseTrack`. */
   hasLostTrack = false;
   /** An entry that is to be brought up to date though no operation is pending: migrated, expired or erased. */
-  outdated: Base<T> | undefined;
+  toRewrite: Base<T> | undefined;
   #isOpen = false;
   #lastLook: object | undefined;
   #isPlanned = false;
@@ -52,14 +53,14 @@ export abstract class Committer<T> implements Io<T> {
 
   get hasWork(): boolean {
     const { isAhead, base } = this.cell;
-    return isAhead || (!!base && base === this.outdated);
+    return isAhead || (!!base && base === this.toRewrite);
   }
 
   // Reading
 
-  open(turn?: PromiseLike<unknown>): void {
+  open(): void {
     const { cell } = this;
-    if (!this.#isOpen && !cell.spec.driver.inert) this.#readQuietly(turn ?? cell.host.clearing);
+    if (!this.#isOpen && !cell.spec.driver.inert) this.#readQuietly(cell.host.clearing ?? this.opensAfter);
     const { expires } = cell;
     if (!expires || expires > Date.now()) return;
     this.revert();
@@ -73,7 +74,7 @@ export abstract class Committer<T> implements Io<T> {
    */
   look(holdsStill?: boolean): void {
     const { cell } = this;
-    const mayDiffer = cell.base && !cell.isReplaced && cell.spec.driver["~exposed"];
+    const mayDiffer = cell.base && !cell.hasPendingSet && cell.spec.driver["~exposed"];
     if (mayDiffer && !this.job && !this.isAsync && !cell.host.clearing) {
       if (this.#lastLook !== thisMoment() || !(holdsStill ?? cell.isWatched)) this.#readQuietly();
     }
@@ -172,7 +173,7 @@ export abstract class Committer<T> implements Io<T> {
     this.hasLostTrack = false;
     this.isDue &&= this.hasWork;
     // A change that was received is never written back, or tabs of two releases would answer each other for ever.
-    if (!base) this.updateIfOutdated();
+    if (!base) this.rewriteIfOutdated();
   }
 
   #decode(text: string | null) {
@@ -187,10 +188,10 @@ export abstract class Committer<T> implements Io<T> {
     this.cell.receive(found);
   }
 
-  protected updateIfOutdated(): void {
+  protected rewriteIfOutdated(): void {
     const { base, pending } = this.cell;
     if (!base?.outdated || pending[0]) return;
-    this.outdated = base;
+    this.toRewrite = base;
     this.isDue = true;
   }
 
@@ -205,7 +206,7 @@ export abstract class Committer<T> implements Io<T> {
       [],
       text === undefined || (text === cell.base?.text && cell.base.error) ? cell.base : cell.decode(text),
     );
-    this.updateIfOutdated();
+    this.rewriteIfOutdated();
   }
 
   abandon(): Awaitable<void> {
@@ -284,15 +285,15 @@ export abstract class Committer<T> implements Io<T> {
     this.revision = Math.max(this.revision, revision);
     this.isDue &&= this.hasWork;
     if (!isNew) return;
-    // A tombstone goes in a second write.
-    if (!cell.host.closing) this.updateIfOutdated();
+    // If this was a tombstone, a second write removes it.
+    if (!cell.host.closing) this.rewriteIfOutdated();
     cell.host.onWrite?.(cell.spec.storageKey, text);
   }
 
   fail(cause: unknown, error = this.cell.report(cause, "UNAVAILABLE")): void {
     // What became due while the failed write was on its way gets a try of its own.
     if (!this.job?.hasSent) this.isDue = false;
-    this.outdated = undefined;
+    this.toRewrite = undefined;
     this.cell.fail(error, !this.isDue);
   }
 
@@ -336,6 +337,7 @@ export abstract class Committer<T> implements Io<T> {
   #advance() {
     const { host } = this.cell;
     if (host.clearing) return;
+    this.isDue &&= this.hasWork;
     if (!this.isDue) this.readIfStale();
     else if (host.closing) this.commitBeforeClosing();
     else this.commit();

@@ -52,11 +52,11 @@ export class Fenced<T> extends Committer<T> {
 
   /**
    * A fresh `set` may overwrite anything. A failed one must not overwrite what it has not seen. And other tabs are
-   * about to rewrite or remove an outdated entry, so even a `set` over one must be on record.
+   * about to rewrite or remove an outdated entry, so even a `set` over one must have its revision recorded.
    */
   get #dependsOnStorage() {
-    const { isReplaced, pending, failedOver, base } = this.cell;
-    return !isReplaced || !!(pending.at(-1)?.updater || failedOver || base?.outdated);
+    const { hasPendingSet, pending, failedOver, base } = this.cell;
+    return !hasPendingSet || !!(pending.at(-1)?.updater || failedOver || base?.outdated);
   }
 
   protected needsFence(): boolean {
@@ -112,7 +112,7 @@ export class Fenced<T> extends Committer<T> {
   #isBehind({ committed, madeAt }: Turn): boolean {
     const { cell } = this;
     const base = cell.base as Base<T>;
-    // It is at the fence only to be on record.
+    // A `set` needs no stored value. It has come only to have its revision recorded.
     if (!this.#dependsOnStorage && cell.view.value !== undefined) return false;
     // An entry speaks for itself, since WebKit's copy of a cookie can step back from one that it has shown.
     const seen = (base.text !== null && base.revision) || this.revision;
@@ -137,6 +137,6 @@ export class Fenced<T> extends Committer<T> {
     const { value } = cell.decode(erased ?? null);
     const revision = known.text === null ? this.revision + 1 : known.revision;
     cell.receive({ ...known, text: found.text, value, revision, erased, outdated: true });
-    this.updateIfOutdated();
+    this.rewriteIfOutdated();
   }
 }

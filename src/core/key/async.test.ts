@@ -1,6 +1,7 @@
 import { memoryDriver } from "holdfast";
+import { field } from "holdfast/objects";
 import { withLatency } from "holdfast/testing";
-import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { entry, setUp } from "../../../test/support/store.js";
 
 beforeEach(() => void vi.useFakeTimers());
@@ -142,4 +143,30 @@ test("a busy fence gives TIMEOUT, writes nothing unfenced, and is passed when it
   }
   await pass(10_000);
   expect([key.status(), stored("n")]).toEqual([{ state: "saved" }, 1]);
+});
+
+describe.each([
+  ["a set", (key, n) => key.set({ n })],
+  ["a field's set", (key, n) => field(key, "n").set(n)],
+])("a flush() of %s that a later one supersedes", (_, write) => {
+  async function flushBetween(fails) {
+    const base = memoryDriver();
+    const { store, driver } = setUp(withLatency(base, 1));
+    const key = store.key("k", { default: { n: 0 } });
+    key.get();
+    await pass(10);
+    if (fails) driver.fail();
+    write(key, 1);
+    const flushed = key.flush();
+    write(key, 2);
+    const ended = flushed.then(
+      () => JSON.parse(base.get("app:k")).value,
+      ({ code }) => code,
+    );
+    await pass(50);
+    return ended;
+  }
+
+  test("waits for that one", async () => expect(await flushBetween(false)).toEqual({ n: 2 }));
+  test("tells of its failure", async () => expect(await flushBetween(true)).toBe("QUOTA"));
 });

@@ -1,5 +1,5 @@
 // A cell stands behind each key. It knows what storage holds (`base`) and the writes that storage has yet to hold
-// (`pending`). The value and the status follow from those two. It does no I/O: its committer does.
+// (`pending`). The value follows from those two, and the status from them and the last failure. It does no I/O: its committer does.
 import type { Awaitable, Driver } from "../driver.js";
 import { callSafely, type ErrorCode, loggingOnce, type StorageError } from "../errors.js";
 import { stampOn } from "../format/format.js";
@@ -41,15 +41,16 @@ export class Cell<T> {
   pending: Operation<T>[] = [];
   /** The id of the last operation that was made. */
   lastId = 0;
+  /** The id of the last operation that was stored. */
+  acknowledged = 0;
   /** Why the operations are not saved or, without any, why storage could not be read or brought up to date. */
   failure: StorageError | undefined;
   /** What storage held when the operations failed, until the app writes or flushes. */
   failedOver: Base<T> | undefined;
+  /** See `intercept`. Links use it to pass a write on to another key. */
   interceptor: (() => (operation: Operation<T>) => void) | undefined;
   readonly view: View<T>;
   readonly io: Io<T>;
-  /** The id of the last operation that was stored. */
-  #acknowledged = 0;
   /** Why an updater was refused, until the next write. */
   #refusal: StorageError | undefined;
   /** The updaters that were dropped, until a `flush()` has told of them. */
@@ -71,7 +72,7 @@ export class Cell<T> {
   // What follows from `base` and `pending`
 
   /** The pending operations begin with a `set` or `remove`, so the value does not depend on storage. */
-  get isReplaced(): boolean {
+  get hasPendingSet(): boolean {
     return !!this.pending[0] && !this.pending[0].updater;
   }
 
@@ -128,7 +129,7 @@ export class Cell<T> {
 
   // The six things that can happen to it
 
-  /** The app has written. That is its word on an earlier failure, unless storage is still unread. */
+  /** The app has written. That clears an earlier failure, unless storage is still unread. */
   enqueue(operation: Operation<T>): void {
     const [first] = this.pending;
     if (operation.updater) this.pending = operation.prune?.(this.pending) ?? this.pending;
@@ -150,7 +151,7 @@ export class Cell<T> {
 
   /** A read has found `base`: the one that is known, or a new one whose value nobody has touched yet. */
   receive(base: Base<T>): void {
-    if (this.isReplaced) this.base = base;
+    if (this.hasPendingSet) this.base = base;
     else if (base !== this.base) this.#rebase(base);
     this.#forgetFailure();
   }
@@ -159,14 +160,14 @@ export class Cell<T> {
   acknowledge(base: Base<T>, through: number): void {
     this.base = base;
     this.pending = this.pending.filter(({ id }) => id > through);
-    this.#acknowledged = through;
+    this.acknowledged = through;
     // Operations that failed after this write was sent still wait, and now stand on it.
     this.failedOver &&= base;
     if (!this.failedOver) this.failure = undefined;
     this.#forgetFailure();
   }
 
-  /** A read or a write has failed. Unless `isFinal`, a write is under way or due still. */
+  /** A read or a write has failed. `isFinal`: no other try is under way or due. */
   fail(error: StorageError, isFinal?: boolean): void {
     this.failure = error;
     if (isFinal && this.isAhead) this.failedOver ??= this.base ?? { text: null };
@@ -197,7 +198,7 @@ export class Cell<T> {
       if (base) base.value = view.value;
       return;
     }
-    view.undoEdits(this.#acknowledged, this.lastId);
+    view.undoEdits(this.acknowledged, this.lastId);
     if (base?.value !== undefined) base.value = view.startFrom(earlier, base.value);
     let value = base?.value;
     this.pending = pending.filter(({ id, updater, after }) => {

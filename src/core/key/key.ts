@@ -58,7 +58,7 @@ function refuse<T>(cell: Cell<T>, cause: unknown) {
   cell.refuse(error, error.code === "INVALID" ? 0 : undefined);
   // What it changed in place before it threw is taken back.
   const hasEdited = cell.view.identity?.findEdits(cell.value, cell.lastId + 1);
-  if (hasEdited && (cell.base || cell.isReplaced)) cell.rebuild();
+  if (hasEdited && cell.base && !cell.hasPendingSet) cell.rebuild();
   cell.publish();
 }
 
@@ -80,7 +80,7 @@ export function update<T>(cell: Cell<T>, given: Updater<T>): void {
     view.show(updater(current), "updater");
   } catch (cause) {
     // While loading, it saw the default. It may well suit the stored value.
-    if (cell.status.state !== "loading" || cell.isReplaced) return void refuse(cell, cause);
+    if (cell.status.state !== "loading" || cell.hasPendingSet) return void refuse(cell, cause);
   }
   enqueue(cell, { ...traits, updater }, onOperation);
 }
@@ -111,7 +111,8 @@ export function flush<T>(cell: Cell<T>): Promise<void> {
   else io.save();
   return until(cell, () => {
     const { pending, failure } = cell;
-    const isSaved = !io.isConfirming && (pending[0] ? pending[0].id > lastId : !io.hasWork);
+    // An operation that a later one has superseded is saved only with that one.
+    const isSaved = !io.isConfirming && (pending[0] ? cell.acknowledged >= lastId : !io.hasWork);
     const isDone = readsAgain ? failure !== earlier : isSaved;
     if (isDone) cell.throwIfDropped(lastId);
     else if (failure && failure !== earlier) throw failure;

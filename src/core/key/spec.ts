@@ -29,7 +29,7 @@ export interface Sent<T> {
   through: number;
 }
 
-/** All of a key's dealings with its medium. commit/ has one kind for each kind of medium. */
+/** A key's committer, as the key sees it: all its dealings with its medium. */
 export interface Io<T> {
   readonly job: Job | undefined;
   readonly sent: Sent<T> | undefined;
@@ -41,9 +41,11 @@ export interface Io<T> {
   readonly isDue: boolean;
   /** A write is stored, but other tabs are not yet bound to build on it. */
   readonly isConfirming?: boolean;
-  /** Makes sure that the key has been read, and has not expired. The first read waits for `turn`. */
-  open(turn?: PromiseLike<unknown>): void;
-  /** As `open`, for a caller who goes on to use the value. */
+  /** The first read waits for this. */
+  opensAfter?: PromiseLike<unknown>;
+  /** Makes sure that the key has been read, and has not expired. */
+  open(): void;
+  /** As `open`, for a caller who goes on to use the value. With `holdsStill`, it reads at most once in a task. */
   look(holdsStill?: boolean): void;
   /** Storage may have changed. `force` overrides `sync: false`. Answers once the job under way has ended. */
   refresh(force?: boolean): Awaitable<void>;

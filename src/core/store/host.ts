@@ -76,7 +76,7 @@ export function passOnNews(root: string, find: (storageKey: string | null) => Ce
     const cells = find(mayBeCleared ? null : storageKey);
     if (mayBeCleared) for (const { io } of cells) io.loseTrack();
     for (const { io } of cells) io.refresh();
-    // Without one, it is how a driver tells that its medium is back.
+    // Without a `change`, a null key is how a driver tells that its medium is back.
     if (storageKey === null && !mayBeCleared) retry(cells);
   };
 }

@@ -100,7 +100,6 @@ test("a name gives one key, until a later version takes it over", async () => {
   const first = storedKey(app, "size", { default: 1, onError() {} });
   expect(storedKey(app, "size", { default: 2 })).toBe(first);
   first.set(3);
-  await first.flush();
   const schema = versions(s.number()).to(s.string(), (size) => `${size}px`);
   expect(storedKey(app, "size", { default: "", schema }).get()).toBe("3px");
 });

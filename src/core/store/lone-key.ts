@@ -37,6 +37,8 @@ export function openLoneKey(
   const known = cells.get(spec.storageKey);
   if (known && versionOf(options.schema) <= versionOf((known.spec.options as KeyOptions<unknown>).schema))
     return keyOf(known);
+  // The earlier version's writes go first, to be migrated with the rest.
+  known?.io.save();
 
   const gate = createGate(driver, root);
   const host = createHost(driver, root, (cell) => new Fenced(cell, gate), options.onError);

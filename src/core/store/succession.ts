@@ -20,5 +20,5 @@ export function passName(hub: Hub, earlier: Cell<unknown>, later: Cell<unknown>)
   if (onDefined) return void onDefined(keyOf(later));
   hub.retire(earlier);
   io.save();
-  if (io.job) later.io.open(until(earlier, () => !io.job && !io.isDue));
+  if (io.job) later.io.opensAfter = until(earlier, () => !io.job && !io.isDue);
 }

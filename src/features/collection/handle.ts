@@ -21,10 +21,10 @@ export function createHandle<Row>(
     formatOf: (row) => new RowSpec(kind, row),
     unsaved() {
       const failed = [...hub.unsaved].flatMap(
-        ({ spec, view, expires, isAhead, failure, base, isReplaced }) => {
+        ({ spec, view, expires, isAhead, failure, base, hasPendingSet }) => {
           const { name: row, added } = spec as RowSpec<unknown>;
           // The value of one that has not loaded is not known yet.
-          return isAhead && failure && (base || isReplaced)
+          return isAhead && failure && (base || hasPendingSet)
             ? [[row, { value: view.value, expires, added }] as const]
             : [];
         },

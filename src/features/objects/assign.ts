@@ -44,7 +44,7 @@ function assignOne(cell: Cell<unknown>, value: unknown): boolean {
   const { state } = key.status();
   if (!cell.isAhead) {
     if (isStored(cell, value)) return false;
-  } else if (equal(cell.view.value, value, inAnyOrder) && (cell.base || cell.isReplaced)) {
+  } else if (equal(cell.view.value, value, inAnyOrder) && (cell.base || cell.hasPendingSet)) {
     if (state === "unsaved" && Date.now() - (lastRetries.get(cell) ?? 0) >= RETRY_PAUSE) {
       lastRetries.set(cell, Date.now());
       cell.io.save();
