@@ -55,6 +55,8 @@ export interface Driver {
   fence?(key: string, attempt: (committed: number, madeAt?: number) => number | undefined): Awaitable<void>;
   /** Whether updaters that race from several tabs all take effect. */
   readonly lossless?: boolean;
+  /** Only this browser writes the medium. Two tabs that change one part at once then settle that with no report. */
+  readonly local?: boolean;
   /** About how many characters the medium holds, names included. `usage()` shows it. */
   readonly capacity?: number;
   /** True for a browser's medium on a server: keys show their defaults and the driver is never called. */

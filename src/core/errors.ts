@@ -9,7 +9,8 @@ export type ErrorCode =
   | "MIGRATION_FAILED"
   | "UPDATER_FAILED"
   | "UNSUPPORTED"
-  | "TIMEOUT";
+  | "TIMEOUT"
+  | "CONFLICT";
 
 /** Trouble with storage or data. A driver or codec throws one to choose the code; the store adds the key. */
 export class StorageError extends Error {
@@ -69,7 +70,7 @@ export function failingAs<T>(code: ErrorCode, step: () => T): T {
 export function loggingOnce(): (error: StorageError) => void {
   const logged = new Set<ErrorCode>();
   return (error) => {
-    if (!logged.has(error.code)) console.error(error);
+    if (!logged.has(error.code)) console[error.code === "CONFLICT" ? "warn" : "error"](error);
     logged.add(error.code);
   };
 }

@@ -16,7 +16,7 @@ export interface Stored<T> {
   get(): T;
   /** Replaces the value; the last writer wins. */
   set(value: T): void;
-  /** Changes the value without losing other tabs' updates. `updater` is pure and may run again. */
+  /** Changes the value without losing other tabs' updates. `updater` may run again. */
   update(updater: (current: T) => T): void;
   /** Stores the default. */
   reset(): void;
@@ -45,4 +45,11 @@ export interface Key<T> extends Stored<T> {
   readonly name: string;
   /** Its name in the medium. */
   readonly storageKey: string;
+  /** As for any `Stored`. The updater may also edit its argument, and return nothing. */
+  // biome-ignore lint/suspicious/noConfusingVoidType: that is the type of a function with no `return`.
+  update(updater: (current: T) => T | void): void;
+  // Last, since TypeScript infers `T` from the last.
+  update(updater: (current: T) => T): void;
+  /** Drops the writes that have not been saved. The last saved value shows. */
+  discard(): void;
 }

@@ -10,6 +10,7 @@ export function memoryDriver(): Driver {
   };
   return {
     lossless: true,
+    local: true,
     get: (key) => texts.get(key) ?? null,
     set(key, text) {
       texts.set(key, text);

@@ -50,12 +50,13 @@ export function atomWithStorage(
   const opened = openAtomKey(name, initial, storage, options);
   const isInert = cellOf(opened.key).spec.driver.inert;
   let made: Holder | undefined;
+  let wasRead = false;
   /** As in the original, the value is a promise while a storage that answers later is read. */
   let loadedValue: PromiseLike<unknown> | undefined;
 
   const holder = () => {
     if (made) return made;
-    made = createHolder(opened, initial);
+    made = createHolder(opened, initial, () => wasRead);
     loadedValue = storage && made.loading?.then(made.get);
     return made;
   };
@@ -81,6 +82,7 @@ export function atomWithStorage(
   const stored: WritableAtom<unknown, [unknown], unknown> = atom(
     (get) => {
       const value = get(base);
+      wasRead = true;
       if (value !== UNSET) return value;
       return options.getOnInit && !isInert ? fresh() : initial;
     },
@@ -91,8 +93,10 @@ export function atomWithStorage(
         const next = typeof update === "function" ? update(get(stored)) : update;
         return set(base, () => (next === RESET ? initial : next));
       }
+      // Until it is mounted, an atom that has been read shows its initial value, whatever is stored.
+      const showsInitial = wasRead && get(base) === UNSET && !options.getOnInit;
       const write = (change: unknown): unknown => {
-        const later = holder().write(change);
+        const later = holder().write(change, showsInitial);
         if (isPromise(later)) return later.then(write);
         set(base, holder().get);
         return loadedValue && whenSaved(opened.key);

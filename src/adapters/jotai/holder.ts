@@ -9,11 +9,11 @@ export interface Holder {
   readonly loading: PromiseLike<unknown> | undefined;
   get(): unknown;
   /** Takes a value, an updater or RESET. Returns the promise of one that comes later, which it has not stored. */
-  write(update: unknown): PromiseLike<unknown> | undefined;
+  write(update: unknown, showsInitial: boolean): PromiseLike<unknown> | undefined;
   listen(listener: () => void): () => void;
 }
 
-export function createHolder(opened: Opened, initial: unknown): Holder {
+export function createHolder(opened: Opened, initial: unknown, wasRead: () => boolean): Holder {
   const listeners = new Set<() => void>();
   let value = initial;
   const tell = () => {
@@ -33,14 +33,14 @@ export function createHolder(opened: Opened, initial: unknown): Holder {
   let loading: Holder["loading"] = isPromise(loaded) ? loaded.then(() => (loading = undefined)) : undefined;
   const orInitial = (next: unknown) => (next === RESET ? initial : next);
 
-  function write(update: unknown) {
+  function write(update: unknown, showsInitial: boolean) {
     const isUpdater = typeof update === "function";
     const next = isUpdater ? update(value) : update;
     if (isPromise(next)) return next;
     if (next === RESET) link.remove(() => (value = initial));
     else {
-      if (isUpdater) link.record(value, (current) => orInitial(update(current)));
-      else link.overwrite();
+      if (isUpdater) link.record(value, { action: (current) => orInitial(update(current)) });
+      else link.overwrite(showsInitial || (!link.isLoaded() && wasRead()));
       link.affirm();
       value = next;
     }

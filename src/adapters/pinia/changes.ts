@@ -1,8 +1,7 @@
 // Finds the few places where a live state differs from one that shares most of its objects, so that only those are aligned.
 import { toRaw } from "vue";
-import { isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
+import { idOf, isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
 import { deepCopy } from "../../core/values/copy.js";
-import { idOf } from "../../core/values/share.js";
 import { alignDraft, type Material } from "../../features/edits/align.js";
 import { put } from "../../features/edits/fill.js";
 import { matchById } from "../shared/rows.js";

@@ -1,7 +1,6 @@
 // Reads a state past Vue's proxies, which cost many times what the objects behind them do.
 import { isRef, reactive, toRaw, unref } from "vue";
-import { contentsOf, isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
-import { idOf } from "../../core/values/share.js";
+import { contentsOf, idOf, isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
 
 /** The object behind a ref or a proxy. */
 export function unwrap(value: unknown): unknown {

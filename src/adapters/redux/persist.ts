@@ -94,7 +94,10 @@ export function persist(config: PersistConfig): StoreEnhancer<Persisted> {
       // With several of these enhancers, another may be trying the reducer out.
       if (action === PROBE || isReplaying()) return reducer(state, action);
       const next = reduce(state, action, parked);
-      link?.record(withParked(state), isShow ? undefined : (current) => reduceAgain(current, action));
+      link?.record(
+        withParked(state),
+        isShow ? undefined : { action: (current) => reduceAgain(current, action) },
+      );
       if (parked) park(parked, next);
       return next;
     };

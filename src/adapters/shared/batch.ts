@@ -1,14 +1,13 @@
 // One task's changes of a state, and how they are made again on a stored value that they were not made on.
 
+import type { Updater } from "../../core/key/inside.js";
 import { equal, inAnyOrder } from "../../core/values/equal.js";
-import { mergeStates } from "../../features/edits/merge.js";
-import { type Action, replay } from "./replay.js";
+import { type Intent, mergeStates, replay } from "./replay.js";
 import type { States } from "./states.js";
 
 /** A change, with the state that it was made on. The next step's state is its result. */
-export interface Step<S> {
+export interface Step<S> extends Intent<S> {
   state: S;
-  action: Action<S> | undefined;
 }
 
 export interface Batch<S> {
@@ -24,13 +23,19 @@ export interface Batch<S> {
 export function updaterOf<S>(
   { steps, last, before, after, wasLoaded }: Batch<S>,
   { copyOf, copyAfresh, withStored }: States<S>,
-): (stored: unknown) => unknown {
-  const replayStep = (current: S, { state, action }: Step<S>, index: number) => {
-    const shown = (steps[index + 1] ?? { state: last }).state;
-    const concernsKey = !wasLoaded || !equal(copyOf(state), copyOf(shown));
-    return replay(state, shown, current, concernsKey ? action : undefined);
-  };
-  return (stored) => {
+): Updater<unknown> {
+  return (stored, rebasing) => {
+    const { onConflict } = rebasing ?? {};
+    // A backup holds the stored part, and not the state.
+    const ofStates = {
+      ...rebasing,
+      onConflict: onConflict && ((path: string, lost: unknown) => onConflict(path, lost && after)),
+    };
+    const replayStep = (current: S, step: Step<S>, index: number) => {
+      const shown = (steps[index + 1] ?? { state: last }).state;
+      const concernsKey = !wasLoaded || !equal(copyOf(step.state), copyOf(shown));
+      return replay(step.state, shown, current, concernsKey ? step : {}, ofStates);
+    };
     const { state: first } = steps[0] ?? { state: last };
     const start = withStored(stored, first);
     const current = copyOf(start);
@@ -39,7 +44,7 @@ export function updaterOf<S>(
       steps.length && equal(copyOf(first), before, inAnyOrder) && equal(copyOf(last), after, inAnyOrder);
     const next = canReplay
       ? copyAfresh(steps.reduce(replayStep, start))
-      : mergeStates(before, after, current);
+      : mergeStates(before, after, current, rebasing);
     return equal(next, current) ? stored : next;
   };
 }

@@ -1,8 +1,8 @@
 // The codec for a storage that takes values. Its text only tells values apart, and the value itself waits here.
 import type { Codec } from "../../core/format/codec.js";
+import { outlineOf } from "../../core/values/children.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal, inAnyOrder } from "../../core/values/equal.js";
-import { outlineOf } from "../../features/edits/digest.js";
 
 interface Carried {
   outline: string;

@@ -1,9 +1,8 @@
 // What a page on the original library has changed since its state was adopted, made again on ours. Nothing tells
 // which side wrote last, so a part that both have changed is never decided: it stops the whole merge.
-import { isPlainArray, isPlainObject } from "../../core/values/contents.js";
+import { idOf, isPlainArray, isPlainObject } from "../../core/values/contents.js";
 import { equal, inAnyOrder } from "../../core/values/equal.js";
-import { idOf } from "../../core/values/share.js";
-import { mergeEdit } from "../../features/edits/merge.js";
+import { merge } from "../../core/values/merge.js";
 import { elementSum, levelSum, own, type Past, pathInto, placeSum, wasAt } from "./past.js";
 import { rowsById } from "./rows.js";
 
@@ -30,7 +29,7 @@ function mergeRows(theirs: unknown[], ours: unknown[], { atoms }: Past, path: st
   const inTheirOrder = [...new Set([...theirRows.keys(), ...before.keys()])].flatMap(
     (id) => before.get(id) ?? [],
   );
-  return mergeEdit(inTheirOrder, theirs, ours);
+  return merge(inTheirOrder, theirs, ours);
 }
 
 /** `ours` with their changes, or `CLASH`. It changes none of the three, and may hold their parts. */

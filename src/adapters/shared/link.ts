@@ -1,6 +1,14 @@
 // Joins a state library's store to a key: its changes become the key's updates, and the key's changes are shown in it.
 import type { Awaitable } from "../../core/driver.js";
-import { cellOf, saveDraftSoon, saveDrafts } from "../../core/key/inside.js";
+import {
+  cellOf,
+  madeFrom,
+  type Placeholder,
+  peek,
+  saveDraftSoon,
+  saveDrafts,
+  type Updater,
+} from "../../core/key/inside.js";
 import { isPromise } from "../../core/steps.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal } from "../../core/values/equal.js";
@@ -9,7 +17,7 @@ import { followWeakly } from "./follow.js";
 import { hasUnstored, inAMoment } from "./initial.js";
 import type { Opened } from "./open-key.js";
 import { watchOwnClear } from "./own-clear.js";
-import type { Action } from "./replay.js";
+import type { Intent } from "./replay.js";
 import { createStates, type Shape } from "./states.js";
 
 /** The library's side. */
@@ -23,8 +31,8 @@ export interface Bridge<S> extends Shape<S> {
 }
 
 export interface Link<S> {
-  /** Call as `state` gives way to the next. A change without an action is an edit. */
-  record(state: S, action?: Action<S>): void;
+  /** Call as `state` gives way to the next. A change of which nothing more is known is an edit. */
+  record(state: S, intent?: Intent<S>): void;
   /** The state may have been changed in place. */
   touch(): void;
   /**
@@ -35,8 +43,8 @@ export interface Link<S> {
   /** The original would store the state now. So that an id in the initial state lasts, that is stored soon, once. */
   keepInitial(): void;
   owesInitial(): boolean;
-  /** Stores the state over whatever is stored. */
-  overwrite(): void;
+  /** Stores the state over whatever is stored. `isFromInitial`: the app had been shown the initial state in its place. */
+  overwrite(isFromInitial?: boolean): void;
   /** Deletes what is stored. The state stays, unless `reset` changes it, which is not saved. */
   remove(reset?: () => void): void;
   /** Reads storage and shows it. From then on the state follows the key. What `prepare` changes is not saved. */
@@ -59,6 +67,7 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
 
   let steps: Step<S>[] = [];
   let overwrites = false;
+  let placeholder: Placeholder;
   let isAffirmed = false;
   /** As `isAffirmed`, with what may be a copy. */
   let isGiven = false;
@@ -94,25 +103,28 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
     if (last === "clear") return yieldToClear();
     const hasChanged = isFirst || states.hasBlindSpots() || !equal(before, after);
     // Before loading, an action that finds nothing to change may find it in what is stored.
-    if (!hasChanged && !overwrote && (wasLoaded || !taken.some(({ action }) => action))) return;
+    if (!hasChanged && !overwrote && (wasLoaded || !taken.some(({ action, named }) => action ?? named)))
+      return;
 
     owesInitial = false;
     const restoring = last && !overwrote ? ownClear.restore(before, states.initialPart) : undefined;
     const ground = seen;
     const again = updaterOf({ steps: taken, last: bridge.get(), before, after, wasLoaded }, states);
-    const updater = (stored: unknown) => {
+    const updater: Updater<unknown> = (stored, rebasing) => {
       const hasGone = stored === undefined && !isUnreadable(stored);
       if (hasGone && restoring?.()) return after;
       if (hasGone && yields()) return undefined;
-      if (stored !== ground && !isUnreadable(stored)) return again(stored);
+      if (stored !== ground && !isUnreadable(stored)) return again(stored, rebasing);
       return hasChanged ? after : stored;
     };
     // It never changes its argument, so the key need not look for that.
     updater["~traits"] = { isPure: true };
-    write(() => (overwrote ? key.set(after) : key.update(updater)));
+    const seenByApp: Placeholder = overwrote || wasLoaded ? placeholder : [before];
+    placeholder = undefined;
+    write(() => madeFrom(seenByApp, () => (overwrote ? key.set(after) : key.update(updater))));
 
     hasEarlyChanges ||= !stopFollowing;
-    const value = key.get();
+    const value = peek(key);
     const isAsShown = value === after || equal(value, states.copyAfresh(bridge.get()));
     if (isAsShown) seen = value;
     else if (stopFollowing) catchUp();
@@ -135,7 +147,7 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
   }
 
   function catchUp() {
-    seen = key.get();
+    seen = peek(key);
     // What cannot be read is no reason to take anything off the screen.
     if (isUnreadable(seen)) return;
     const state = bridge.get();
@@ -145,13 +157,13 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
   }
 
   function follow() {
-    if (!isWriting && key.get() !== seen) catchUp();
+    if (!isWriting && peek(key) !== seen) catchUp();
   }
 
   function start() {
     if (isStopped) return;
     write(() => takeLateWrite(states.initialPart));
-    seen = key.get();
+    seen = peek(key);
     stopFollowing ??= followWeakly(key, follow);
     // Early changes are in what is stored now. A `merge` that adds to the state would add them twice.
     const state = hasEarlyChanges ? states.withStored(undefined, bridge.get()) : bridge.get();
@@ -167,8 +179,8 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
   }
 
   const link: Link<S> = {
-    record(state, action) {
-      if (!cell.spec.driver.inert) steps.push({ state, action });
+    record(state, intent) {
+      if (!cell.spec.driver.inert) steps.push({ ...intent, state });
       link.keepInitial();
       link.touch();
     },
@@ -194,7 +206,8 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
       });
     },
     owesInitial: () => owesInitial,
-    overwrite() {
+    overwrite(isFromInitial) {
+      if (isFromInitial && !overwrites) placeholder = [states.initialPart()];
       overwrites = true;
       link.touch();
     },

@@ -7,8 +7,8 @@ import { cellOf, saveDrafts } from "../../core/key/inside.js";
 import { inBackground } from "../../core/steps.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { localArea, watchArea } from "../../drivers/web-storage/web-storage.js";
-import { mergeStates } from "../../features/edits/merge.js";
 import type { Opened } from "./open-key.js";
+import { mergeStates } from "./replay.js";
 
 /** How one task's changes stand to a clear. */
 export interface Order {

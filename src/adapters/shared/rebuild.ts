@@ -1,9 +1,9 @@
 // Gives a stored JSON value the form of the app's own state, and makes new objects only where the two differ.
-import { isPlainArray, isPlainObject } from "../../core/values/contents.js";
+import { idOf, isPlainArray, isPlainObject } from "../../core/values/contents.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal } from "../../core/values/equal.js";
-import { idOf, share } from "../../core/values/share.js";
-import { mergeEdit } from "../../features/edits/merge.js";
+import { merge } from "../../core/values/merge.js";
+import { share } from "../../core/values/share.js";
 import type { Mirror } from "./mirror.js";
 import { matchById } from "./rows.js";
 
@@ -25,7 +25,7 @@ function rebuildRows(live: unknown[], copy: unknown[], stored: unknown[], mirror
   if (matches) return stored.map((row, at) => rebuild(live[matches[at]?.index ?? -1], row, mirror));
   if (equal(copy, live)) return stored.map((row, at) => rebuild(live[at], row, mirror));
   // Rows hold more than JSON does, such as dates, and only their contents tell which have moved.
-  return share(live, mergeEdit(copy, deepCopy(stored), live));
+  return share(live, merge(copy, deepCopy(stored), live));
 }
 
 /** `live`, changed so that its copy is `stored`. It changes neither, and holds no object of `stored`. */

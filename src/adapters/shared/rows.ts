@@ -1,4 +1,4 @@
-import { idOf } from "../../core/values/share.js";
+import { idOf } from "../../core/values/contents.js";
 
 /** There is no answer unless ids tell all of `rows` apart. */
 export function rowsById(rows: unknown[]): Map<unknown, unknown> | undefined {

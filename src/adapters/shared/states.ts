@@ -3,10 +3,10 @@ import { isPlainObject } from "../../core/values/contents.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal, inAnyOrder } from "../../core/values/equal.js";
 import { share } from "../../core/values/share.js";
-import { mergeStates } from "../../features/edits/merge.js";
 import { withoutRevived } from "./initial.js";
 import { Mirror, type Proxies } from "./mirror.js";
 import { rebuild } from "./rebuild.js";
+import { mergeStates } from "./replay.js";
 
 /** How a state and its stored part belong together. */
 export interface Shape<S> {

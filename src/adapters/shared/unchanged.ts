@@ -1,7 +1,6 @@
-import { isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
+import { labelsOf } from "../../core/values/children.js";
+import { idOf, isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
 import { equal } from "../../core/values/equal.js";
-import { idOf } from "../../core/values/share.js";
-import { labelsOf } from "../../features/edits/rows.js";
 
 /** Whether `read` may be what a storage has made of `live`, and not of another row that it has put in that place. */
 function resembles(read: unknown, live: unknown): boolean {

@@ -106,6 +106,9 @@ export function valueMedium(
     inert: isFakedWindow(),
     "~exposed": true,
     lossless: false,
+    get local() {
+      return !!item.records;
+    },
     get: (key) => run(get(key)),
     set: (key, text) => run(set(key, text)),
     remove: (key) => run(remove(key)),

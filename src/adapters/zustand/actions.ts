@@ -1,8 +1,7 @@
 // What a call of `set` does to a state, as a function that can run again.
 import { isObject } from "../../core/values/contents.js";
 import { deepCopy } from "../../core/values/copy.js";
-import { mergeStates } from "../../features/edits/merge.js";
-import type { Action } from "../shared/replay.js";
+import type { Action, Intent } from "../shared/replay.js";
 
 function applied<S>(state: S, given: unknown, replace: boolean | undefined): S {
   return ((replace ?? !isObject(given)) ? given : { ...state, ...(given as object) }) as S;
@@ -32,8 +31,7 @@ export function namesIn(given: unknown, before: unknown): [names: string[], mayB
  * `set(object)` before the state has loaded. A plain value that it names is meant, even if the initial state had it
  * too. Not where it names everything, as `{ ...get(), a }` does.
  */
-export function earlyEdit<S>(given: unknown, replace: boolean | undefined, before: S): Action<S> | undefined {
+export function earlyEdit<S>(given: unknown, before: S): Intent<S> | undefined {
   if (!isObject(given) || Object.keys(Object(before)).every((name) => name in given)) return undefined;
-  const named = Object.fromEntries(Object.entries(given).filter(([, part]) => !isObject(part)));
-  return (state) => ({ ...mergeStates(before, applied(before, given, replace), state), ...named });
+  return { named: Object.fromEntries(Object.entries(given).filter(([, part]) => !isObject(part))) };
 }

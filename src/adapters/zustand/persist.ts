@@ -88,7 +88,7 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
     const recorded = (fn: Action<unknown>, replace: boolean | undefined) => (state: unknown) => {
       const action = actionOf(fn, replace, state !== get());
       const result = fn(state);
-      link?.record(get(), readingItsState(action));
+      link?.record(get(), { action: readingItsState(action) });
       link?.affirm(...namesIn(result, get()));
       return result;
     };
@@ -98,7 +98,7 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
       (change, replace, ...rest) => {
         if (isReplaying()) return undefined;
         const isFunction = typeof change === "function";
-        if (!isFunction) link?.record(get(), link.isLoaded() ? undefined : earlyEdit(change, replace, get()));
+        if (!isFunction) link?.record(get(), link.isLoaded() ? undefined : earlyEdit(change, get()));
         if (!isFunction) link?.affirm(...namesIn(change, get()));
         pass(isFunction ? recorded(change as Action<unknown>, replace) : change, replace, ...rest);
         return isAsync ? whenSaved(opened.key) : undefined;

@@ -1,4 +1,5 @@
 import * as React from "react";
+import { madeFrom, type Placeholder } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
 import { useServerValues } from "./server-values.js";
 
@@ -12,15 +13,24 @@ export interface UseStoredOptions<T> {
 }
 
 /** A function is an updater, and so is lossless across tabs. */
-export type SetStored<T> = (next: T | ((current: T) => T)) => void;
+// biome-ignore lint/suspicious/noConfusingVoidType: an updater may edit its argument and return nothing.
+export type SetStored<T> = (next: T | ((current: T) => T | void)) => void;
 
-const bind = <T>({
-  set,
-  update,
-  reset,
-  remove,
-}: Stored<T>): [SetStored<T>, { reset(): void; remove(): void }] => [
-  (next) => (typeof next === "function" ? update(next as (current: T) => T) : set(next)),
+/** What the component's last render has shown. */
+interface Rendered {
+  isMounted: boolean;
+  /** Set if that was what a server would show. An effect of that render may make a value from it. */
+  placeholder?: Placeholder;
+}
+
+const bind = <T>(
+  { set, update, reset, remove }: Stored<T>,
+  rendered: Rendered,
+): [SetStored<T>, { reset(): void; remove(): void }] => [
+  (next) => {
+    if (typeof next === "function") update(next as (current: T) => T);
+    else madeFrom(rendered.placeholder, () => set(next));
+  },
   { reset, remove },
 ];
 
@@ -34,18 +44,23 @@ export function useStored<T>(
   key: Stored<T>,
   { serverValue, hydration, suspense }: UseStoredOptions<NoInfer<T>> = {},
 ): [value: T, set: SetStored<T>, actions: { reset(): void; remove(): void }] {
-  const mounted = React.useRef(hydration !== "client-only");
-  const [set, actions] = React.useMemo(() => bind(key), [key]);
+  const rendered = React.useRef<Rendered>({ isMounted: hydration !== "client-only" }).current;
+  const [set, actions] = React.useMemo(() => bind(key, rendered), [key, rendered]);
   const serverValues = useServerValues();
   if (suspense) suspendWhileLoading(key);
-  const onServer = () => (serverValue === undefined ? key.initial(serverValues()) : serverValue);
+  rendered.placeholder = undefined;
+  const onServer = () => {
+    const value = serverValue === undefined ? key.initial(serverValues()) : serverValue;
+    rendered.placeholder = [value];
+    return value;
+  };
   let { listen, get } = key;
-  if (!mounted.current) {
+  if (!rendered.isMounted) {
     const placeholder = onServer();
-    get = () => (mounted.current ? key.get() : placeholder);
+    get = () => (rendered.isMounted ? key.get() : placeholder);
     listen = (rerender) => {
       // React reads the snapshot again once it has subscribed.
-      mounted.current = true;
+      rendered.isMounted = true;
       return key.listen(rerender);
     };
   }

@@ -1,5 +1,6 @@
 import { untrack } from "svelte";
 import { whenCollected } from "../../core/collected.js";
+import { peek as peekKey } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
 import { createDraft, type Draft } from "../../features/edits/draft.js";
 import { createProxies, sourceOf } from "./proxies.js";
@@ -22,7 +23,7 @@ const catchingUp = (held: WeakRef<{ catchUp(): void }>) => () => held.deref()?.c
 
 function open<T>(key: Stored<T>): LiveDraft<T> {
   const root = createSignal();
-  let shown = key.get();
+  let shown = peekKey(key);
   const draft: Draft<T> = createDraft(key, shown, {
     observe: createProxies(() => live.touch()),
     sourceOf,
@@ -38,7 +39,7 @@ function open<T>(key: Stored<T>): LiveDraft<T> {
     // Each proxy leads here, so the key is followed for as long as the app holds any part of the value.
     touch: draft.touch,
     catchUp() {
-      const latest = key.get();
+      const latest = peekKey(key);
       if (Object.is(latest, shown)) return;
       shown = latest;
       draft.show(latest);

@@ -10,6 +10,7 @@ import {
   toValue,
   watch,
 } from "vue";
+import { madeFrom, type Placeholder } from "../../core/key/inside.js";
 import { isInert } from "../../features/objects/field.js";
 import { afterHydration, hydratingComponent, injectMounts } from "./hydration.js";
 
@@ -71,6 +72,8 @@ function open<K, V>(key: K, aspect: Aspect<K, V>, changed: () => void) {
   const stops: (() => void)[] = [];
   let isOpen = true;
   let placeholder: Display<V> | undefined;
+  /** Set once the app has read that. */
+  let rendered: Placeholder;
 
   const holdUntilMounted = (instance: ComponentInternalInstance) => {
     const display = aspect.display(key, aspect.initial(key), changed, true);
@@ -91,10 +94,13 @@ function open<K, V>(key: K, aspect: Aspect<K, V>, changed: () => void) {
   return {
     get() {
       const reader = hydratingComponent();
-      return (reader ? (placeholder ?? holdUntilMounted(reader)) : main).get();
+      const display = reader ? (placeholder ?? holdUntilMounted(reader)) : main;
+      const value = display.get();
+      if (display === placeholder) rendered ??= [aspect.initial(key)];
+      return value;
     },
     set(value: V) {
-      if (main === placeholder) aspect.set?.(key, value);
+      if (placeholder) madeFrom(rendered, () => aspect.set?.(key, value));
       else main.set?.(value);
     },
     stop() {

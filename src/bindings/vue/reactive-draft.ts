@@ -1,4 +1,5 @@
 import { effectScope, isReactive, reactive, toRaw, watch } from "vue";
+import { peek, unseen } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
 import { isObject } from "../../core/values/contents.js";
 import { createDraft } from "../../features/edits/draft.js";
@@ -10,7 +11,7 @@ type OnShown = (isReplaced: boolean) => void;
 const detached = <R>(work: () => R) => effectScope(true).run(work);
 
 /** A key's value as a reactive object whose changes are saved. It follows the key while it has followers. */
-function openDraft<T>(key: Stored<T>, first: T) {
+function openDraft<T>(key: Stored<T>, first: T, isPlaceholder: boolean) {
   const followers = new Set<OnShown>();
   let stopFollowing: (() => void) | undefined;
   let watched: { root: T; stop?(): void } | undefined;
@@ -22,32 +23,37 @@ function openDraft<T>(key: Stored<T>, first: T) {
     draft.touch();
   };
 
-  const draft = createDraft(key, first, {
-    observe: (value) => (isObject(value) ? (reactive(value) as typeof value) : value),
-    sourceOf: toRaw,
-    peek: (root, work) => work(toRaw(root)),
-    rearm(root) {
-      if (watched && watched.root === root) return;
-      watched?.stop?.();
-      const start = () => watch(root as object, onChange, { deep: true, flush: "sync" });
-      watched = { root, stop: isReactive(root) ? detached(start) : undefined };
+  const draft = createDraft(
+    key,
+    first,
+    {
+      observe: (value) => (isObject(value) ? (reactive(value) as typeof value) : value),
+      sourceOf: toRaw,
+      peek: (root, work) => work(toRaw(root)),
+      rearm(root) {
+        if (watched && watched.root === root) return;
+        watched?.stop?.();
+        const start = () => watch(root as object, onChange, { deep: true, flush: "sync" });
+        watched = { root, stop: isReactive(root) ? detached(start) : undefined };
+      },
+      goOnObserving(part) {
+        const shallow = () => (Array.isArray(part) ? [...part] : { ...part });
+        detached(() => watch(shallow, () => draft.touch(), { flush: "sync" }));
+      },
+      onShown(isReplaced) {
+        for (const follower of followers) follower(isReplaced);
+      },
     },
-    goOnObserving(part) {
-      const shallow = () => (Array.isArray(part) ? [...part] : { ...part });
-      detached(() => watch(shallow, () => draft.touch(), { flush: "sync" }));
-    },
-    onShown(isReplaced) {
-      for (const follower of followers) follower(isReplaced);
-    },
-  });
+    isPlaceholder,
+  );
 
   return {
     draft,
     isFollowed: () => followers.size > 0,
     follow(follower: OnShown) {
       followers.add(follower);
-      if (stopFollowing) draft.show(key.get());
-      else stopFollowing = key.subscribe(draft.show);
+      if (stopFollowing) draft.show(peek(key));
+      else stopFollowing = unseen(() => key.subscribe(draft.show));
       return () => {
         followers.delete(follower);
         if (followers.size) return;
@@ -69,7 +75,7 @@ export function reactiveDraft<T>(
   onShown: OnShown,
 ): Display<T> {
   const found = shared.get(key) as ReturnType<typeof openDraft<T>> | undefined;
-  const opened = !isPlaceholder && found?.isFollowed() ? found : openDraft(key, first);
+  const opened = !isPlaceholder && found?.isFollowed() ? found : openDraft(key, first, isPlaceholder);
   if (!isPlaceholder) shared.set(key, opened);
   return { get: opened.draft.get, set: opened.draft.set, follow: () => opened.follow(onShown) };
 }

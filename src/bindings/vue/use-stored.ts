@@ -1,4 +1,5 @@
 import type { MaybeRefOrGetter, Ref, WritableComputedRef } from "vue";
+import { peek } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { follow } from "./follow.js";
@@ -31,7 +32,7 @@ export function useStored<T>(source: MaybeRefOrGetter<Stored<T>>): WritableCompu
       return deepCopy(shown);
     },
     current: (key) => {
-      shown = key.get();
+      shown = peek(key);
       return shown;
     },
     set: (key, value) => key.set(deepCopy(value)),

@@ -1,7 +1,7 @@
 import { Committer } from "../../core/commit/committer.js";
 import { prepare, seal } from "../../core/commit/outgoing.js";
 import { callSafely, type ErrorCode, QUOTA_NAME, StorageError } from "../../core/errors.js";
-import { Cell, replace } from "../../core/key/inside.js";
+import { Cell } from "../../core/key/inside.js";
 import type { Steps } from "../../core/steps.js";
 import type { Status } from "../../core/stored.js";
 import type { Backend } from "./backend.js";
@@ -196,7 +196,9 @@ export function createSlot(owner: SlotOwner, key: string, assumed?: string): Slo
       limit = ceiling;
       // A removal reads nothing, so that an entry which the storage cannot read can still be deleted.
       assumed = text === null ? (stored() ?? "") : undefined;
-      replace(cell, text ?? undefined, text === null);
+      const after = text ?? undefined;
+      cell.view.show(after, "set");
+      cell.enqueue({ id: cell.lastId + 1, after, base: cell.base, clearedAt: 0 });
       cell.io.save();
       assumed = refusal = undefined;
       owner.onActivity?.(`${text === null ? "remove" : "set"}:${key}`);

@@ -1,6 +1,7 @@
 // A closing page does not live to hear an answer: it cannot wait at the fence, nor for a read. So it writes in a way
 // that does no harm if its copy of storage is stale. repair.ts is what the other tabs then do.
-import type { Base, Sent } from "../key/inside.js";
+import type { Base, Cell, Sent } from "../key/inside.js";
+import { hasLosersToKeep } from "../key/inside.js";
 import { type Steps, wait } from "../steps.js";
 import type { Committer } from "./committer.js";
 import { prepare, seal, wouldOverwrite } from "./outgoing.js";
@@ -19,6 +20,8 @@ export function* writeUnfenced<T>(committer: Committer<T>): Steps {
   if (yield* prepare(committer)) yield* committer.store(seal(committer, marks));
 }
 
+const mustReadFirst = <T>(cell: Cell<T>) => wouldOverwrite(cell) || hasLosersToKeep(cell);
+
 type Seal<T> = (over: Base<T>) => Sent<T>;
 
 function* writeUnread<T>(committer: Committer<T>, base: Base<T>, sealOver: Seal<T>): Steps {
@@ -26,7 +29,8 @@ function* writeUnread<T>(committer: Committer<T>, base: Base<T>, sealOver: Seal<
   const { driver, storageKey, options } = cell.spec;
   // Storage may differ from `base`, so even an equal value is written.
   const sent = sealOver({ ...base, outdated: true });
-  if (cell.hasPendingSet && !cell.failedOver && options.sync !== false)
+  const mayCollide = cell.pending.some(({ adds }) => adds) && !driver.local;
+  if (cell.hasPendingSet && !cell.failedOver && !mayCollide && options.sync !== false)
     return yield* committer.store(sent, true);
 
   // Anything else must not erase what it has not seen. A write under way may be stored first, or never.
@@ -41,7 +45,7 @@ function* writeUnread<T>(committer: Committer<T>, base: Base<T>, sealOver: Seal<
 export function handOver<T>(committer: Committer<T>, sealOver: Seal<T>): void {
   const { cell, isDue, job } = committer;
   const { base, spec } = cell;
-  if (isDue && job && spec.driver.swap && base && !base.error && !wouldOverwrite(cell))
+  if (isDue && job && spec.driver.swap && base && !base.error && !mustReadFirst(cell))
     committer.start(writeUnread(committer, base, sealOver));
 }
 
@@ -49,7 +53,7 @@ export function handOver<T>(committer: Committer<T>, sealOver: Seal<T>): void {
 export function canHandOverAll<T>(committers: Committer<T>[]): boolean {
   try {
     for (const committer of committers) if (committer.cell.base) seal(committer);
-    return !committers.some(({ cell }) => cell.isBarred || wouldOverwrite(cell));
+    return !committers.some(({ cell }) => cell.isBarred || mustReadFirst(cell));
   } catch {
     return false;
   }

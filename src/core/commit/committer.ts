@@ -34,6 +34,10 @@ export abstract class Committer<T> implements Io<T> {
   hasLostTrack = false;
   /** An entry that is to be brought up to date though no operation is pending: migrated, expired or erased. */
   toRewrite: Base<T> | undefined;
+  /** An entry has arrived since the page loaded, perhaps from a newer release. */
+  mayHoldUnknown = false;
+  /** The backups of a value that was removed are being removed too. */
+  #isSettling = false;
   #isOpen = false;
   #lastLook: object | undefined;
   #isPlanned = false;
@@ -54,6 +58,10 @@ export abstract class Committer<T> implements Io<T> {
   get hasWork(): boolean {
     const { isAhead, base } = this.cell;
     return isAhead || (!!base && base === this.toRewrite);
+  }
+
+  get isFinishing(): boolean {
+    return this.#isSettling;
   }
 
   // Reading
@@ -185,6 +193,7 @@ export abstract class Committer<T> implements Io<T> {
   /** Takes in an entry that differs from the one that was known. */
   protected accept(found: Base<T>): void {
     this.revision = Math.max(this.revision, found.revision ?? 0);
+    this.mayHoldUnknown = !!this.cell.base || (found.revision ?? 0) > (this.cell.host.openedAt ?? Infinity);
     this.cell.receive(found);
   }
 
@@ -280,7 +289,12 @@ export abstract class Committer<T> implements Io<T> {
     if (!sent) return;
     const { text, revision = 0 } = sent.base;
     const isNew = text !== cell.base?.text;
+    const isReset = cell.pending.some(
+      ({ id, updater, discards }) => discards && !updater && id <= sent.through,
+    );
+    const hasDiscarded = isReset || (isNew && sent.base.value === undefined);
     cell.acknowledge(sent.base, sent.through);
+    if (hasDiscarded || cell.conflicts[0]) this.#settle(hasDiscarded);
     this.sent = undefined;
     this.revision = Math.max(this.revision, revision);
     this.isDue &&= this.hasWork;
@@ -288,6 +302,17 @@ export abstract class Committer<T> implements Io<T> {
     // If this was a tombstone, a second write removes it.
     if (!cell.host.closing) this.rewriteIfOutdated();
     cell.host.onWrite?.(cell.spec.storageKey, text);
+  }
+
+  #settle(hasDiscarded: boolean) {
+    const { cell } = this;
+    const done = cell.host.settle && run(cell.host.settle(cell, hasDiscarded));
+    if (!isPromise(done)) return;
+    this.#isSettling = true;
+    done.then(() => {
+      this.#isSettling = false;
+      cell.publish();
+    });
   }
 
   fail(cause: unknown, error = this.cell.report(cause, "UNAVAILABLE")): void {

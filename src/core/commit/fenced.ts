@@ -2,7 +2,7 @@
 // revision; a tab writes once its copy has that. The fence serves the keys of one task in one turn.
 import type { Driver } from "../driver.js";
 import type { Base, Cell } from "../key/inside.js";
-import { run, type Steps, wait } from "../steps.js";
+import { isPromise, run, type Steps, wait } from "../steps.js";
 import { writeUnfenced } from "./closing.js";
 import { Committer } from "./committer.js";
 import { prepare, seal } from "./outgoing.js";
@@ -13,6 +13,7 @@ import { erasesUpdates } from "./repair.js";
 /** What the keys of one namespace share at the fence. */
 export interface Gate extends Removals {
   waitsOn: ReturnType<typeof createPatience>;
+  hasWarned?: boolean;
 }
 
 /** `root` is the escaped namespace. */
@@ -29,13 +30,18 @@ interface Turn {
 }
 
 export class Fenced<T> extends Committer<T> {
-  isConfirming = false;
+  /** The write is stored, and the fence has yet to record its revision. */
+  #isRecording = false;
   #isAtFence = false;
   readonly #gate: Gate;
 
   constructor(cell: Cell<T>, gate: Gate) {
     super(cell);
     this.#gate = gate;
+  }
+
+  override get isFinishing(): boolean {
+    return this.#isRecording || super.isFinishing;
   }
 
   protected commit(): void {
@@ -73,7 +79,9 @@ export class Fenced<T> extends Committer<T> {
     const { cell } = this;
     const attempt = (committed: number, madeAt?: number) => {
       const turn: Turn = { committed, madeAt, revision: committed };
-      if (this.isDue && !this.job && !cell.host.clearing) this.start(this.#writeInTurn(turn));
+      if (!this.isDue || this.job || cell.host.clearing) return committed;
+      this.start(this.#writeInTurn(turn));
+      if (this.job) this.#warnOfLateAnswers();
       return turn.revision;
     };
     this.#isAtFence = true;
@@ -83,9 +91,21 @@ export class Fenced<T> extends Committer<T> {
     } catch (cause) {
       this.fail(cause);
     }
-    this.#isAtFence = this.isConfirming = false;
+    this.#isAtFence = this.#isRecording = false;
     // If this tab was behind, the work is still due, and goes to the fence again.
     this.goOn();
+  }
+
+  /** The turn has ended, and the driver has yet to answer. A key that adopts or migrates waits like that only once. */
+  #warnOfLateAnswers() {
+    const { host, spec, pending } = this.cell;
+    const isOwnDriver = spec.driver === host.driver || isPromise(pending[0]?.clearedAt);
+    if (this.#gate.hasWarned || !isOwnDriver || !spec.driver.lossless) return;
+    this.#gate.hasWarned = true;
+    this.cell.report(
+      "This driver has a fence but answers later, so tabs that race can lose updates. Give it transact() instead",
+      "UNSUPPORTED",
+    );
   }
 
   *#writeInTurn(turn: Turn): Steps {
@@ -97,7 +117,7 @@ export class Fenced<T> extends Committer<T> {
       return;
     }
     this.revision = Math.max(this.revision, turn.committed);
-    this.isConfirming = this.#isAtFence;
+    this.#isRecording = this.#isAtFence;
     if (!(yield* prepare(this))) return;
     const sent = seal(this);
     const { text, revision = 0 } = sent.base;

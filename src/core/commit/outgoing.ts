@@ -11,31 +11,42 @@ export function wouldOverwrite<T>({ base, failedOver, pending }: Cell<T>): boole
   return pending.some(({ updater, overwrites }) => !updater || overwrites?.(failedOver.value, base?.value));
 }
 
-/** Whether the work is still due, and may replace what was just read. Backs up text that could not be read. */
+/** Whether the work is still due, and may replace what was just read. Backs up what it would destroy unseen. */
 export function* prepare<T>(committer: Committer<T>): Steps<boolean> {
   const { cell } = committer;
-  const { text, error } = cell.base as Base<T>;
+  const { error } = cell.base as Base<T>;
   if (!committer.isDue) return false;
   if (cell.isBarred) throw error?.cause;
-  const deletesNewer = error?.code === "NEWER" && cell.pending[0]?.removes;
   // It waits for the app to write again, or to flush.
   if (wouldOverwrite(cell)) committer.isDue = false;
-  else if (error && !deletesNewer && cell.host.backUp)
-    yield* cell.host.backUp(cell.spec.name, text as string);
+  else if (cell.host.backUp && (error || cell.conflicts[0])) yield* cell.host.backUp(cell);
   return committer.isDue;
+}
+
+/** A newer release's tab may have written properties that this one's schema leaves out. Only a `set` drops them. */
+function withLeftOut<T>(committer: Committer<T>, value: T, { text, value: read }: Base<T>): T {
+  const { hasPendingSet, spec, base } = committer.cell;
+  if (!committer.mayHoldUnknown || hasPendingSet || !text || read === undefined || base?.outdated)
+    return value;
+  const whole = spec.format.withLeftOut?.(value, text) ?? value;
+  committer.mayHoldUnknown = whole !== value;
+  return whole;
 }
 
 /** Encodes the result of the pending operations, to stand in place of `over`. */
 export function seal<T>(
-  { cell, revision: seen }: Committer<T>,
+  committer: Committer<T>,
   marks?: Stamp,
-  over = cell.base as Base<T>,
+  over = committer.cell.base as Base<T>,
 ): Sent<T> {
+  const { cell, revision: seen } = committer;
   const { value } = cell.view;
   const { format } = cell.spec;
   const stamp = { revision: Math.max(Date.now(), seen + 1), expires: cell.expires, ...marks };
   const text = failingAs("UNSERIALIZABLE", () =>
-    value === undefined ? (format.remove?.(stamp, over) ?? null) : format.write(value, stamp, over),
+    value === undefined
+      ? (format.remove?.(stamp, over) ?? null)
+      : format.write(withLeftOut(committer, value, over), stamp, over),
   );
   let base: Base<T>;
   if (text === over.text) base = { ...over, value };

@@ -2,6 +2,7 @@
 // transaction stores one key, or all the keys of a group (groups.ts) or none of them.
 import { type Awaitable, recallOf } from "../driver.js";
 import type { Job, Sent } from "../key/inside.js";
+import { hasLosersToKeep } from "../key/inside.js";
 import { run, type Steps, wait } from "../steps.js";
 import { Direct } from "./direct.js";
 import { prepare, wouldOverwrite } from "./outgoing.js";
@@ -22,8 +23,9 @@ export interface Transaction<T> {
   onUnstored?(): void;
 }
 
-/** Unreadable text must be backed up, or an old failure considered, before that key is written. */
-const isInTheWay = <T>({ cell }: Direct<T>) => !!cell.base?.error || wouldOverwrite(cell);
+/** Something must be backed up, or an old failure considered, before that key is written. */
+const isInTheWay = <T>({ cell }: Direct<T>) =>
+  !!cell.base?.error || wouldOverwrite(cell) || hasLosersToKeep(cell);
 
 /** Starts the one job of all members. Any of them may abandon it, and the others go on. */
 export function transact<T>(transaction: Transaction<T>): void {
@@ -72,7 +74,13 @@ export function transact<T>(transaction: Transaction<T>): void {
     job.hasSent = false;
     const due = members.filter((member) => isInJob(member) && member.isDue);
     // Left as they are, the members stay due, and the next turn prepares them.
-    if (due.some((member) => isInTheWay(member) && prepared.get(member) !== member.cell.base?.text))
+    if (
+      due.some(
+        (member) =>
+          hasLosersToKeep(member.cell) ||
+          (isInTheWay(member) && prepared.get(member) !== member.cell.base?.text),
+      )
+    )
       return texts;
     const sealed = transaction.seal ? transaction.seal(due, sealOne) : due.map(sealOne);
     for (const [index, sent] of sealed?.entries() ?? []) due[index]?.send(sent);

@@ -1,10 +1,11 @@
 // Holdfast's own stored format: see docs/format.md.
 
 import { failingAs, StorageError } from "../errors.js";
+import { withLeftOut } from "../values/left-out.js";
 import type { Codec } from "./codec.js";
 import type { Format, Held, Reading, Stamp } from "./format.js";
 import { assertJson, jsonCodec } from "./json.js";
-import { migrationsOf, type Schema, validate } from "./schema.js";
+import { migrationsOf, type Schema, validate, versionOf } from "./schema.js";
 
 const FORMAT = 1;
 
@@ -102,6 +103,13 @@ export class EntryFormat<T> implements Format<T> {
     );
     const mayStand = held.revision && !held.outdated && held.expires === stamp.expires;
     return mayStand && held.text !== null && bodyOf(held.text) === bodyOf(text) ? held.text : text;
+  }
+
+  withLeftOut(value: T, text: string): T {
+    const entry = this.#schema && parseEntry(text);
+    // The properties of another version mean something else.
+    if (entry?.version !== versionOf(this.#schema)) return value;
+    return withLeftOut(this.#decode(entry), this.read(text).value, value) as T;
   }
 
   /** A tombstone is an entry that has long expired. It goes in a second write, once its mark or receipt has served. */

@@ -33,6 +33,8 @@ export interface Format<T> {
   read(text: string): Reading<T>;
   /** Returns `held.text` itself where that already says the same, and then nothing is written. */
   write(value: T, stamp: Stamp, held: Held): string;
+  /** `value`, with the properties that reading `text` leaves out. It is the same object if there are none. */
+  withLeftOut?(value: T, text: string): T;
   /** What a removal leaves: `null`, or a tombstone, which carries the stamp, has no value and is `outdated`. */
   remove?(stamp: Stamp, held: Held): string | null;
 }
@@ -41,6 +43,7 @@ export interface Format<T> {
 export const readingBy = <T>(format: Format<T>, read: Format<T>["read"]): Format<T> => ({
   read,
   write: format.write.bind(format),
+  withLeftOut: format.withLeftOut?.bind(format),
   remove: format.remove?.bind(format),
 });
 

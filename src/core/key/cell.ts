@@ -5,7 +5,7 @@ import { callSafely, type ErrorCode, loggingOnce, type StorageError } from "../e
 import { stampOn } from "../format/format.js";
 import { type Steps, soon } from "../steps.js";
 import type { Key, Status } from "../stored.js";
-import type { Base, Operation } from "./operation.js";
+import type { Base, Conflict, Operation } from "./operation.js";
 import type { CellSpec, Io } from "./spec.js";
 import { View } from "./view.js";
 
@@ -14,6 +14,10 @@ export interface Host {
   /** The namespace's own, where a key's may be a wrapper that knows that one key. */
   readonly driver?: Driver;
   createCommitter<T>(cell: Cell<T>): Io<T>;
+  /** Makes the pending operations again on a new base: see rebase.ts. A key that is only ever set needs none. */
+  rebase?<T>(cell: Cell<T>, earlier: Base<T> | undefined): void;
+  /** When the namespace was opened, in epoch milliseconds. */
+  readonly openedAt?: number;
   /** Words a failure, since the cure depends on the API. */
   toError(cause: unknown, fallback: ErrorCode, name: string): StorageError;
   /** Default: the console, once per key and code. */
@@ -24,8 +28,10 @@ export interface Host {
   onWrite?(storageKey: string, text: string | null): void;
   /** Called before a cell's listeners are, and when it gains or loses one. */
   onChange?(cell: Cell<unknown>): void;
-  /** Keeps text that could not be read, before it is overwritten. */
-  backUp?(name: string, text: string): Steps;
+  /** Before a write: keeps what it would destroy unseen. */
+  backUp?<T>(cell: Cell<T>): Steps;
+  /** After a write that has met a conflict, or that `hasDiscarded` the value. */
+  settle?<T>(cell: Cell<T>, hasDiscarded: boolean): Steps;
   /** A number that grows when any tab clears this name; `NaN` if it cannot be read. */
   clearedAt?(name: string): Awaitable<number>;
   /** The page is going away: whatever is written must be written now. */
@@ -47,12 +53,16 @@ export class Cell<T> {
   failure: StorageError | undefined;
   /** What storage held when the operations failed, until the app writes or flushes. */
   failedOver: Base<T> | undefined;
+  /** Those that the pending operations have met. */
+  conflicts: Conflict[] = [];
+  /** The app has been handed a value before storage was read. */
+  hasShownPlaceholder = false;
   /** See `intercept`. Links use it to pass a write on to another key. */
   interceptor: (() => (operation: Operation<T>) => void) | undefined;
   readonly view: View<T>;
   readonly io: Io<T>;
-  /** Why an updater was refused, until the next write. */
-  #refusal: StorageError | undefined;
+  /** Why an updater was refused, or what a conflict has cost, until the next write. */
+  #notice: StorageError | undefined;
   /** The updaters that were dropped, until a `flush()` has told of them. */
   #dropped: [id: number, error: StorageError][] = [];
   #key: Key<T> | undefined;
@@ -89,7 +99,7 @@ export class Cell<T> {
 
   /** A `flush()` would have something to wait for or to tell. */
   get needsFlush(): boolean {
-    return !!(this.io.hasWork || this.io.isConfirming || this.#dropped[0]);
+    return !!(this.io.hasWork || this.io.isFinishing || this.#dropped[0]);
   }
 
   get expires(): number | undefined {
@@ -119,7 +129,7 @@ export class Cell<T> {
   #findStatus(): [Status["state"], StorageError?] {
     const { base, failure } = this;
     const readError = this.#readError;
-    const error = failure ?? this.#refusal;
+    const error = failure ?? this.#notice;
     if (this.spec.driver.inert) return ["empty"];
     if (!base && !failure) return ["loading", error];
     if (this.isAhead && !this.isBarred) return [failure ? "unsaved" : "saving", error];
@@ -129,7 +139,7 @@ export class Cell<T> {
 
   // The six things that can happen to it
 
-  /** The app has written. That clears an earlier failure, unless storage is still unread. */
+  /** The app has written. An earlier failure stands until a write has succeeded. */
   enqueue(operation: Operation<T>): void {
     const [first] = this.pending;
     if (operation.updater) this.pending = operation.prune?.(this.pending) ?? this.pending;
@@ -139,20 +149,25 @@ export class Cell<T> {
     if (!first && !operation.updater) this.#dropped = [];
     this.pending.push(operation);
     this.lastId = operation.id;
-    this.failedOver = this.#refusal = undefined;
-    if (this.base) this.failure = undefined;
+    this.failedOver = this.#notice = undefined;
+    if (operation.discards && !operation.updater) this.conflicts = [];
   }
 
-  /** An updater has thrown. With an `id`, the `flush()` that covers it is to reject. */
+  /** An updater has thrown. With an `id`, its operation goes, and the `flush()` that covers it is to reject. */
   refuse(error: StorageError, id?: number): void {
-    this.#refusal = error;
-    if (id !== undefined) this.#dropped.push([id, error]);
+    this.#notice = error;
+    if (id === undefined) return;
+    this.#dropped.push([id, error]);
+    this.pending = this.pending.filter((operation) => operation.id !== id);
   }
 
   /** A read has found `base`: the one that is known, or a new one whose value nobody has touched yet. */
   receive(base: Base<T>): void {
-    if (this.hasPendingSet) this.base = base;
-    else if (base !== this.base) this.#rebase(base);
+    const { base: earlier, pending, failure } = this;
+    // The operations were made from the default, and there is nothing else to make them from.
+    const isStillDefault = base.text === null && (earlier ? earlier.text === null : !failure);
+    if (pending[0] && isStillDefault && !pending.some(({ hasThrown }) => hasThrown)) this.base = base;
+    else if (base !== earlier) this.#rebase(base);
     this.#forgetFailure();
   }
 
@@ -176,46 +191,19 @@ export class Cell<T> {
   /** A clear, an import or an expiry has beaten the operations that are not `kept`. */
   drop(kept: Operation<T>[], base?: Base<T>): void {
     this.pending = kept;
-    if (!kept[0]) this.#dropped = [];
-    this.rebuild(base);
-  }
-
-  // Making the value
-
-  /** Makes the value anew, from `base` if that is given. */
-  rebuild(base = this.#decodeAgain()): void {
-    this.#rebase(base);
+    if (!kept[0]) [this.#dropped, this.conflicts] = [[], []];
+    this.#rebase(base ?? this.#decodeAgain());
     this.#forgetFailure();
   }
 
-  /** Runs the pending operations on what storage holds, and shows the result. */
   #rebase(base: Base<T> | undefined) {
-    const { pending, view } = this;
-    const earlier = this.base?.value;
+    const { view, base: earlier } = this;
     this.base = base;
-    if (!pending[0]) {
+    if (this.pending[0]) this.host.rebase?.(this, earlier);
+    else {
       view.show(base?.value, "copy");
       if (base) base.value = view.value;
-      return;
     }
-    view.undoEdits(this.acknowledged, this.lastId);
-    if (base?.value !== undefined) base.value = view.startFrom(earlier, base.value);
-    let value = base?.value;
-    this.pending = pending.filter(({ id, updater, after }) => {
-      try {
-        value = updater
-          ? updater(value === undefined ? view.startFromDefault(this.#readError) : value)
-          : after;
-        return true;
-      } catch (cause) {
-        this.refuse(this.report(cause, "UPDATER_FAILED"), id);
-        return false;
-      }
-    });
-    view.identity?.findEdits(value, this.lastId);
-    // One that threw may have changed the value in place before, so the others run again.
-    if (this.pending.length < pending.length) this.rebuild();
-    else view.show(value, "copy");
   }
 
   /** `base`, with a value that nobody can have changed in place. */
@@ -229,6 +217,28 @@ export class Cell<T> {
     if (this.isAhead) return;
     this.failedOver = undefined;
     if (this.base) this.failure = undefined;
+  }
+
+  // Conflicts
+
+  /** The app is being handed the value. */
+  handOut(): T {
+    this.hasShownPlaceholder ||= !this.base;
+    return this.value;
+  }
+
+  addConflict(conflict: Conflict): void {
+    if (!this.conflicts.some(({ text }) => text === conflict.text)) this.conflicts.push(conflict);
+  }
+
+  /** Those that a write has been prepared for. */
+  takeSettledConflicts(): Conflict[] {
+    return this.conflicts.splice(0, this.conflicts.filter(({ isKept }) => isKept !== undefined).length);
+  }
+
+  /** The status shows `error` until the next write. */
+  notify(error: StorageError): void {
+    this.#notice = error;
   }
 
   // For `flush()`

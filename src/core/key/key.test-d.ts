@@ -40,6 +40,18 @@ test("the hook has the key's type", () => {
   set("c");
 });
 
+test("an updater may edit its argument and return nothing", () => {
+  const list = store.key<string[]>("a", { default: [] });
+  list.update((items) => {
+    items.push("a");
+  });
+  useStored(list)[1]((items) => {
+    items.push("a");
+  });
+  // @ts-expect-error push() returns a number, which would be stored
+  list.update((items) => items.push("a"));
+});
+
 test("fromStorage takes Web Storage", () => {
   expectTypeOf(fromStorage).toBeCallableWith(sessionStorage);
 });

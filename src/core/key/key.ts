@@ -2,53 +2,118 @@
 import { demand } from "../demand.js";
 import { callSafely } from "../errors.js";
 import type { Key, Stored } from "../stored.js";
+import { mayEdit } from "../values/probe.js";
 import type { Cell } from "./cell.js";
+import { checkOverwrite, noteConflict } from "./conflicts.js";
 import { saveDrafts } from "./drafts.js";
-import type { Operation, Updater } from "./operation.js";
+import type { Operation, Traits, Updater } from "./operation.js";
+import { isPeeking, type Placeholder, takePlaceholder } from "./placeholder.js";
 
-function enqueue<T>(cell: Cell<T>, write: Partial<Operation<T>>, onOperation?: (made: Operation<T>) => void) {
+/** Gives a write its id, its expiry and its clear. */
+function operationOf<T>(cell: Cell<T>, write: Partial<Operation<T>>): Operation<T> {
   const { host, spec, pending, base } = cell;
   const { ttl } = spec.options;
-  const isFirst = !pending[0];
-  const operation = {
+  return {
     ...write,
     id: cell.lastId + 1,
     base,
     // An updater that gives no value now may give one when it is replayed.
     expires: ttl && (write.updater || write.after !== undefined) ? Math.ceil(Date.now() + ttl) : undefined,
     // One look serves a run of writes. What the app writes over a failure is new, however long ago the run began.
-    clearedAt: isFirst || cell.failure ? host.clearedAt?.(spec.name) : pending.at(-1)?.clearedAt,
+    clearedAt: !pending[0] || cell.failure ? host.clearedAt?.(spec.name) : pending.at(-1)?.clearedAt,
   };
+}
+
+function enqueue<T>(
+  cell: Cell<T>,
+  write: Partial<Operation<T>>,
+  placeholder: Placeholder,
+  onOperation?: (made: Operation<T>) => void,
+) {
+  const [first] = cell.pending;
+  // What follows a `set` was made from that, and so from a placeholder only if that was.
+  const wasShown = cell.hasPendingSet
+    ? first?.isFromPlaceholder && !cell.pending[1]?.discards
+    : cell.hasShownPlaceholder;
+  const overwrites = !write.updater || !!write.overwrites;
+  const isFromPlaceholder = overwrites && !cell.base && !write.discards && !!(placeholder || wasShown);
+  const operation = operationOf(cell, { ...write, isFromPlaceholder });
+  if (isFromPlaceholder) operation.before = (first?.isFromPlaceholder ? first.before : placeholder?.[0]) as T;
+  // The key has loaded, but the author of this write had yet to be shown that.
+  if (placeholder && overwrites) checkOverwrite(cell, operation, placeholder[0] as T);
   cell.enqueue(operation);
-  cell.io.plan(isFirst);
+  cell.io.plan(!first);
   onOperation?.(operation);
   cell.publish();
 }
 
-/** A `set`, `reset` or `remove`. Only a write that `removes` may delete a later release's data. */
-export function replace<T>(cell: Cell<T>, after: T | undefined, removes: boolean): void {
+/** A `set`, `reset` or `remove`. */
+export function replace<T>(cell: Cell<T>, after: T | undefined, traits?: Traits<T>): void {
+  const placeholder = takePlaceholder();
   if (cell.spec.driver.inert) return;
   saveDrafts(cell);
   cell.io.open();
   const onOperation = cell.interceptor?.();
   cell.view.show(after, "set");
-  enqueue(cell, { after, removes }, onOperation);
+  enqueue(
+    cell,
+    { after, discards: after === undefined || after === null, ...traits },
+    placeholder,
+    onOperation,
+  );
 }
 
-/** An updater that edits its argument and returns nothing has made that edit. Any other `undefined` removes. */
-function keepingEdits<T>(cell: Cell<T>, updater: Updater<T>, isFirst: boolean): Updater<T> {
-  const id = cell.lastId + 1;
+/**
+ * An updater that returns nothing has edited its argument, or has found nothing to edit, so the value stays. It
+ * removes only where it cannot be that kind of updater, or where `undefined` is the key's own way to say "nothing".
+ */
+function keepingEdits<T>(cell: Cell<T>, updater: Updater<T>, mustLook: boolean): Updater<T> {
+  const { spec, view } = cell;
   // It holds for each replay too, in which there may be nothing left to edit.
   let editsInPlace = false;
-  return (current) => {
-    const { identity } = cell.view;
-    const [result, isBareEdit] = identity ? identity.run(updater, current, id, isFirst) : [updater(current)];
+  return (current, rebasing) => {
+    const run = (value: T) => (updater["~traits"] ? updater(value, rebasing) : updater(value));
+    const outcome = view.identity?.run(run, current, mustLook);
+    const result = outcome ? outcome.result : run(current);
     if (result !== undefined) return result;
-    editsInPlace ||= !!isBareEdit;
+    editsInPlace ||= mayEdit(updater, current, spec.makeDefault()) || !!outcome?.hasEdited();
     if (editsInPlace) return current;
-    cell.spec.checkRemoval?.();
+    spec.checkRemoval?.();
     return undefined;
   };
+}
+
+export function update<T>(cell: Cell<T>, given: Updater<T>): void {
+  const placeholder = takePlaceholder();
+  if (cell.spec.driver.inert) return;
+  look(cell);
+  const onOperation = cell.interceptor?.();
+  const { view, base, pending } = cell;
+  view.showLateEdits();
+  const before = cell.value;
+  const traits = given?.["~traits"];
+  const previous = pending.at(-1);
+  // What was changed in place before now is not this updater's edit. Once for a run of updaters is enough.
+  const isFirst = !previous?.updater || !!previous.isPure;
+  if (isFirst && !traits?.isPure) view.identity?.findEdits(before);
+  if (!previous) view.identity?.takeCertainty();
+  const updater = traits?.isPure ? given : keepingEdits(cell, given, isFirst);
+  const isFromDefault = !!placeholder || (base?.value === undefined && !cell.hasPendingSet);
+  // An edit of a copy is merged into the value at once, and the copy may be out of date.
+  const isLoud = traits && (placeholder || !cell.spec.driver.local);
+  const onConflict = isLoud ? (path: string, lost?: unknown) => noteConflict(cell, path, lost) : undefined;
+  const write: Partial<Operation<T>> = { ...traits, updater, isFromDefault };
+  try {
+    const after = updater(before, { isFromDefault, onConflict });
+    if (!traits?.isPure) [write.before, write.edits] = [before, view.identity?.takeEdits()];
+    view.show(after, "updater");
+    write.after = view.value;
+  } catch (cause) {
+    // It saw a placeholder. It may well suit the stored value.
+    write.hasThrown = !base && !cell.hasPendingSet;
+    if (!write.hasThrown) return void refuse(cell, cause);
+  }
+  enqueue(cell, write, placeholder, onOperation);
 }
 
 /** An updater that throws when it is called never becomes an operation. */
@@ -56,33 +121,15 @@ function refuse<T>(cell: Cell<T>, cause: unknown) {
   const error = cell.report(cause, "UPDATER_FAILED");
   // As for any other value that the schema refuses, flush() is to reject.
   cell.refuse(error, error.code === "INVALID" ? 0 : undefined);
-  // What it changed in place before it threw is taken back.
-  const hasEdited = cell.view.identity?.findEdits(cell.value, cell.lastId + 1);
-  if (hasEdited && cell.base && !cell.hasPendingSet) cell.rebuild();
   cell.publish();
 }
 
-export function update<T>(cell: Cell<T>, given: Updater<T>): void {
-  if (cell.spec.driver.inert) return;
-  look(cell);
-  const onOperation = cell.interceptor?.();
-  const { view } = cell;
-  view.showLateEdits();
-  const current = cell.value;
-  const traits = given?.["~traits"];
-  const previous = cell.pending.at(-1);
-  if (!previous?.updater) view.identity?.forget();
-  // What was changed in place before now is not this updater's edit. Once for a run of updaters is enough.
-  const isFirst = !previous?.updater || !!previous.isPure;
-  if (isFirst && !traits?.isPure) view.identity?.findEdits(current);
-  const updater = traits?.isPure ? given : keepingEdits(cell, given, isFirst);
-  try {
-    view.show(updater(current), "updater");
-  } catch (cause) {
-    // While loading, it saw the default. It may well suit the stored value.
-    if (cell.status.state !== "loading" || cell.hasPendingSet) return void refuse(cell, cause);
-  }
-  enqueue(cell, { ...traits, updater }, onOperation);
+/** Drops the writes that have not been saved. */
+export function discard<T>(cell: Cell<T>): void {
+  saveDrafts(cell);
+  if (!cell.pending[0]) return;
+  cell.io.revert();
+  cell.io.goOn();
 }
 
 /** Resolves when `isDone` says so, and rejects with what it throws. */
@@ -112,7 +159,7 @@ export function flush<T>(cell: Cell<T>): Promise<void> {
   return until(cell, () => {
     const { pending, failure } = cell;
     // An operation that a later one has superseded is saved only with that one.
-    const isSaved = !io.isConfirming && (pending[0] ? cell.acknowledged >= lastId : !io.hasWork);
+    const isSaved = !io.isFinishing && (pending[0] ? cell.acknowledged >= lastId : !io.hasWork);
     const isDone = readsAgain ? failure !== earlier : isSaved;
     if (isDone) cell.throwIfDropped(lastId);
     else if (failure && failure !== earlier) throw failure;
@@ -126,6 +173,8 @@ function look<T>(cell: Cell<T>, holdsStill?: boolean): Cell<T> {
   return cell;
 }
 
+const handOut = <T>(cell: Cell<T>) => (cell.base || isPeeking() ? cell.value : cell.handOut());
+
 // Each listener remembers what it was told last, so one that writes cannot make another hear things out of order.
 function follow<T, Name extends "value" | "status">(
   cell: Cell<T>,
@@ -136,9 +185,13 @@ function follow<T, Name extends "value" | "status">(
   return cell.watch(() => {
     const previous = last;
     last = cell[name];
-    if (!Object.is(last, previous)) listener(last, previous);
+    if (Object.is(last, previous)) return;
+    if (name === "value") handOut(cell);
+    listener(last, previous);
   });
 }
+
+const REMOVE = { removes: true };
 
 interface CellKey<T> extends Key<T> {
   "~cell"(): Cell<T>;
@@ -151,21 +204,22 @@ function createKey<T>(cell: Cell<T>): Key<T> {
   const key: CellKey<T> = {
     name: spec.name,
     storageKey: spec.storageKey,
-    get: () => look(cell).value,
-    set: (value) => replace(cell, value, value === undefined),
-    update: (updater) => update(cell, updater),
-    reset: () => replace(cell, spec.makeDefault(), false),
-    remove: () => replace(cell, undefined, true),
+    get: () => handOut(look(cell)),
+    set: (value) => replace(cell, value, value === undefined ? REMOVE : undefined),
+    update: (updater: unknown) => update(cell, updater as Updater<T>),
+    reset: () => replace(cell, spec.makeDefault(), { discards: true }),
+    remove: () => replace(cell, undefined, REMOVE),
     listen: (listener) => follow(cell, "value", listener),
     subscribe(listener) {
       const stop = follow(look(cell), "value", (value) => listener(value));
-      callSafely(() => listener(cell.value));
+      callSafely(() => listener(handOut(cell)));
       return stop;
     },
     status: () => look(cell).status,
     listenStatus: (listener) => follow(cell, "status", listener),
     ready: () => until(cell, () => look(cell).status.state !== "loading"),
     flush: () => flush(cell),
+    discard: () => discard(cell),
     initial(values) {
       if (values && Object.hasOwn(values, spec.storageKey)) return values[spec.storageKey] as T;
       if (!initial || spec.driver.inert) initial = [spec.makeDefault()];

@@ -2,6 +2,8 @@
 import type { Awaitable } from "../driver.js";
 import type { StorageError } from "../errors.js";
 import type { Held } from "../format/format.js";
+import type { Edits } from "../values/identity.js";
+import type { Rebasing } from "../values/merge.js";
 
 /** What storage is known to hold. */
 export interface Base<T> extends Held {
@@ -16,18 +18,26 @@ export interface Base<T> extends Held {
   erased?: string;
 }
 
-/** What the maker of an updater knows about it. The app's own updaters come with none of this. */
+/** What the maker of a write knows about it. The app's own updaters come with none of this. */
 export interface Traits<T> {
-  /** It never changes its argument, and means it when it returns `undefined`. */
+  /** Its updater is ours: it repeats itself, never changes its argument, and means it when it returns `undefined`. */
   readonly isPure?: boolean;
-  /** For one that overwrites a part of the value: whether two values differ in that part. */
+  /** It is a `remove`, which may delete a later release's data. */
+  readonly removes?: boolean;
+  /** It means to discard what is stored, as a `reset` does, and so is never a conflict. */
+  readonly discards?: boolean;
+  /** It makes something new, and does not mean to replace what another device has made under that name. */
+  readonly adds?: boolean;
+  /** For one that overwrites a part of the value: where that is, and whether two values differ in it. */
+  readonly path?: string;
   overwrites?(a: T | undefined, b: T | undefined): boolean;
   /** Those of the earlier operations that still have an effect after this one. */
   prune?(pending: Operation<T>[]): Operation<T>[];
 }
 
 export interface Updater<T> {
-  (current: T): T | undefined;
+  /** Only one that has traits is given `rebasing`. */
+  (current: T, rebasing?: Rebasing): T | undefined;
   /** On the function, so that they reach the key through any `Stored` that wraps it. */
   "~traits"?: Traits<T>;
 }
@@ -38,13 +48,30 @@ export interface Operation<T> extends Traits<T> {
   readonly id: number;
   /** Without one, the operation replaces the value with `after`. */
   readonly updater?: Updater<T>;
-  readonly after?: T;
-  /** It is a `remove`, which may delete a later release's data. */
-  readonly removes?: boolean;
+  /** The value that its author saw, and the value that it made. A rebase renews them. */
+  before?: T;
+  after?: T;
+  /** What the updater changed in place on the way. */
+  edits?: Edits;
+  /** The updater threw on a placeholder, and so has no `after`. */
+  hasThrown?: boolean;
+  /** `before` was made from the default. */
+  isFromDefault?: boolean;
+  /** It overwrites, and the app had been shown a placeholder. */
+  readonly isFromPlaceholder?: boolean;
   /** When the value that results expires. */
   readonly expires?: number;
   /** What storage was known to hold when the operation was made. */
   readonly base: Base<T> | undefined;
   /** When the key had last been cleared, as far as this tab knew then. A later clear drops the operation. */
   readonly clearedAt: Awaitable<number> | undefined;
+}
+
+/** A write that destroys something which its author never saw. */
+export interface Conflict {
+  readonly path: string;
+  /** The loser, as an entry. */
+  readonly text: string | null | undefined;
+  /** Whether that is in a backup. Unset until that has been tried. */
+  isKept?: boolean;
 }

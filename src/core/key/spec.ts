@@ -39,8 +39,8 @@ export interface Io<T> {
   readonly hasWork: boolean;
   /** The delay of that work is over, and it has been neither sent nor refused since. */
   readonly isDue: boolean;
-  /** A write is stored, but other tabs are not yet bound to build on it. */
-  readonly isConfirming?: boolean;
+  /** A write is stored, but a `flush()` has more to wait for: the fence, or the removal of backups. */
+  readonly isFinishing: boolean;
   /** The first read waits for this. */
   opensAfter?: PromiseLike<unknown>;
   /** Makes sure that the key has been read, and has not expired. */

@@ -1,6 +1,6 @@
 // The value that a key shows, remembered so that it keeps its identity until it changes.
 import type { StorageError } from "../errors.js";
-import type { Identity, Source } from "../values/identity.js";
+import type { Edits, Identity, Source } from "../values/identity.js";
 
 export interface ValueRules<T> {
   /** Returns a value that nobody else holds. */
@@ -50,10 +50,14 @@ export class View<T> {
     this.#passedOver = undefined;
   }
 
-  /** Takes back what the updaters after the id `acknowledged`, up to `last`, have changed in place. */
-  undoEdits(acknowledged: number, last: number): void {
-    this.identity?.findEdits(this.#shown, last);
-    this.identity?.undo(acknowledged);
+  /**
+   * Takes back the changes in place that have not been found yet, in `values` or else in what is shown. Returns
+   * whether there have been none that cannot be put down to one updater.
+   */
+  undoStrayEdits(values: unknown = this.#shown): boolean {
+    const edits: Edits = new Map();
+    if (this.identity?.findEdits(values, edits)) this.identity.swap(edits);
+    return this.identity?.takeCertainty() ?? true;
   }
 
   /** What a replay starts from: `fresh`, with those parts of `earlier`, or else of the default, that are equal. */

@@ -38,7 +38,7 @@ function warnOfRemoval<T>(name: string, options: KeyOptions<T>): void {
   if (options.default === undefined || removing.has(options)) return;
   removing.add(options);
   console.warn(
-    `Holdfast: an updater of "${name}" returned nothing and changed nothing, which removes the value. ` +
+    `Holdfast: an updater of "${name}" returned nothing, which here removes the value. ` +
       "Return the value to keep it, or call remove().",
   );
 }

@@ -3,7 +3,7 @@ import type { Awaitable, Driver, TextChange } from "../driver.js";
 import { toStorageError } from "../errors.js";
 import type { Cell, Host } from "../key/inside.js";
 import { isPromise, run, wait } from "../steps.js";
-import { backUp } from "./backups.js";
+import { keepingBackups } from "./backups.js";
 
 /** When the namespace (`"*"`), single keys (`":name"`) and collections (`"#name"`) were last cleared. It holds no value. */
 type Marker = Record<string, number>;
@@ -48,16 +48,17 @@ export function clearedAt(
 export function createHost(
   driver: Driver,
   root: string,
-  createCommitter: Host["createCommitter"],
-  onError: Host["onError"],
+  { createCommitter, rebase, onError }: Pick<Host, "createCommitter" | "rebase" | "onError">,
 ): Host {
   const marker = markerKey(root);
   return {
     driver,
     createCommitter,
+    rebase,
     onError,
+    openedAt: Date.now(),
     toError: toStorageError,
-    backUp: (name, text) => backUp(driver, root, name, text),
+    ...keepingBackups(driver, root),
     clearedAt(name) {
       return clearedAt(driver, marker, `:${name}`, this.clearing);
     },

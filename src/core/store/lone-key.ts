@@ -5,7 +5,7 @@ import type { Driver } from "../driver.js";
 import type { StorageError } from "../errors.js";
 import { escapeNamespace } from "../format/namespace.js";
 import { versionOf } from "../format/schema.js";
-import { Cell, keyOf } from "../key/inside.js";
+import { Cell, keyOf, rebasePending } from "../key/inside.js";
 import type { Key } from "../stored.js";
 import { createHost, passOnNews } from "./host.js";
 import { NativeSpec } from "./native-spec.js";
@@ -41,7 +41,11 @@ export function openLoneKey(
   known?.io.save();
 
   const gate = createGate(driver, root);
-  const host = createHost(driver, root, (cell) => new Fenced(cell, gate), options.onError);
+  const host = createHost(driver, root, {
+    createCommitter: (cell) => new Fenced(cell, gate),
+    rebase: rebasePending,
+    onError: options.onError,
+  });
   const cell = new Cell(host, spec);
   if (!driver.inert) {
     const onNews = passOnNews(root, (changed) =>

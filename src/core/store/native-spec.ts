@@ -18,6 +18,7 @@ const MAX_TTL = 1e15;
 export const identityFor = <T>(codec: Codec<T>): Identity<T> =>
   new Identity({
     renew: (value) => renew(value, codec),
+    copy: (value) => roundTrip(value, codec),
     // JSON carries no instance of a class.
     fingerprint: codec === jsonCodec ? undefined : (value) => fingerprint(value, codec),
   });

@@ -4,7 +4,7 @@ import { demand } from "../demand.js";
 import type { Driver } from "../driver.js";
 import { type StorageError, toStorageError } from "../errors.js";
 import { escapeNamespace, listContents } from "../format/namespace.js";
-import { Cell, flush, keyOf, saveDrafts } from "../key/inside.js";
+import { Cell, flush, type Host, keyOf, rebasePending, saveDrafts, secondRun } from "../key/inside.js";
 import { allEnded, run, type Steps } from "../steps.js";
 import type { Key } from "../stored.js";
 import { type Changes, type StoreChange, trackChanges } from "./changes.js";
@@ -57,6 +57,9 @@ export interface StoreInside extends Store {
   cell<T>(name: string, options: KeyOptions<T>): Cell<T>;
 }
 
+/** The whole rule, with the second run of a function that may not repeat itself. */
+export const rebaseFully: Host["rebase"] = (cell, earlier) => rebasePending(cell, earlier, secondRun);
+
 export async function toPromise<T>(steps: Steps<T>): Promise<T> {
   try {
     return await run(steps);
@@ -78,7 +81,11 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
     (hub.find(name) ?? cell(name, { default: 0 })).io.open(),
   );
   const host = {
-    ...createHost(driver, root, committersFor(driver, root), onError),
+    ...createHost(driver, root, {
+      createCommitter: committersFor(driver, root),
+      rebase: rebaseFully,
+      onError,
+    }),
     onOpen: sweeper.startIfDue,
   };
   const hub: Hub = createHub(driver, host, root);

@@ -69,3 +69,7 @@ export function refill(value: object, contents: unknown[]): void {
     Object.defineProperties(value, Object.getOwnPropertyDescriptors(Object.fromEntries(pairs())));
   }
 }
+
+/** What tells a row from the others in its list, if anything does. A null id names nothing. */
+export const idOf = (row: unknown): unknown =>
+  isPlainObject(row) && typeof row.id !== "object" ? row.id : undefined;

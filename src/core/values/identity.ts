@@ -3,11 +3,15 @@ import { isObject } from "./contents.js";
 import { equal, inOrder } from "./equal.js";
 import { writesTo } from "./probe.js";
 import { share } from "./share.js";
-import { Tracker } from "./tracker.js";
+import { type Edits, Tracker } from "./tracker.js";
+
+export type { Edits };
 
 export interface Carrier<T> {
   /** Gives a value that was changed in place a new identity. */
   renew(value: T): T;
+  /** A copy that no change in place can reach. */
+  copy(value: T): T;
   /** Tells of changes inside instances of classes. */
   fingerprint?(value: T): string | undefined;
 }
@@ -22,8 +26,12 @@ export class Identity<T> {
   readonly #carrier: Carrier<T>;
   readonly #tracker = new Tracker();
   #fingerprint: string | undefined;
-  /** The last shallow copy that was made here. No updater holds it, so its edits need no undoing. */
-  #renewed: T | undefined;
+  /** What the updater that ran last has changed in place. */
+  #edits: Edits = new Map();
+  /** An updater has run since the last look. */
+  #hasSkipped = false;
+  /** A change in place has been found that cannot be put down to one updater. */
+  #hasStrayEdits = false;
   /** The updater that ran last was looked through. */
   #hasLooked = false;
   /** The last write was too large to be looked through, so an edit that takes one of its own back would go unseen. */
@@ -42,43 +50,71 @@ export class Identity<T> {
     return chosen;
   }
 
+  /** The value holds an instance of a class, whose changes cannot be taken back. */
+  get hasBlindSpots(): boolean {
+    return this.#tracker.hasBlindSpots;
+  }
+
   /** Whether anything in `value` has been changed in place since it was last looked through. */
-  findEdits(value: T | undefined, editor?: number): boolean {
-    const isEdited = this.#tracker.findEdits(value, editor, this.#renewed);
+  findEdits(value: unknown, edits?: Edits, isByUpdater?: boolean): boolean {
+    const isEdited = this.#tracker.findEdits(value, edits);
     this.isEdited ||= isEdited;
+    this.#hasStrayEdits ||= isEdited && (this.#hasSkipped || !isByUpdater);
+    this.#hasSkipped = false;
     return isEdited;
   }
 
   /**
-   * Runs the updater of that id, and tells whether it has edited `current` and returned nothing. Other edits of a
-   * large value are looked for only if `mustLook`, or if it returns its argument.
+   * Runs an updater. Also returns what tells whether it has edited `current`. The edits of a large value are looked
+   * for only if `mustLook`, or if it returns its argument or nothing.
    */
-  run(
-    updater: (current: T) => T | undefined,
-    current: T,
-    id: number,
-    mustLook: boolean,
-  ): [result: T | undefined, isBareEdit: boolean] {
+  run(updater: (current: T) => T | undefined, current: T, mustLook: boolean) {
     this.#tracker.note(current);
     const fingerprint = this.#fingerprintOf(current);
-    const result = updater(current);
+    const edits: Edits = new Map();
+    let result: T | undefined;
+    try {
+      result = updater(current);
+    } catch (cause) {
+      // What it changed before it threw goes, unless that may be an earlier updater's work.
+      const isOwn = !this.#hasSkipped;
+      if (this.findEdits(current, edits, true) && isOwn) this.swap(edits);
+      throw cause;
+    }
+    this.#edits = edits;
     this.#hasLooked = mustLook || result === undefined || result === current || this.#tracker.looksAlways;
-    const hasChanged = this.#hasLooked && this.findEdits(current, id);
+    if (this.#hasLooked) this.findEdits(current, edits, true);
+    else this.#hasSkipped = true;
     this.#tracker.note(result, current);
     // `settings.theme = "dark"` is an edit also where it was dark already.
-    const isEdit = () =>
-      hasChanged || this.#fingerprintOf(current) !== fingerprint || writesTo(current, updater);
-    return [result, result === undefined && isEdit()];
+    const hasEdited = () =>
+      edits.size > 0 || this.#fingerprintOf(current) !== fingerprint || writesTo(current, updater);
+    return { result, hasEdited };
   }
 
-  /** Takes back what the updaters after the id `acknowledged` changed in place: they may hold those objects still. */
-  undo(acknowledged: number): void {
-    if (this.#tracker.undo(acknowledged)) this.isEdited = true;
+  /** What the updater that ran last has changed in place, in its argument or in `other`, if anything. */
+  takeEdits(other?: T): Edits | undefined {
+    const edits = this.#edits;
+    this.#edits = new Map();
+    if (other) this.findEdits(other, edits, true);
+    return edits.size ? edits : undefined;
   }
 
-  /** No updater is left that could run again. */
-  forget(): void {
-    this.#tracker.undo(Infinity);
+  /** Takes those changes back. A second call makes them again. */
+  swap(edits: Edits): void {
+    this.#tracker.swap(edits);
+    this.isEdited = true;
+  }
+
+  /** Whether each change in place since the last call is known to be one updater's. */
+  takeCertainty(): boolean {
+    const isCertain = !this.#hasStrayEdits;
+    this.#hasStrayEdits = false;
+    return isCertain;
+  }
+
+  copy<V extends T | undefined>(value: V): V {
+    return this.#carrier.copy(value as T) as V;
   }
 
   /** `fresh`, with the parts that updaters saw in `earlier`: one may look for a row by its identity. */
@@ -107,8 +143,8 @@ export class Identity<T> {
 
     if (looksAlike && printsAlike && !this.isEdited && !wasUnchecked) return previous;
     if (next !== previous) return next;
-    this.#renewed = this.#carrier.renew(next);
-    this.#tracker.note(this.#renewed, previous);
-    return this.#renewed;
+    const renewed = this.#carrier.renew(next);
+    this.#tracker.note(renewed, previous);
+    return renewed;
   }
 }

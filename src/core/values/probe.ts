@@ -1,4 +1,8 @@
-import { isPlainObject } from "./contents.js";
+import { isObject, isPlainObject } from "./contents.js";
+
+/** Whether an updater that has returned nothing for `value` is taken to edit its argument, whether it did or not. */
+export const mayEdit = (updater: { length: number }, value: unknown, fallback: unknown): boolean =>
+  updater.length > 0 && isObject(value) && fallback !== undefined;
 
 /**
  * Whether `run` writes to `value` or to a part of it, even what is there already. It is stopped at its first write,

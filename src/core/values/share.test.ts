@@ -46,11 +46,12 @@ test("a change in place anywhere is found once, and can be taken back", () =>
     const root = [JSON.parse(text)];
     const tracker = new Tracker();
     tracker.note(root);
-    expect(tracker.findEdits(root, 2)).toBe(false);
+    const edits = new Map();
+    expect(tracker.findEdits(root, edits)).toBe(false);
     const parts = objectsIn(root);
     const part = parts[pick % parts.length];
     Array.isArray(part) ? part.push({}) : Object.assign(part, { a: {} });
-    expect([tracker.findEdits(root, 2), tracker.findEdits(root, 2)]).toEqual([true, false]);
-    tracker.undo(0);
+    expect([tracker.findEdits(root, edits), tracker.findEdits(root, edits)]).toEqual([true, false]);
+    tracker.swap(edits);
     expect(JSON.stringify(root)).toBe(`[${text}]`);
   }));

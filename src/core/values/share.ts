@@ -1,4 +1,12 @@
-import { contentsOf, hasContents, isObject, isPlainArray, isPlainObject, MAX_DEPTH } from "./contents.js";
+import {
+  contentsOf,
+  hasContents,
+  idOf,
+  isObject,
+  isPlainArray,
+  isPlainObject,
+  MAX_DEPTH,
+} from "./contents.js";
 import { equal, inOrder } from "./equal.js";
 
 /** Whether no object is reached twice. Where one is, replacing a part would change what refers to what. */
@@ -8,10 +16,6 @@ function isTree(value: unknown, depth: number, met: Set<object>): boolean {
   met.add(value);
   return (contentsOf(value) ?? []).every((part) => isTree(part, depth + 1, met));
 }
-
-/** What tells a row from the others in its list, if anything does. */
-export const idOf = (row: unknown): unknown =>
-  isPlainObject(row) && typeof row.id !== "object" ? row.id : undefined;
 
 /** The objects that have a place in the result already. None gets a second, where one edit would change both. */
 type Placed = Set<object>;

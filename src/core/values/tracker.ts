@@ -4,6 +4,9 @@ import { contentsOf, hasContents, isObject, MAX_DEPTH, refill } from "./contents
 /** Up to this many objects, a look through all of a value costs a write next to nothing. */
 const FEW_OBJECTS = 500;
 
+/** The objects that were changed in place, each with what it held before. */
+export type Edits = Map<object, unknown[]>;
+
 export class Tracker {
   /** It has met an instance of a class, in which it cannot look. */
   hasBlindSpots = false;
@@ -11,27 +14,21 @@ export class Tracker {
   looksAlways = true;
   #hasFoundEdits = false;
   readonly #traces = new WeakMap<object, unknown[]>();
-  /** What each object held before an updater first changed it, with the id of that updater. */
-  readonly #originals = new Map<object, [contents: unknown[], editor: number]>();
 
   /** Remembers the objects that are new in `value`. Parts that stand where they did in `previous` cost nothing. */
   note(value: unknown, previous?: unknown): void {
     if (this.#note(value, previous, 0) > FEW_OBJECTS) this.looksAlways = this.#hasFoundEdits;
   }
 
-  /**
-   * Looks through all of `value`, and returns whether any part has changed since the last look. That is put down
-   * to the updater with the id `editor`, if one is given, except in `spared`.
-   */
-  findEdits(value: unknown, editor?: number, spared?: unknown): boolean {
+  /** Looks through all of `value`, and returns whether any part has changed since the last look. Adds those to `edits`. */
+  findEdits(value: unknown, edits?: Edits): boolean {
     let isEdited = false;
     const reached = new Set(isObject(value) ? [value] : []);
     for (const part of reached) {
       let contents = this.#traces.get(part);
       if (contents && !hasContents(part, contents)) {
         isEdited = this.#hasFoundEdits = true;
-        if (editor && part !== spared && !this.#originals.has(part))
-          this.#originals.set(part, [contents, editor]);
+        if (!edits?.has(part)) edits?.set(part, contents);
         contents = undefined;
       }
       for (const inner of contents ?? this.#trace(part)) if (isObject(inner)) reached.add(inner);
@@ -40,16 +37,13 @@ export class Tracker {
     return isEdited;
   }
 
-  /** Takes back the edits of the updaters after the id `acknowledged`. Returns whether there may have been any. */
-  undo(acknowledged: number): boolean {
-    const hasEdits = this.#originals.size > 0;
-    for (const [part, [contents, editor]] of this.#originals) {
-      if (editor <= acknowledged) continue;
+  /** Takes those changes back. A second call makes them again. */
+  swap(edits: Edits): void {
+    for (const [part, contents] of edits) {
+      edits.set(part, this.#trace(part));
       refill(part, contents);
       this.#trace(part);
     }
-    this.#originals.clear();
-    return hasEdits;
   }
 
   #trace(part: object): unknown[] {

@@ -24,6 +24,7 @@ export function cookieDriver(given: CookieOptions = {}): Driver {
     inert: isServer(),
     "~exposed": true,
     lossless: true,
+    local: true,
     get: (key) => reader.get(key) ?? null,
     set: writer.set,
     remove: writer.remove,

@@ -98,6 +98,7 @@ export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): D
   return {
     inert: isServer(),
     lossless: true,
+    local: true,
     get,
     set: (key, text) => writeTogether([key, (store) => putText(store, key, text)]),
     remove: (key) => writeTogether([key, (store) => putText(store, key, null)]),

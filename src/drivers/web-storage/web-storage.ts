@@ -68,6 +68,7 @@ export function webStorageDriver(area: () => Storage): Driver & { area: () => St
     inert: !isPage(),
     "~exposed": true,
     lossless: true,
+    local: true,
     capacity: 5 * 2 ** 20,
     get: (key) => area().getItem(key),
     set(key, text) {

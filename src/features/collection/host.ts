@@ -4,10 +4,10 @@ import { callSafely, type ErrorCode, loggingOnce, StorageError, toStorageError }
 import { rowsRoot } from "../../core/format/namespace.js";
 import type { Cell } from "../../core/key/inside.js";
 import { isPromise, soon } from "../../core/steps.js";
-import { backUp } from "../../core/store/backups.js";
+import { keepingBackups } from "../../core/store/backups.js";
 import { clearedAt, lastClear, markerKey } from "../../core/store/host.js";
 import { createHub, type Hub } from "../../core/store/hub.js";
-import type { StoreInside } from "../../core/store/store.js";
+import { rebaseFully, type StoreInside } from "../../core/store/store.js";
 import { rowCommitters } from "./committers.js";
 
 export interface RowHost {
@@ -55,10 +55,13 @@ export function createRowHost(
   // It gets no news, which the collection hears for rows with a cell and without.
   const hub: Hub = createHub(driver, {
     createCommitter: rowCommitters(driver, root, { markerKey: marker, lastClear: learnClear }),
+    rebase: rebaseFully,
+    openedAt: store.hub.openedAt,
+    // Many rows may be removed at once, so each costs one read.
+    ...keepingBackups(driver, root, 1),
     toError: (cause, fallback, row) => toStorageError(cause, fallback, `${name}[${row}]`),
     onError,
     onChange,
-    backUp: (row, text) => backUp(driver, root, row, text),
     clearedAt: askForClear,
   });
 

@@ -1,7 +1,7 @@
 // Puts a collection together.
 import { callSafely } from "../../core/errors.js";
 import { escapeNamespace, rowsRoot } from "../../core/format/namespace.js";
-import { type Cell, replace, saveDrafts, update } from "../../core/key/inside.js";
+import { type Cell, discard, madeFrom, replace, saveDrafts, update } from "../../core/key/inside.js";
 import { inBackground } from "../../core/steps.js";
 import { clear } from "../../core/store/clear.js";
 import type { CollectionHandle } from "../../core/store/collections.js";
@@ -18,7 +18,7 @@ import { nameOf } from "./ids.js";
 import { newsListener } from "./news.js";
 import { createReader } from "./reader.js";
 import { createRow, nameOfRow, ofRow, type RowWrites } from "./row.js";
-import { Kind } from "./row-spec.js";
+import { Kind, type RowSpec } from "./row-spec.js";
 import { Rows } from "./rows.js";
 import type { Collection, CollectionOptions } from "./types.js";
 
@@ -49,6 +49,7 @@ export function openCollection<Row>(
   const reader = createReader(rows, adopt, audience.tellSoon);
   const faces = new WeakMap<object, Stored<Row | undefined>>();
   let isOpen = false;
+  let hasShownPlaceholder = false;
   let alarm: ReturnType<typeof inBackground>;
 
   function keepWatch() {
@@ -87,6 +88,7 @@ export function openCollection<Row>(
 
   const get = () => {
     look();
+    hasShownPlaceholder ||= !rows.isComplete;
     return driver.inert ? NO_ROWS : rows.list.get();
   };
   const status = () => {
@@ -109,10 +111,15 @@ export function openCollection<Row>(
   const putIn = (cell: Cell<Row>, row: Row) => {
     rows.place(cell);
     // A copy, since the app may go on to use its object for another row, as a form does.
-    replace(cell, share(cell.value, deepCopy(row)), false);
+    const copy = share(cell.value, deepCopy(row));
+    const { isNew, isMoved } = cell.spec as RowSpec<Row>;
+    const write = () => replace(cell, copy, { adds: isNew && !isMoved });
+    // Its id may have been made from a list that lacked the stored rows.
+    if (hasShownPlaceholder && !rows.isComplete && !cell.base) madeFrom([undefined], write);
+    else write();
   };
   const removeFrom = (cell: Cell<Row>) => {
-    replace(cell, undefined, true);
+    replace(cell, undefined, { removes: true });
     rows.displace(cell);
   };
   const writes: RowWrites<Row> = {
@@ -159,6 +166,11 @@ export function openCollection<Row>(
         );
       }),
     flush: handle.flush,
+    discard() {
+      saveDrafts();
+      [...rows.hub.unsaved].forEach(discard);
+      audience.tellNow();
+    },
     row(id) {
       const cell = cellFor(id);
       const row = faces.get(cell) ?? createRow(kind, cell, writes);

@@ -105,6 +105,10 @@ export class RowSpec<Row> implements CellSpec<Row>, Format<Row> {
     return this.kind.format.write(row, { ...stamp, added }, this.isMoved ? { text: null } : held);
   }
 
+  withLeftOut(row: Row, text: string): Row {
+    return this.kind.format.withLeftOut?.(row, text) ?? row;
+  }
+
   remove(stamp: Stamp, held: Held): string | null {
     this.host?.checkAdopted(this.storageKey, !held.text);
     return this.kind.format.remove?.(stamp, held) ?? null;

@@ -14,16 +14,19 @@ export function nameOfRow<Row>(kind: Kind<Row>, row: Row): string {
 
 /** `updater`, such that it neither makes a row, removes one, nor gives it another id. */
 export function ofRow<Row>(kind: Kind<Row>, cell: Cell<Row>, updater: Updater<Row>): Updater<Row> {
-  const guarded: Updater<Row> = (row) => {
+  const traits = updater["~traits"];
+  const guarded: Updater<Row> = (row, rebasing) => {
     // To give nothing would delete a row that is there, and cannot be read.
     const error = row === undefined && cell.base?.error;
     if (error) throw new Error(`The row cannot be read: ${error.message}`);
+    // The row has been removed since the updater changed it, and the removal wins.
+    if (row === undefined && rebasing?.made) rebasing.onConflict?.("", rebasing.made);
     if (row === undefined) return undefined;
-    const next = updater(row) ?? row;
+    const next = (traits ? updater(row, rebasing) : updater(row)) ?? row;
     kind.check(cell.spec.name, next);
     return next;
   };
-  guarded["~traits"] = updater["~traits"];
+  guarded["~traits"] = traits ?? {};
   return guarded;
 }
 

@@ -37,6 +37,8 @@ export interface Collection<Row, Id extends RowId = RowId> extends KeyMethods<Ro
   // biome-ignore lint/suspicious/noConfusingVoidType: an updater may edit its argument and return nothing.
   update(id: Id, updater: (row: Row) => Row | void): void;
   remove(ids: Id | readonly Id[]): void;
-  /** Removes all rows, with their backups and every tab's queued writes. */
+  /** Drops the writes that have not been saved. The last saved rows show. */
+  discard(): void;
+  /** Removes all rows, with their backups and every tab's pending writes. */
   clear(): Promise<void>;
 }

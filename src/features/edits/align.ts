@@ -1,10 +1,10 @@
 // Brings a draft in line with a value by changing it in place, so that the parts which a component holds stay live.
-import { contentsOf, isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
+
+import { labelsOf } from "../../core/values/children.js";
+import { contentsOf, idOf, isObject, isPlainArray, isPlainObject } from "../../core/values/contents.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal } from "../../core/values/equal.js";
-import { idOf } from "../../core/values/share.js";
 import { fill, put } from "./fill.js";
-import { labelsOf } from "./rows.js";
 
 /** An `overlapping` draft is one of the same key, whose value holds this one's or is held by it. */
 export type Owner = "this draft" | "an overlapping draft" | "another draft" | "the app";

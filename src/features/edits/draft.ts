@@ -1,18 +1,29 @@
 // A draft is a copy of a stored value that the app changes in place. Its changes become updates, and what the key
 // shows is worked back into it.
-import { findCell, saveDraftSoon, saveDrafts } from "../../core/key/inside.js";
+import {
+  findCell,
+  madeFrom,
+  type Placeholder,
+  peek,
+  saveDraftSoon,
+  saveDrafts,
+  type Updater,
+} from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal } from "../../core/values/equal.js";
+import { rebase } from "../../core/values/rebase.js";
 import { share } from "../../core/values/share.js";
 import { type Place, placeOf } from "../objects/field.js";
 import { alignDraft, type Material, type Owner } from "./align.js";
-import { mergeEdit } from "./merge.js";
 import { createSuccessors } from "./successors.js";
 
 /** Makes the difference between two values an update. Nothing may change them afterwards. */
-export function applyEdit<T>(stored: Stored<T>, before: T, after: T): void {
-  stored.update((current) => share(current, mergeEdit(before, deepCopy(after), current)));
+function applyEdit<T>(stored: Stored<T>, before: T, after: T): void {
+  const edit: Updater<T> = (current, rebasing) =>
+    share(current, rebase({ before, after: deepCopy(after) }, current, rebasing));
+  edit["~traits"] = { isPure: true };
+  stored.update(edit as (current: T) => T);
 }
 
 /** How a framework observes a draft. It calls `draft.touch()` when any part is changed. */
@@ -51,7 +62,13 @@ function ownerIn(place: Place, maker: Place | undefined): Owner {
   return overlaps ? "an overlapping draft" : "another draft";
 }
 
-export function createDraft<T>(stored: Stored<T>, first: T, observer: Observer<T>): Draft<T> {
+/** With `isPlaceholder`, `first` is what a server has rendered. */
+export function createDraft<T>(
+  stored: Stored<T>,
+  first: T,
+  observer: Observer<T>,
+  isPlaceholder?: boolean,
+): Draft<T> {
   const place = { ...placeOf(stored as Stored<unknown>) };
   const cell = findCell(place.root);
   /** The id of the latest operation, if it is a `set` or `remove` that is still pending: the key's, or a field's. */
@@ -73,6 +90,7 @@ export function createDraft<T>(stored: Stored<T>, first: T, observer: Observer<T
   /** The root as it was when it last agreed with the key. */
   let agreed = deepCopy(first);
   let overwrite = overwriteOf();
+  let placeholder: Placeholder = isPlaceholder ? [first] : undefined;
   let isTouched = false;
   let isAligning = false;
   let isOverwriting = false;
@@ -114,13 +132,13 @@ export function createDraft<T>(stored: Stored<T>, first: T, observer: Observer<T
     const [before, wasTouched] = [agreed, isTouched];
     // What has changed inside an instance of a class cannot be told, let alone merged.
     if (takeStock().hasInstances && wasTouched) overwriteWith(agreed);
-    else if (!equal(before, agreed)) applyEdit(stored, before, agreed);
+    else if (!equal(before, agreed)) madeFrom(placeholder, () => applyEdit(stored, before, agreed));
   }
 
   function overwriteWith(value: T) {
     isOverwriting = true;
     try {
-      stored.set(deepCopy(value));
+      madeFrom(placeholder, () => stored.set(deepCopy(value)));
     } finally {
       isOverwriting = false;
       overwrite = overwriteOf();
@@ -131,6 +149,7 @@ export function createDraft<T>(stored: Stored<T>, first: T, observer: Observer<T
     get() {
       // Another draft of the key may have been changed just now.
       if (cell) saveDrafts(cell, save);
+      if (cell && !cell.base) cell.handOut();
       return root;
     },
     set(next) {
@@ -151,7 +170,8 @@ export function createDraft<T>(stored: Stored<T>, first: T, observer: Observer<T
       const latest = overwriteOf();
       const replaces = !!latest && latest !== overwrite && !isOverwriting;
       overwrite = latest;
-      const wanted = isAhead ? stored.get() : value;
+      const wanted = isAhead ? peek(stored) : value;
+      placeholder = undefined;
       // Mostly this is the echo of the draft's own change.
       if (equal(wanted, agreed)) observer.onShown(false);
       else align(wanted, replaces);

@@ -1,8 +1,8 @@
 // An object of the app's own is not changed for another tab: a copy succeeds it. Whoever still holds the
 // original goes on changing that, so its changes are passed on.
 import { contentsOf, hasContents } from "../../core/values/contents.js";
+import { merge } from "../../core/values/merge.js";
 import { fill } from "./fill.js";
-import { mergeEdit } from "./merge.js";
 
 interface Succession {
   original: WeakRef<object>;
@@ -26,7 +26,7 @@ export function createSuccessors() {
         if (!original) successions.delete(succession);
         if (!original || hasContents(original, contentsOf(before) ?? [])) continue;
         succession.before = shallowCopy(original);
-        fill(successor, mergeEdit(before, succession.before, shallowCopy(successor)));
+        fill(successor, merge(before, succession.before, shallowCopy(successor)));
       }
     },
   };

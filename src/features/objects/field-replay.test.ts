@@ -47,14 +47,14 @@ test("a write follows a row that has moved", async () => {
   ]);
 });
 
-test("a write stays with a row whose id a queued updater makes anew each time", async () => {
+test("a write stays with a row whose updater would give it another id", async () => {
   let id = 100;
   const addAndType = (key) => {
     key.update((list) => [...list, ...rows(++id)]);
     for (const text of ["a", "ab"]) field(key, [1, "text"]).set(text);
   };
   const [list, outcome] = await replayed(rows(1), addAndType, rows(1, 2));
-  expect([list, outcome]).toEqual([[...rows(1, 2), { id, done: false, text: "ab" }], undefined]);
+  expect([list, outcome]).toEqual([[...rows(1, 2), { id: 101, done: false, text: "ab" }], undefined]);
 });
 
 test("taking out a row that has gone takes out no other", async () => {

@@ -1,14 +1,12 @@
 // How a change to a field becomes an updater of its key.
 
-import type { Operation, Traits } from "../../core/key/inside.js";
+import type { Operation, Traits, Updater } from "../../core/key/inside.js";
+import { idOf } from "../../core/values/contents.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal } from "../../core/values/equal.js";
-import { writesTo } from "../../core/values/probe.js";
-import { idOf } from "../../core/values/share.js";
-import { type Anchor, type Ground, locate } from "./anchor.js";
+import { mayEdit, writesTo } from "../../core/values/probe.js";
+import { type Anchor, locate } from "./anchor.js";
 import { isIndex, readPath, removePath, writePath } from "./path.js";
-
-export type Change = (current: unknown) => unknown;
 
 /** Unlike `removePath` it closes the gap in an array, whose type has no room for a null. */
 function without(whole: unknown, path: string[]): unknown {
@@ -30,26 +28,40 @@ function withPart(whole: unknown, path: string[], part: unknown): unknown {
 }
 
 /** Makes `change` to the part that the anchors were made for. */
-export function atAnchors(anchors: Anchor[], ground: Ground, change: Change): Change {
+export function atAnchors(anchors: Anchor[], change: Updater<unknown>): Updater<unknown> {
+  const dotted = anchors.map(({ name }) => name).join(".");
   let removes = false;
-  return (whole) => {
-    const path = locate(whole, anchors, ground);
-    if (!path && removes) return whole;
-    if (!path) throw new Error(`"${anchors.map(({ name }) => name).join(".")}" was removed meanwhile`);
-    const part = change(readPath(whole, path));
+  return (whole, rebasing) => {
+    const { made, onConflict } = rebasing ?? {};
+    const path = locate(whole, anchors);
+    if (!path) {
+      if (removes) return whole;
+      if (!onConflict || !made || anchors[0]?.isLoading) throw new Error(`"${dotted}" was removed meanwhile`);
+      onConflict(`.${dotted}`, made);
+      return whole;
+    }
+    const within =
+      onConflict &&
+      ((inner: string, lost: unknown) =>
+        onConflict(`.${dotted}${inner}`, lost === undefined ? lost : withPart(whole, path, lost)));
+    const part = change(readPath(whole, path), { ...rebasing, onConflict: within });
     removes = part === undefined;
     return removes ? without(whole, path) : withPart(whole, path, part);
   };
 }
 
-/** As on a key, an updater that edits its argument and returns nothing has made that edit. */
-export function keepingEdits(updater: Change): Change {
+/** An updater that returns nothing is taken as on a key. `fallback` gives the part's default. */
+export function keepingEdits(
+  updater: (current: unknown) => unknown,
+  fallback: () => unknown,
+): Updater<unknown> {
   let editsInPlace = false;
   return (current) => {
     const before = deepCopy(current);
     const result = updater(current);
     if (result !== undefined) return result;
-    editsInPlace ||= !equal(before, current) || writesTo(current, updater);
+    editsInPlace ||=
+      mayEdit(updater, current, fallback()) || !equal(before, current) || writesTo(current, updater);
     return editsInPlace ? current : undefined;
   };
 }

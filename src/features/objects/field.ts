@@ -1,15 +1,14 @@
 import { whenCollected } from "../../core/collected.js";
 import { demand } from "../../core/demand.js";
 import { callSafely } from "../../core/errors.js";
-import { findCell, type Updater } from "../../core/key/inside.js";
+import { findCell, madeFrom, peek, takePlaceholder, type Updater } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
 import { MAX_DEPTH } from "../../core/values/contents.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal, inAnyOrder } from "../../core/values/equal.js";
-import { anchorsOf } from "./anchor.js";
-import { atAnchors, type Change, keepingEdits, onlyOverwrites, superseding } from "./field-write.js";
-import { groundOf } from "./ground.js";
-import { readPath, splitPath } from "./path.js";
+import { anchorsOf, locate } from "./anchor.js";
+import { atAnchors, keepingEdits, onlyOverwrites, superseding } from "./field-write.js";
+import { isIndex, readPath, splitPath, writePath } from "./path.js";
 import type { DottedPath, PartAt, Segment, SegmentPath, Split } from "./path-types.js";
 import { createSteady } from "./steady.js";
 
@@ -69,39 +68,53 @@ function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
   const steady = createSteady<unknown>();
   let shown: { whole: unknown; part: unknown } | undefined;
 
-  const get = () => {
-    const whole = root.get();
+  const partOf = (whole: unknown) => {
     if (shown && Object.is(shown.whole, whole)) return shown.part;
     const part = readPath(whole, path);
     // On a server each read makes a new default, and no visitor may be handed another's.
-    if (!Object.is(root.get(), whole)) return part;
+    if (!Object.is(peek(root), whole)) return part;
     shown = { whole, part: steady(part) };
     return shown.part;
   };
 
-  const update = (updater: Change) => {
-    const ground = groundOf(root);
-    root.update(atAnchors(anchorsOf(root.get(), path, ground), ground, keepingEdits(updater)));
+  const get = () => partOf(root.get());
+  const fallback = () => readPath(root.initial(), path);
+  const anchorsIn = (whole: unknown) => anchorsOf(whole, path, root.status().state === "loading");
+
+  const update = (updater: Updater<unknown>) => {
+    const placeholder = takePlaceholder();
+    const isPure = updater["~traits"]?.isPure;
+    // The default lacks the stored rows, but that does not make `undefined` their way to say "nothing".
+    const change = isPure ? updater : keepingEdits(updater, () => path.some(isIndex) || fallback());
+    const lifted = atAnchors(anchorsIn(peek(root)), change);
+    lifted["~traits"] = { isPure };
+    madeFrom(placeholder, () => root.update(lifted));
   };
 
-  const set = (value: unknown) => {
+  const overwrite = (value: unknown, discards: boolean) => {
+    const placeholder = takePlaceholder();
+    const whole = peek(root);
     // A replay must see the value as it was given, whatever has been done to it since.
     const given = deepCopy(value);
     let runs = 0;
-    const ground = groundOf(root);
-    const anchors = anchorsOf(root.get(), path, ground);
-    const updater: Updater<unknown> = atAnchors(anchors, ground, () => (runs++ ? deepCopy(given) : value));
-    const partOf = (whole: unknown = root.initial()) => readPath(whole, path);
+    const anchors = anchorsIn(whole);
+    const updater = atAnchors(anchors, () => (runs++ ? deepCopy(given) : value));
+    const partIn = (other: unknown = root.initial()) => readPath(other, locate(other, anchors) ?? path);
+    const isUnread = !findCell(root)?.base;
     updater["~traits"] = {
       isPure: true,
-      overwrites: (a, b) => !equal(partOf(a), partOf(b), inAnyOrder),
-      ...(onlyOverwrites(readPath(root.get(), path), value, path) && superseding(anchors)),
+      discards,
+      path: `.${path.join(".")}`,
+      // A part that only the default has was never stored, so nothing of it can be lost.
+      overwrites: (a, b) =>
+        !(isUnread && partIn(b) === undefined) && !equal(partIn(a), partIn(b), inAnyOrder),
+      ...(onlyOverwrites(readPath(whole, path), value, path) && superseding(anchors)),
     };
-    root.update(updater);
+    madeFrom(placeholder && [writePath(whole, path, placeholder[0])], () => root.update(updater));
   };
 
   const listen: Stored<unknown>["listen"] = (listener) => {
-    let last = get();
+    let last = partOf(peek(root));
     return root.listen(() => {
       const previous = last;
       last = get();
@@ -109,7 +122,8 @@ function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
     });
   };
 
-  const reset = () => set(deepCopy(readPath(root.initial(), path)));
+  const set = (value: unknown) => overwrite(value, value === undefined || value === null);
+  const reset = () => overwrite(deepCopy(fallback()), true);
 
   return {
     get,

@@ -5,7 +5,7 @@ import { LAG } from "../../core/commit/patience.js";
 import { demand } from "../../core/demand.js";
 import { callSafely } from "../../core/errors.js";
 import type { Cell, Updater } from "../../core/key/inside.js";
-import { cellOf, keyOf } from "../../core/key/inside.js";
+import { cellOf, keyOf, peek } from "../../core/key/inside.js";
 import { inBackground } from "../../core/steps.js";
 import type { Key, State, Stored } from "../../core/stored.js";
 import { deepCopy } from "../../core/values/copy.js";
@@ -72,14 +72,14 @@ function writeTo(member: Member, write: (stored: Stored<unknown>) => void) {
 }
 
 const isElement = ({ cell, path }: Member) =>
-  path.length > 0 && Array.isArray(readPath(keyOf(cell).get(), path.slice(0, -1)));
+  path.length > 0 && Array.isArray(readPath(peek(keyOf(cell)), path.slice(0, -1)));
 
 function copy(source: Member, targets: Member[]) {
   for (const target of targets) {
-    const value = source.stored.get();
+    const value = peek(source.stored);
     // The next element would take its place, and be taken out by the next copy, until none is left.
     if (value === undefined && isElement(target)) continue;
-    if (!equal(target.stored.get(), value, inAnyOrder))
+    if (!equal(peek(target.stored), value, inAnyOrder))
       writeTo(target, (stored) => stored.set(deepCopy(value)));
   }
 }
@@ -105,7 +105,7 @@ function followOwnWrites(member: Member) {
 /** What `updater`, which ran on a member's whole key, does to the member's part. */
 function narrow({ stored, path, before }: Member, updater: Updater<unknown>): Updater<unknown> {
   const [part, whole] = deepCopy(before);
-  const result = deepCopy(stored.get());
+  const result = deepCopy(peek(stored));
   return (current) =>
     equal(current, part, inAnyOrder)
       ? deepCopy(result)
@@ -123,7 +123,7 @@ function passOn(member: Member, updater: Updater<unknown> | undefined, removed: 
   // A leader that could not be read shows its default, which is nothing to build on.
   if (!updater || isIn(leader, "unreadable", "newer")) {
     if (member !== leader && !gone.includes(leader))
-      writeTo(leader, (stored) => stored.set(deepCopy(member.stored.get())));
+      writeTo(leader, (stored) => stored.set(deepCopy(peek(member.stored))));
     return copy(member, others);
   }
   if (member !== leader) writeTo(leader, (stored) => stored.update(updater));
@@ -142,9 +142,9 @@ function prepareEdit(
 ) {
   const narrowed = updater && narrow(member, updater);
   const [leader] = groupOf(member);
-  const [earlier, result] = [leader.stored.get(), member.stored.get()];
+  const [earlier, result] = [peek(leader.stored), peek(member.stored)];
   return () => {
-    const now = leader.stored.get();
+    const now = peek(leader.stored);
     const hasArrived =
       leader !== member && (byLink || !Object.is(now, earlier)) && equal(now, result, inAnyOrder);
     if (!hasArrived) passOn(member, narrowed, removed);
@@ -152,14 +152,14 @@ function prepareEdit(
 }
 
 const remember = (member: Member) => {
-  member.before = [member.stored.get(), keyOf(member.cell).get()];
+  member.before = [peek(member.stored), peek(keyOf(member.cell))];
 };
 
 function onEdit(members: Set<Member>, updater: Updater<unknown> | undefined, value: unknown) {
   const written = receiver;
   receiver = undefined;
   const touched = [...members].filter(
-    (member) => !member.path.length || !Object.is(member.stored.get(), member.before[0]),
+    (member) => !member.path.length || !Object.is(peek(member.stored), member.before[0]),
   );
   const edits = touched
     .filter((member) => member !== written)
@@ -181,7 +181,7 @@ function join(stored: Stored<unknown>, cell: Cell<unknown>, path: string[]): Mem
     cell,
     path,
     links: new Set(),
-    before: [stored.get(), keyOf(cell).get()],
+    before: [peek(stored), peek(keyOf(cell))],
     leave() {
       for (const stop of stops) stop();
       clearTimeout(member.lastLook);

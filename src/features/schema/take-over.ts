@@ -139,6 +139,7 @@ export function takeOver<T>(
       // With whatever tells the server helpers which medium this is.
       ...driver,
       lossless: driver.lossless,
+      local: driver.local,
       // Looking again must not ask a source that answers later.
       "~exposed": driver["~exposed"] && source["~exposed"],
       watch: driver.watch?.bind(driver),

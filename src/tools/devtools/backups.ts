@@ -7,7 +7,7 @@ import { labelOf, locate } from "./address.js";
 import { attempt, hasExpired, messageOf, readUnder } from "./medium.js";
 import { replaceEntries } from "./replace.js";
 
-/** Text that could not be read, and was set aside before its key was overwritten. */
+/** Text that could not be read or lost a conflict, and was set aside before its key was overwritten. */
 export interface Backup {
   /** For a row of a collection. `name` is then its id as JSON. */
   readonly collection?: string;

@@ -1,6 +1,6 @@
 import { StorageError } from "../../core/errors.js";
 import { parseEntry } from "../../core/format/entry.js";
-import { type Cell, keyOf } from "../../core/key/inside.js";
+import { type Cell, keyOf, peek } from "../../core/key/inside.js";
 import type { StoreInside } from "../../core/store/store.js";
 import { provisional } from "../../core/store/succession.js";
 import type { State } from "../../core/stored.js";
@@ -34,7 +34,7 @@ export type Shown = Pick<KeyRow, "value" | "state" | "problem">;
 function shownBy(cell: Cell<unknown>): Shown {
   const key = keyOf(cell);
   const { state, error } = key.status();
-  return { value: key.get(), state, problem: error?.message };
+  return { value: peek(key), state, problem: error?.message };
 }
 
 export function heldBy(text: string): Shown {

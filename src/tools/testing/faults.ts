@@ -24,6 +24,7 @@ export interface FaultyDriver extends Driver {
 const passedOn = (driver: Driver) => ({
   ...driver,
   lossless: driver.lossless,
+  local: driver.local,
   capacity: driver.capacity,
   inert: driver.inert,
   watch: driver.watch?.bind(driver),

@@ -43,6 +43,7 @@ export function createTabs(count: number, { delivery = "auto" }: TabsOptions = {
 
     const tab: TabDriver = {
       lossless: true,
+      local: true,
       get: (key) => copy.get(key) ?? null,
       set: write,
       remove: (key) => write(key, null),

@@ -102,7 +102,7 @@ export function storeView(store: StoreInside, changes: LoggedChange[]): StoreVie
   const saved = section(
     "Backups",
     { name: "Key", value: "Text", version: "Backup", size: "Size" },
-    "No backups. Text that cannot be read is kept here before it is overwritten.",
+    "No backups. Text that cannot be read, or that loses a conflict, is kept here.",
   );
   const log = section(
     "Log",

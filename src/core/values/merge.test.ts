@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { deepCopy } from "../../core/values/copy.js";
-import { alignDraft } from "./align.js";
-import { mergeEdit } from "./merge.js";
+import { alignDraft } from "../../features/edits/align.js";
+import { deepCopy } from "./copy.js";
+import { merge } from "./merge.js";
 
 const row = (id, more = {}) => ({ id, ...more });
 
@@ -27,7 +27,7 @@ test.each([
     [row(2), row(1, { y: 1 })],
     [row(2), row(1, { y: 1, x: 1 })],
   ],
-  ["two rows of one id", [], [row(1, { x: 1 })], [row(1, { y: 1 })], [row(1, { y: 1, x: 1 })]],
+  ["two rows of one id: the later", [], [row(1, { x: 1 })], [row(1, { y: 1 })], [row(1, { x: 1 })]],
   ["a push onto a default, and what has loaded", [], ["c"], ["a", "b"], ["a", "b", "c"]],
   ["equal elements that both have pushed", [1], [1, 2], [1, 2], [1, 2, 2]],
   ["an insertion and a removal", [1, 2, 3], [0, 1, 3], [1, 2, 3, 4], [0, 1, 3, 4]],
@@ -53,7 +53,47 @@ test.each([
   ["a Date", { d: new Date(1) }, { d: new Date(2) }, { d: new Date(3) }, { d: new Date(2) }],
   ["values of different kinds", { v: [] }, { v: [1] }, { v: null }, { v: [1] }],
 ])("merges %s", (_, before, after, current, expected) => {
-  expect(mergeEdit(before, after, current)).toStrictEqual(expected);
+  expect(merge(before, after, current)).toStrictEqual(expected);
+});
+
+const conflictsOf = (before, after, current, rebasing = {}) => {
+  const conflicts = [];
+  const onConflict = (path, lost) => conflicts.push(`${lost ? "ours" : "theirs"} at value${path}`);
+  return [merge(before, after, current, { ...rebasing, onConflict }), conflicts];
+};
+
+test.each([
+  ["one leaf", { n: 1 }, { n: 2 }, { n: 5 }, { n: 2 }, ["theirs at value.n"]],
+  ["one leaf, to the same value", { n: 1 }, { n: 2 }, { n: 2 }, { n: 2 }, []],
+  [
+    "two rows of one id",
+    [],
+    [row(1, { x: 1 })],
+    [row(1, { y: 1 })],
+    [row(1, { x: 1 })],
+    ["theirs at value[id 1]"],
+  ],
+  ["our edit and their removal", [row(1)], [row(1, { x: 1 })], [], [], ["ours at value[id 1]"]],
+  ["their edit and our removal", { a: { n: 1 } }, {}, { a: { n: 2 } }, {}, ["theirs at value.a"]],
+  ["two removals", [row(1)], [], [], [], []],
+  [
+    "an id that was null",
+    row(null, { l: [] }),
+    row(null, { l: [2] }),
+    row(7, { l: [1] }),
+    row(7, { l: [1, 2] }),
+    [],
+  ],
+  ["two new things", row(null), row(8, { a: 1 }), row(7, { b: 1 }), row(8, { a: 1 }), ["theirs at value"]],
+  ["ticks that move in a grid", [1, 0, 0, 0], [0, 1, 0, 0], [1, 0, 0, 1], [0, 1, 0, 1], []],
+])("the conflicts of %s", (_, before, after, current, ...expected) => {
+  expect(conflictsOf(before, after, current)).toStrictEqual(expected);
+});
+
+test("the id of a default names nothing", () => {
+  const sides = [row("random", { l: [] }), row("random", { l: [2] }), row(7, { l: [1] })];
+  expect(conflictsOf(...sides, { isFromDefault: true })).toEqual([row(7, { l: [1, 2] }), []]);
+  expect(conflictsOf(...sides)).toEqual([row(7, { l: [1] }), ["ours at value"]]);
 });
 
 test("a cycle ends, and __proto__ is a name like any other", () => {
@@ -61,8 +101,8 @@ test("a cycle ends, and __proto__ is a name like any other", () => {
     const value = { n };
     return Object.assign(value, { left: value, right: value });
   };
-  expect(mergeEdit(ring(1), ring(2), ring(3)).n).toBe(2);
-  const merged = mergeEdit({}, JSON.parse('{"__proto__":{"hit":1}}'), { a: 1 });
+  expect(merge(ring(1), ring(2), ring(3)).n).toBe(2);
+  const merged = merge({}, JSON.parse('{"__proto__":{"hit":1}}'), { a: 1 });
   expect([JSON.stringify(merged), merged.hit]).toEqual(['{"a":1,"__proto__":{"hit":1}}', undefined]);
 });
 
@@ -81,11 +121,82 @@ const json = value.map((each) => JSON.stringify(each));
 test("an edit on an unchanged value gives its result, no edit changes nothing, and no argument is changed", () =>
   check(json, json, json, (...texts) => {
     const [before, after, current] = texts.map((text) => JSON.parse(text));
-    expect(JSON.stringify(mergeEdit(before, after, deepCopy(before)))).toBe(texts[1]);
-    expect(mergeEdit(before, deepCopy(before), current)).toBe(current);
-    mergeEdit(before, after, current);
+    expect(JSON.stringify(merge(before, after, deepCopy(before)))).toBe(texts[1]);
+    expect(merge(before, deepCopy(before), current)).toBe(current);
+    merge(before, after, current);
     expect([before, after, current].map((each) => JSON.stringify(each))).toEqual(texts);
   }));
+
+describe("the laws", () => {
+  const { shape } = fc.letrec((tie) => ({
+    shape: fc.oneof(
+      { maxDepth: 3 },
+      fc.constant("leaf"),
+      fc.tuple(
+        fc.constantFrom("object", "Map", "rows"),
+        fc.array(tie("shape"), { minLength: 1, maxLength: 3 }),
+      ),
+    ),
+  }));
+  const fates = fc.infiniteStream(fc.constantFrom("keep", "keep", "keep", "write", "remove"));
+
+  /** A value of that shape. `leaf` gives each text, and `has` says whether a part is there, both by its path. */
+  function make(given, leaf, has = (_) => true, path = "") {
+    if (given === "leaf") return leaf(path);
+    const [kind, shapes] = given;
+    const parts = shapes.flatMap((inner, at) =>
+      has(`${path}/${at}`) ? [[at, make(inner, leaf, has, `${path}/${at}`)]] : [],
+    );
+    if (kind === "rows") return parts.map(([id, part]) => ({ id, part }));
+    return kind === "Map" ? new Map(parts) : Object.fromEntries(parts);
+  }
+  const textsIn = (part) =>
+    typeof part === "object"
+      ? (part instanceof Map ? [...part.values()] : Object.values(part)).flatMap(textsIn)
+      : typeof part === "string"
+        ? [part]
+        : [];
+
+  test("changes to different parts both survive, with no conflict", () =>
+    check(shape, fc.func(fc.constantFrom("nobody", "we", "they")), (given, writerOf) => {
+      const writtenBy = (...writers) =>
+        make(given, (path) => (writers.includes(writerOf(path)) ? `${writerOf(path)} ${path}` : path));
+      expect(conflictsOf(writtenBy(), writtenBy("we"), writtenBy("they"))).toEqual([
+        writtenBy("we", "they"),
+        [],
+      ]);
+    }));
+
+  test("a side loses a conflict whenever a text that it wrote is dropped", () =>
+    check(shape, fates, (given, fate) => {
+      const changedBy = (writer) =>
+        make(
+          given,
+          (path) => (fate.next().value === "write" ? `${writer} ${path}` : path),
+          () => fate.next().value !== "remove",
+        );
+      const sides = { ours: changedBy("ours"), theirs: changedBy("theirs") };
+      const [merged, conflicts] = conflictsOf(make(given, String), sides.ours, sides.theirs);
+      for (const [side, value] of Object.entries(sides)) {
+        const dropped = textsIn(value).filter(
+          (text) => text.startsWith(side) && !textsIn(merged).includes(text),
+        );
+        if (dropped.length) expect(conflicts.join()).toContain(`${side} at`);
+      }
+    }));
+
+  test("ticks in a grid land where they were made", () => {
+    const grid = fc.array(fc.array(fc.boolean(), { minLength: 4, maxLength: 4 }), {
+      minLength: 4,
+      maxLength: 4,
+    });
+    check(grid, fc.func(fc.constantFrom("nobody", "nobody", "we", "they")), (cells, tickerOf) => {
+      const tickedBy = (...tickers) =>
+        cells.map((line, y) => line.map((cell, x) => cell !== tickers.includes(tickerOf(x, y))));
+      expect(conflictsOf(cells, tickedBy("we"), tickedBy("they"))).toEqual([tickedBy("we", "they"), []]);
+    });
+  });
+});
 
 describe.each([
   ["rows with an id", (n) => ({ id: n }), ({ id }) => id],
@@ -109,7 +220,7 @@ describe.each([
     check(fc.nat(6), steps, steps, (length, first, second) => {
       const start = [...Array(length).keys()];
       const [ours, theirs] = [edited(start, first, 100), edited(start, second, 200)];
-      const merged = mergeEdit(...[start, ours, theirs].map((list) => list.map(make))).map(numberOf);
+      const merged = merge(...[start, ours, theirs].map((list) => list.map(make))).map(numberOf);
       const wanted = [...new Set([...ours, ...theirs])].filter(
         (n) => n >= 100 || (ours.includes(n) && theirs.includes(n)),
       );
@@ -138,7 +249,7 @@ test("two tabs' edits of different properties of rows all stay, whatever is move
     (ourOrder, theirOrder, a, b) => {
       const rows = (order, ourIds, theirIds) =>
         order.map((id) => ({ id, a: ourIds.includes(id), b: theirIds.includes(id) }));
-      const merged = mergeEdit(rows([1, 2, 3, 4, 5], [], []), rows(ourOrder, a, []), rows(theirOrder, [], b));
+      const merged = merge(rows([1, 2, 3, 4, 5], [], []), rows(ourOrder, a, []), rows(theirOrder, [], b));
       expect(merged).toEqual(rows(ourOrder.join("") === "12345" ? theirOrder : ourOrder, a, b));
     },
   );
@@ -148,7 +259,7 @@ describe("aligning a draft", () => {
   const materialWith = (foreign) => ({
     copy: deepCopy,
     ownerOf: (part) => (foreign.has(part) ? "the app" : "this draft"),
-    onSucceeded() {},
+    onReplaced() {},
   });
 
   const objectsIn = (root) =>

@@ -1,16 +1,18 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { replay } from "./replay.js";
+import { rebase } from "./rebase.js";
+
+const replay = (before, after, current, run) => rebase({ before, after, run }, current);
 
 type Make = () => string;
 
-/** Ordinary actions, each of which may make ids. */
-const actions: Record<string, (id: Make, pick: string) => (state: any) => any> = {
+/** Ordinary actions, each of which may make ids or read the clock. */
+const actions: Record<string, (id: Make, pick: string, now: Make) => (state: any) => any> = {
   append: (id) => (s) => ({ ...s, rows: [...s.rows, { id: id(), n: 0 }], count: s.count + 1 }),
   prependTwo: (id) => (s) => ({ ...s, rows: [{ id: id(), n: 0 }, { id: id(), n: 0 }, ...s.rows] }),
-  stamp: (id, pick) => (s) => ({
+  stamp: (_, pick, now) => (s) => ({
     ...s,
-    rows: s.rows.map((row) => (row.id === pick ? { ...row, n: row.n + 1, at: id() } : row)),
+    rows: s.rows.map((row) => (row.id === pick ? { ...row, n: row.n + 1, at: now() } : row)),
   }),
   remove: (_, pick) => (s) => ({ ...s, rows: s.rows.filter((row) => row.id !== pick) }),
   entity: (id) => (s) => {
@@ -22,9 +24,9 @@ const actions: Record<string, (id: Make, pick: string) => (state: any) => any> =
     log: [...s.log, { at: id(), position: s.count }].slice(-3),
     count: s.count + 1,
   }),
-  tally: (id, pick) => (s) => ({
+  tally: (_, pick, now) => (s) => ({
     ...s,
-    tally: { ...s.tally, [pick]: { n: (s.tally[pick]?.n ?? 0) + 1, at: id() } },
+    tally: { ...s.tally, [pick]: { n: (s.tally[pick]?.n ?? 0) + 1, at: now() } },
   }),
 };
 
@@ -34,15 +36,26 @@ test("a replay gives what the action would give on the new state, had it made th
     let made = 0;
     const fresh = () => `id${made++}`;
     const after = (moves, start) =>
-      moves.reduce((state, [each, id]) => actions[each](fresh, id)(state), start);
+      moves.reduce((state, [each, id]) => actions[each](fresh, id, fresh)(state), start);
     const rows = ["a", "b"].map((id) => ({ id, n: 0 }));
     const before = after(common, { rows, count: 0, ids: [], byId: {}, log: [], tally: {} });
     const current = after(theirs, before);
     const asShown = (state) => {
       let count = 0;
-      return actions[name](() => `shown${count++}`, pick)(state);
+      return actions[name](
+        () => `shown${count++}`,
+        pick,
+        () => "first",
+      )(state);
     };
-    expect(replay(before, asShown(before), current, actions[name](fresh, pick))).toEqual(asShown(current));
+    expect(
+      replay(
+        before,
+        asShown(before),
+        current,
+        actions[name](fresh, pick, () => "later"),
+      ),
+    ).toEqual(asShown(current));
   });
   fc.assert(property, { seed: 14, numRuns: 500 });
 });
@@ -51,13 +64,4 @@ test("a clock that ticks between the runs does not change an id", () => {
   const times = [1, 2];
   const add = (rows) => [...rows, { id: times.shift() }];
   expect(replay([], [{ id: 1 }], [{ id: 0 }], add)).toEqual([{ id: 0 }, { id: 1 }]);
-});
-
-test("an action that throws on the new state is merged as an edit", () => {
-  const rename = (state) => ({ ...state, title: state.user.name });
-  const before = { user: { name: "Ada" }, title: "" };
-  expect(replay<any>(before, rename(before), { user: null, title: "" }, rename)).toEqual({
-    user: null,
-    title: "Ada",
-  });
 });
