@@ -138,6 +138,33 @@ describeBrowsers(
       await expect.poll(textIn(tab, "#keys .note")).toBe("Nothing is stored or defined yet.");
       expect(await tab.evaluate(() => unmount() ?? root.host.isConnected)).toBe(false);
     });
+
+    test("shows the loser of a conflict, and restores it", async () => {
+      const { tab, press, tabTo } = await start();
+      await tab.evaluate(async () => {
+        unmount();
+        const open = () => createStore("slow", { driver: indexedDbDriver(), onError() {} });
+        const earlier = open().key("recent", { default: [] });
+        earlier.set(["apples"]);
+        await earlier.flush();
+        const store = open();
+        window.recent = store.key("recent", { default: [] });
+        recent.set(["pears", ...recent.get()]);
+        await recent.flush();
+        mountInspector([store]);
+        window.root = document.querySelector("holdfast-inspector").shadowRoot;
+        root.querySelector(".launcher").click();
+      });
+      await tab.waitFor(() => rows().length);
+      await tab.page.focus(">>> #keys-tab");
+      await press("ArrowRight", "ArrowRight");
+      await tab.waitFor(() => rows("backups").length);
+      await tabTo("recent");
+      await press("Enter");
+      expect(await tab.evaluate(() => root.activeElement.value)).toContain("apples");
+      await press("Tab", "Enter");
+      await expect.poll(() => tab.evaluate(() => recent.get())).toEqual(["apples"]);
+    });
   },
   ["chromium", "firefox"],
 );

@@ -91,6 +91,17 @@ describe("a conflict", () => {
     expect(base.keys().map(base.get).join()).not.toContain("token");
   });
 
+  test("the sweep of an entry that nobody has opened takes the backups that have expired, and no other", async () => {
+    vi.useFakeTimers();
+    const { store, base } = setUp();
+    base.set("app:k", '{"holdfast":1,"expires":1,"revision":1,"version":1,"codec":"json","value":"new"}');
+    base.set("app#backup-1:k", entry("refused by the schema"));
+    base.set("app#backup-2:k", entry("token", { expires: 1 }));
+    store.key("other", { default: 0, ttl: 1000 });
+    await vi.advanceTimersByTimeAsync(2000);
+    expect(base.keys()).toEqual(["app#backup-1:k"]);
+  });
+
   test("its removal spares the backups of text that could not be read", async () => {
     const { base, key } = await inConflict();
     base.set("app#backup-2:k", "{broken");

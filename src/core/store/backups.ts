@@ -1,10 +1,10 @@
 // Text that could not be read, or that loses a conflict, is set aside before it is overwritten. See docs/guarantees.md.
 import type { Driver } from "../driver.js";
 import { StorageError } from "../errors.js";
-import type { Format } from "../format/format.js";
 import { backupPrefix, listUnder } from "../format/namespace.js";
 import { backUpUnseen, type Cell, type Host, settleConflicts } from "../key/inside.js";
 import { type Steps, wait, waitForEach } from "../steps.js";
+import { provisional } from "./succession.js";
 
 /** For each name: the oldest, and the latest three. Two releases that cannot read each other would fill the disk. */
 const MAX_BACKUPS = 4;
@@ -55,19 +55,20 @@ export function* backUp(driver: Driver, root: string, name: string, text: string
  * Removes the backups of a key that has been removed or reset, since they may hold a token. Those that it cannot read
  * stay: nobody has seen what they hold. It looks at the first `count` numbers, and on from there while there are any.
  */
-function* removeLosers<T>(driver: Driver, root: string, { spec }: Cell<T>, count: number): Steps {
-  const keys = Array.from({ length: MAX_BACKUPS }, (_, index) => backupKey(root, spec.name, index + 1));
+function* removeLosers<T>(driver: Driver, root: string, cell: Cell<T>, count: number): Steps {
+  const keys = Array.from({ length: MAX_BACKUPS }, (_, index) => backupKey(root, cell.spec.name, index + 1));
   const texts = yield* waitForEach(keys.slice(0, count), (key) => driver.get(key));
   for (const [index, key] of keys.entries()) {
     const text = index < count ? texts[index] : yield* wait(driver.get(key));
     if (!text && index + 1 >= count) return;
-    if (text && isReadable(spec.format, text)) yield* wait(driver.remove(key));
+    if (text && mayGo(cell, text)) yield* wait(driver.remove(key));
   }
 }
 
-function isReadable<T>(format: Format<T>, text: string) {
+function mayGo<T>(cell: Cell<T>, text: string) {
   try {
-    return !!format.read(text);
+    // Without the app's own definition there is no telling what it could read, only what has expired.
+    return cell.spec.format.read(text).value === undefined || !provisional.has(cell);
   } catch {
     return false;
   }

@@ -15,7 +15,7 @@ import { createHost } from "./host.js";
 import { createHub, type Hub } from "./hub.js";
 import { storeSpec } from "./native-spec.js";
 import type { KeyOptions, SchemaKeyOptions } from "./options.js";
-import { givesWayTo, passName } from "./succession.js";
+import { givesWayTo, passName, provisional } from "./succession.js";
 import { createSweeper } from "./sweep.js";
 
 export interface StoreOptions {
@@ -77,9 +77,12 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
   demand(namespace && typeof namespace === "string", "a namespace");
   demand(!!driver.get && !!driver.set && !!driver.remove, "a driver. Wrap a Storage in fromStorage()");
   const root = escapeNamespace(namespace);
-  const sweeper = createSweeper(driver, root, (name) =>
-    (hub.find(name) ?? cell(name, { default: 0 })).io.open(),
-  );
+  const sweeper = createSweeper(driver, root, (name) => {
+    const found = hub.find(name);
+    const swept = found ?? cell<unknown>(name, { default: 0 });
+    if (!found) provisional.set(swept, () => {});
+    swept.io.open();
+  });
   const host = {
     ...createHost(driver, root, {
       createCommitter: committersFor(driver, root),

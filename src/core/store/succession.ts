@@ -2,7 +2,6 @@
 import { versionOf } from "../format/schema.js";
 import { type Cell, keyOf, until } from "../key/inside.js";
 import type { Key } from "../stored.js";
-import type { Hub } from "./hub.js";
 import type { KeyOptions } from "./options.js";
 
 /** The cells that hold a name only until the app defines it, each with what it then does. */
@@ -14,7 +13,11 @@ export const givesWayTo = <T>(cell: Cell<T>, options: KeyOptions<T>): boolean =>
   versionOf(options?.schema) > versionOf((cell.spec.options as KeyOptions<T>).schema);
 
 /** The earlier cell's writes go first, to be migrated with the rest. */
-export function passName(hub: Hub, earlier: Cell<unknown>, later: Cell<unknown>): void {
+export function passName(
+  hub: { retire(cell: Cell<unknown>): void },
+  earlier: Cell<unknown>,
+  later: Cell<unknown>,
+): void {
   const onDefined = provisional.get(earlier);
   const { io } = earlier;
   if (onDefined) return void onDefined(keyOf(later));
