@@ -147,14 +147,15 @@ describe("Redux", () => {
 const openZustand = (options?): any => createStore(zustand.persist(initial, { name: "app", ...options }));
 
 test("a change that another tab's clear follows closely goes from the screen too", async () => {
-  const store = openZustand();
+  // The stores of earlier tests live on, and may still store their initial state.
+  const store = openZustand({ name: "alone" });
   store.setState(signedIn());
   await pause();
   store.setState({ theme: "blue" });
   clear();
   await pause();
   window.dispatchEvent(new StorageEvent("storage", { key: null, storageArea: localStorage }));
-  expect([store.getState(), localStorage.length]).toEqual([initial(), 0]);
+  expect([store.getState(), localStorage.getItem("zustand:alone")]).toEqual([initial(), null]);
 });
 
 test("another tab's retiring of the old entry is no clear", async () => {

@@ -32,6 +32,6 @@ export function namesIn(given: unknown, before: unknown): [names: string[], mayB
  * too. Not where it names everything, as `{ ...get(), a }` does.
  */
 export function earlyEdit<S>(given: unknown, before: S): Intent<S> | undefined {
-  if (!isObject(given) || Object.keys(Object(before)).every((name) => name in given)) return undefined;
+  if (!isObject(given) || namesIn(given, before)[1]) return undefined;
   return { named: Object.fromEntries(Object.entries(given).filter(([, part]) => !isObject(part))) };
 }

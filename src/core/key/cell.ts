@@ -143,8 +143,12 @@ export class Cell<T> {
   enqueue(operation: Operation<T>): void {
     const [first] = this.pending;
     if (operation.updater) this.pending = operation.prune?.(this.pending) ?? this.pending;
-    // A `set` or `remove` takes the place of all before it, though a `remove` keeps its right to delete.
-    else this.pending = first?.removes ? [first] : [];
+    // A `set` takes the place of all before it. But a `remove` keeps its right to delete a later release's data, and
+    // any write that discards still takes the backups with it.
+    else
+      this.pending = operation.removes
+        ? []
+        : this.pending.filter(({ updater, discards }) => discards && !updater).slice(0, 1);
     // While operations are pending, a flush() may be waiting to tell of those that were dropped.
     if (!first && !operation.updater) this.#dropped = [];
     this.pending.push(operation);

@@ -2,7 +2,7 @@
 import { createStore, memoryDriver } from "holdfast";
 import { collection } from "holdfast/collection";
 import { backups } from "holdfast/devtools";
-import { field } from "holdfast/objects";
+import { field, link } from "holdfast/objects";
 import { createTabs, withLatency } from "holdfast/testing";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { z } from "zod";
@@ -79,6 +79,7 @@ describe("a conflict", () => {
   test.each([
     ["removed", (key) => key.remove()],
     ["reset", (key) => key.reset()],
+    ["reset, and set anew", (key) => [key.reset(), key.set("anew")]],
     ["cleared", (_, store) => store.clear()],
     ["expired", (key) => vi.spyOn(Date, "now").mockReturnValue(Date.now() + 60_000) && key.get()],
   ])("leaves no backup once its entry is %s, in a later page too", async (_, end) => {
@@ -109,6 +110,99 @@ describe("a conflict", () => {
     await key.flush();
     expect(base.keys()).toEqual(["app#backup-2:k"]);
   });
+});
+
+/** Storage holds `value`. `write` is made while the key loads. */
+async function whileLoading(value, fallback, write, options = {}) {
+  const base = memoryDriver();
+  base.set("app:k", entry(value));
+  const { store, codes } = setUp({ ...withLatency(base, 0), local: false });
+  const key = store.key("k", { default: fallback, ...options });
+  await write(key, store, base);
+  await store.flush();
+  const kept = (await backups(store)).map(({ text }) => JSON.parse(text).value);
+  return [JSON.parse(base.get("app:k")).value, kept, codes()];
+}
+
+describe("while a key loads", () => {
+  test("an updater that makes an id only if there is none keeps the stored id", async () => {
+    const write = (key) => key.update((id) => id ?? crypto.randomUUID());
+    expect(await whileLoading("stored", null, write)).toEqual(["stored", [], []]);
+  });
+
+  test("a new row is still found by its identity", async () => {
+    const write = (key) => {
+      key.update((rows) => [...rows, { id: crypto.randomUUID() }]);
+      const [held] = key.get();
+      key.update((rows) => rows.map((row) => (row === held ? { ...row, text: "typed" } : row)));
+    };
+    const rows = [{ id: 1 }, { id: expect.any(String), text: "typed" }];
+    expect(await whileLoading([{ id: 1 }], [], write)).toEqual([rows, [], []]);
+  });
+
+  test.each([2, 2000])("what was typed is kept beside a change in place, among %i rows", async (length) => {
+    const rows = (n) => Array.from({ length }, (_, id) => ({ id, n }));
+    const write = (key) => {
+      let input = "typed";
+      key.update((list) => [...list, { id: "new", input }]);
+      input = "";
+      key.update((list) => {
+        list[0].n++;
+        return [...list];
+      });
+    };
+    const [list] = await whileLoading(rows(5), rows(0), write);
+    expect([list[0], list.at(-1)]).toEqual([
+      { id: 0, n: 6 },
+      { id: "new", input: "typed" },
+    ]);
+  });
+
+  test("a set that is still pending also keeps what is stored after the first read", async () => {
+    const write = async (key, _, base) => {
+      key.set(`${key.get()}h`);
+      await key.ready();
+      key.set(`${key.get()}i`);
+      base.set("app:k", entry("one and more"));
+    };
+    const kept = ["one", "one and more"];
+    expect(await whileLoading("one", "", write, { delay: 60_000 })).toEqual(["hi", kept, ["CONFLICT"]]);
+  });
+
+  test("a set of a linked key is a conflict in the key that leads", async () => {
+    const write = (key) => {
+      const follower = setUp().store.key("follower", { default: "" });
+      link(key, follower);
+      follower.set(`${follower.get()}h`);
+    };
+    expect(await whileLoading("pages", "", write)).toEqual(["h", ["pages"], ["CONFLICT"]]);
+  });
+
+  test("an updater of a linked key keeps what was typed", async () => {
+    const write = (key) => {
+      const follower = setUp().store.key("follower", { default: [] });
+      link(key, follower);
+      let input = "typed";
+      follower.update((list) => [...list, input]);
+      input = "";
+    };
+    expect(await whileLoading(["a"], [], write)).toEqual([["a", "typed"], [], []]);
+  });
+});
+
+test.each([
+  ["changes it", (row) => ({ ...row, text: "typed" }), ["CONFLICT"]],
+  ["changes nothing", (row) => row, []],
+])("an updater of a row that another device has removed, which %s", async (_, updater, reported) => {
+  const base = memoryDriver();
+  const { store, codes } = setUp({ ...base, watch: undefined, local: false });
+  const rows = collection(store, "rows");
+  rows.put({ id: 1 });
+  await rows.flush();
+  base.remove("app#rows-rows:1");
+  rows.update(1, updater);
+  await rows.flush();
+  expect([rows.get(), codes(), (await backups(store)).length]).toEqual([[], reported, reported.length]);
 });
 
 describe("an updater that returns nothing", () => {

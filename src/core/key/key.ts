@@ -33,14 +33,13 @@ function enqueue<T>(
   const [first] = cell.pending;
   // What follows a `set` was made from that, and so from a placeholder only if that was.
   const wasShown = cell.hasPendingSet
-    ? first?.isFromPlaceholder && !cell.pending[1]?.discards
-    : cell.hasShownPlaceholder;
-  const overwrites = !write.updater || !!write.overwrites;
-  const isFromPlaceholder = overwrites && !cell.base && !write.discards && !!(placeholder || wasShown);
+    ? first?.isFromPlaceholder
+    : placeholder || (!cell.base && cell.hasShownPlaceholder);
+  const isFromPlaceholder = !!wasShown && !write.discards && (!write.updater || !!write.overwrites);
   const operation = operationOf(cell, { ...write, isFromPlaceholder });
   if (isFromPlaceholder) operation.before = (first?.isFromPlaceholder ? first.before : placeholder?.[0]) as T;
   // The key has loaded, but the author of this write had yet to be shown that.
-  if (placeholder && overwrites) checkOverwrite(cell, operation, placeholder[0] as T);
+  if (placeholder && isFromPlaceholder) checkOverwrite(cell, operation, placeholder[0] as T);
   cell.enqueue(operation);
   cell.io.plan(!first);
   onOperation?.(operation);

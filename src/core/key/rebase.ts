@@ -1,5 +1,6 @@
 // The one rule for every write. If storage no longer holds the value that the pending operations were made from,
 // each is made again on the value that it does hold. See docs/conflicts.md.
+import { equal } from "../values/equal.js";
 import type { Edits, Identity } from "../values/identity.js";
 import type { Rebasing } from "../values/merge.js";
 import type { Cell } from "./cell.js";
@@ -14,17 +15,20 @@ interface Outcome<T> {
   failure?: [cause: unknown];
 }
 
+/** One run through the pending operations. */
+interface Pass<T> {
+  view: Cell<T>["view"];
+  /** The operations whose `before` and `after` still share their objects with the value. */
+  unspoilt: Operation<T>[];
+  /** Set if it is not known which updater has changed the value in place: those that were blamed for it. */
+  suspects: Set<Operation<T>> | undefined;
+}
+
 /** second-run.ts. A key that replays only in a race does without it. */
 export interface SecondRun {
   undo<T>(identity: Identity<T>, operation: Operation<T>): void;
-  /** The result to keep. `unspoilt` has the operations that still share their objects with the value. */
-  compare<T>(
-    identity: Identity<T> | undefined,
-    operation: Operation<T>,
-    outcome: Outcome<T>,
-    rebasing: Rebasing,
-    unspoilt: Operation<T>[],
-  ): T | undefined;
+  /** The result to keep. */
+  compare<T>(pass: Pass<T>, operation: Operation<T>, outcome: Outcome<T>, rebasing: Rebasing): T | undefined;
 }
 
 /** Takes back what the updaters have changed in place, latest first: they may still hold those objects. */
@@ -38,14 +42,20 @@ function undoEdits<T>({ pending, view: { identity } }: Cell<T>, secondRun?: Seco
 }
 
 /** Runs the pending updaters on the stored value. */
-function replay<T>({ pending, view, base }: Cell<T>, isLoud: boolean, secondRun?: SecondRun) {
+function replay<T>(
+  { pending, view, base }: Cell<T>,
+  isLoud: boolean,
+  suspects: Pass<T>["suspects"],
+  secondRun?: SecondRun,
+) {
   const conflicts = new Map<boolean, [path: string, lost: unknown]>();
   // One for each side that has lost. Of our own values the latest will do, since it was made from the earlier ones.
   const onConflict = (path: string, lost?: unknown) => conflicts.set(lost === undefined, [path, lost]);
-  const unspoilt = [...pending];
+  const pass = { view, unspoilt: [...pending], suspects };
   let value = base?.value;
   const outcomes = pending.map((operation) => {
-    const { updater, isPure, isFromDefault, hasThrown, after: made } = operation;
+    const { updater, isPure, isFromDefault, hasThrown, before, after } = operation;
+    const made = isLoud && !equal(before, after) ? after : undefined;
     const rebasing = { isFromDefault, made, onConflict: isLoud ? onConflict : undefined };
     const outcome: Outcome<T> = { before: value as T };
     try {
@@ -55,7 +65,7 @@ function replay<T>({ pending, view, base }: Cell<T>, isLoud: boolean, secondRun?
       if (!isPure) outcome.edits = identity?.takeEdits();
       // What a second run changed inside an instance of the app's class could not be put back.
       if (secondRun && !isPure && !hasThrown && !identity?.hasBlindSpots)
-        outcome.after = secondRun.compare(identity, operation, outcome, rebasing, unspoilt);
+        outcome.after = secondRun.compare(pass, operation, outcome, rebasing);
       value = outcome.after;
     } catch (cause) {
       outcome.failure = [cause];
@@ -65,20 +75,19 @@ function replay<T>({ pending, view, base }: Cell<T>, isLoud: boolean, secondRun?
   return { value, outcomes, conflicts };
 }
 
-function rebaseUpdaters<T>(cell: Cell<T>, earlier: Base<T> | undefined, given?: SecondRun) {
+function rebaseUpdaters<T>(cell: Cell<T>, earlier: Base<T> | undefined, secondRun?: SecondRun) {
   const { pending, view, spec } = cell;
   const base = cell.base as Base<T>;
-  // After a change in place that no updater is known to have made, their first results cannot be trusted.
-  const secondRun = view.undoStrayEdits() ? given : undefined;
+  const suspects = view.undoStrayEdits() ? undefined : new Set(pending.filter(({ edits }) => edits));
   undoEdits(cell, secondRun);
   if (base.value !== undefined) base.value = view.startFrom(earlier?.value, base.value);
 
   const isLoud = !earlier || !spec.driver.local;
-  let { value, outcomes, conflicts } = replay(cell, isLoud, secondRun);
+  let { value, outcomes, conflicts } = replay(cell, isLoud, suspects, secondRun);
   // A large value is not looked through after each run, until an updater has been found to change it in place.
   if (!view.undoStrayEdits([value, ...[...pending, ...outcomes].map(({ before }) => before)])) {
     for (const { edits } of outcomes.reverse()) if (edits) view.identity?.swap(edits);
-    ({ value, outcomes, conflicts } = replay(cell, isLoud, secondRun));
+    ({ value, outcomes, conflicts } = replay(cell, isLoud, suspects, secondRun));
   }
 
   view.show(value, "copy");
@@ -96,8 +105,8 @@ function rebaseUpdaters<T>(cell: Cell<T>, earlier: Base<T> | undefined, given?: 
 export function rebasePending<T>(cell: Cell<T>, earlier: Base<T> | undefined, secondRun?: SecondRun): void {
   const { pending, spec } = cell;
   for (const operation of pending) {
-    // A `set` over a value that had loaded replaces it, whoever has changed it since.
-    const mayConflict = earlier ? operation.adds && !spec.driver.local : operation.isFromPlaceholder;
+    // Any other `set` replaces the value, whoever has changed it since.
+    const mayConflict = operation.isFromPlaceholder || (earlier && operation.adds && !spec.driver.local);
     if (mayConflict)
       checkOverwrite(cell, operation, (earlier ? earlier.value : operation.before) ?? spec.makeDefault());
   }

@@ -15,7 +15,7 @@ function undo<T>(identity: Identity<T>, operation: Operation<T>) {
 
 export const secondRun: SecondRun = {
   undo,
-  compare(identity, operation, outcome, rebasing, unspoilt) {
+  compare({ view: { identity }, unspoilt, suspects }, operation, outcome, rebasing) {
     const { edits, after: replayed } = outcome;
     // The replay has changed objects that the earlier results may share.
     if (identity && edits) {
@@ -24,12 +24,14 @@ export const secondRun: SecondRun = {
       for (const each of unspoilt.splice(0)) undo(identity, each);
       identity.swap(edits);
     }
+    // Its first result may lack its own changes in place, or hold another updater's.
+    if (suspects && (edits || suspects.has(operation))) return replayed;
     const run = (before: typeof replayed) => {
       const again = operation.updater?.(before as never);
       // It may also have changed a row that it holds, which is a part of the replay's result.
       const undone = identity?.takeEdits(edits && replayed);
       if (!identity || !undone) return again;
-      const kept = identity.copy(again);
+      const kept = suspects ? operation.after : identity.copy(again);
       identity.swap(undone);
       return kept;
     };

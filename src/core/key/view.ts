@@ -52,7 +52,7 @@ export class View<T> {
 
   /**
    * Takes back the changes in place that have not been found yet, in `values` or else in what is shown. Returns
-   * whether there have been none that cannot be put down to one updater.
+   * whether it is known of each change in place which updater has made it.
    */
   undoStrayEdits(values: unknown = this.#shown): boolean {
     const edits: Edits = new Map();

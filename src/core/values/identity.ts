@@ -30,7 +30,7 @@ export class Identity<T> {
   #edits: Edits = new Map();
   /** An updater has run since the last look. */
   #hasSkipped = false;
-  /** A change in place has been found that cannot be put down to one updater. */
+  /** A change in place has been found that any of several updaters may have made. */
   #hasStrayEdits = false;
   /** The updater that ran last was looked through. */
   #hasLooked = false;
@@ -56,10 +56,10 @@ export class Identity<T> {
   }
 
   /** Whether anything in `value` has been changed in place since it was last looked through. */
-  findEdits(value: unknown, edits?: Edits, isByUpdater?: boolean): boolean {
+  findEdits(value: unknown, edits?: Edits): boolean {
     const isEdited = this.#tracker.findEdits(value, edits);
     this.isEdited ||= isEdited;
-    this.#hasStrayEdits ||= isEdited && (this.#hasSkipped || !isByUpdater);
+    this.#hasStrayEdits ||= isEdited && this.#hasSkipped;
     this.#hasSkipped = false;
     return isEdited;
   }
@@ -78,12 +78,12 @@ export class Identity<T> {
     } catch (cause) {
       // What it changed before it threw goes, unless that may be an earlier updater's work.
       const isOwn = !this.#hasSkipped;
-      if (this.findEdits(current, edits, true) && isOwn) this.swap(edits);
+      if (this.findEdits(current, edits) && isOwn) this.swap(edits);
       throw cause;
     }
     this.#edits = edits;
     this.#hasLooked = mustLook || result === undefined || result === current || this.#tracker.looksAlways;
-    if (this.#hasLooked) this.findEdits(current, edits, true);
+    if (this.#hasLooked) this.findEdits(current, edits);
     else this.#hasSkipped = true;
     this.#tracker.note(result, current);
     // `settings.theme = "dark"` is an edit also where it was dark already.
@@ -96,7 +96,7 @@ export class Identity<T> {
   takeEdits(other?: T): Edits | undefined {
     const edits = this.#edits;
     this.#edits = new Map();
-    if (other) this.findEdits(other, edits, true);
+    if (other) this.findEdits(other, edits);
     return edits.size ? edits : undefined;
   }
 
@@ -106,7 +106,7 @@ export class Identity<T> {
     this.isEdited = true;
   }
 
-  /** Whether each change in place since the last call is known to be one updater's. */
+  /** Whether no change in place has been found since the last call that any of several updaters may have made. */
   takeCertainty(): boolean {
     const isCertain = !this.#hasStrayEdits;
     this.#hasStrayEdits = false;

@@ -51,7 +51,8 @@ test.each([
     ]),
   ],
   ["a Date", { d: new Date(1) }, { d: new Date(2) }, { d: new Date(3) }, { d: new Date(2) }],
-  ["values of different kinds", { v: [] }, { v: [1] }, { v: null }, { v: [1] }],
+  ["values of different kinds", { v: [] }, { v: [1] }, { v: "none" }, { v: [1] }],
+  ["an edit and a sign-out", { user: { n: 0 } }, { user: { n: 1 } }, { user: null }, { user: null }],
 ])("merges %s", (_, before, after, current, expected) => {
   expect(merge(before, after, current)).toStrictEqual(expected);
 });
@@ -94,6 +95,15 @@ test("the id of a default names nothing", () => {
   const sides = [row("random", { l: [] }), row("random", { l: [2] }), row(7, { l: [1] })];
   expect(conflictsOf(...sides, { isFromDefault: true })).toEqual([row(7, { l: [1, 2] }), []]);
   expect(conflictsOf(...sides)).toEqual([row(7, { l: [1] }), ["ours at value"]]);
+});
+
+test("a part that only the default has was not removed, but a row of it was", () => {
+  const before = { a: 0, size: 1, tags: [], rows: [row(1)] };
+  const after = { a: 0, size: 2, tags: ["x"], rows: [row(1, { x: 1 })] };
+  expect(conflictsOf(before, after, { a: 1, rows: [] }, { isFromDefault: true })).toEqual([
+    { a: 1, size: 2, tags: ["x"], rows: [] },
+    ["ours at value.rows[id 1]"],
+  ]);
 });
 
 test("a cycle ends, and __proto__ is a name like any other", () => {

@@ -11,7 +11,7 @@ export interface Rebasing {
   readonly isFromDefault?: boolean;
   /** The value is the whole state of an app, which is no row even if it has an `id`. */
   readonly isState?: boolean;
-  /** The value that it made when it last ran. */
+  /** The value that it made when it last ran, if that was a change. */
   readonly made?: unknown;
   /** Hears of each conflict. `lost` is our value, if that has lost. Unset where conflicts are settled quietly. */
   onConflict?(path: string, lost?: unknown): void;
@@ -45,7 +45,7 @@ export function merge<T>(before: T, after: T, current: T, rebasing: Rebasing = {
 
     // They have removed what we have edited, or put another row in its place.
     const isReplaced = earlierId !== undefined && (!isAlike || areOthers(earlierId, idOf(theirs)));
-    const isRemoved = theirs === undefined && (path || !isFromDefault);
+    const isRemoved = theirs === undefined || (theirs === null && !isFromDefault);
     if (isEdit && (isRemoved || isReplaced)) {
       if (!equal(earlier, ours, inAnyOrder)) onConflict?.(path, after);
       return theirs;
@@ -57,6 +57,12 @@ export function merge<T>(before: T, after: T, current: T, rebasing: Rebasing = {
     const merged = mergeChildren(kind, [earlier, ours, theirs], path);
     open.delete(ours);
     return merged;
+  }
+
+  /** A part that only the default has was never stored, so nobody has removed it. */
+  function mergeNamed(earlier: unknown, ours: unknown, theirs: unknown, path: string) {
+    if (isFromDefault && theirs === undefined) return equal(earlier, ours) ? theirs : ours;
+    return mergePart(earlier, ours, theirs, path);
   }
 
   function mergeChildren(kind: Kind, values: unknown[], path: string) {
@@ -71,7 +77,7 @@ export function merge<T>(before: T, after: T, current: T, rebasing: Rebasing = {
 
     const merged: Children = new Map();
     for (const name of new Set([...theirs.keys(), ...ours.keys()])) {
-      const part = mergePart(
+      const part = mergeNamed(
         earlier.get(name),
         ours.get(name),
         theirs.get(name),
@@ -83,5 +89,5 @@ export function merge<T>(before: T, after: T, current: T, rebasing: Rebasing = {
     return build(merged);
   }
 
-  return mergePart(before, after, current, "") as T;
+  return mergeNamed(before, after, current, "") as T;
 }

@@ -43,8 +43,10 @@ function keepFirst(runs: Runs<unknown>, path: string, context: Context): unknown
   if (!kind || kind !== containerKind(again) || kind !== containerKind(replayed)) {
     if (same(before, current) || same(again, replayed)) firstOf.set(replayed, after);
     if (firstOf.has(replayed) && firstOf.get(replayed) === after) return after;
-    // `text + input.value`, with the input emptied since; or else such as `total + elapsed()`.
-    return same(replayed, current) ? asEdit() : replayed;
+    // The function does nothing any more, as `text + input.value` with the input emptied since.
+    const isSpent = same(again, before) && same(replayed, current);
+    // Otherwise it builds on what is stored, as `total + elapsed()` and `id ?? randomId()` do.
+    return isSpent ? asEdit() : replayed;
   }
 
   const { sides, isByName, build, stepTo } = pairChildren(kind, runs);
@@ -79,7 +81,9 @@ function keepFirst(runs: Runs<unknown>, path: string, context: Context): unknown
     if (part === undefined && parts[4] !== undefined) continue;
     kept.set(isByName && firstLabel !== secondLabel ? firstLabel : label, part);
   }
-  return build(kept);
+  const built = build(kept);
+  // A later updater may look for a new row by its identity.
+  return equal(built, after) ? after : built;
 }
 
 /**

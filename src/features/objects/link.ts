@@ -5,7 +5,7 @@ import { LAG } from "../../core/commit/patience.js";
 import { demand } from "../../core/demand.js";
 import { callSafely } from "../../core/errors.js";
 import type { Cell, Updater } from "../../core/key/inside.js";
-import { cellOf, keyOf, peek } from "../../core/key/inside.js";
+import { cellOf, keyOf, madeFrom, peek } from "../../core/key/inside.js";
 import { inBackground } from "../../core/steps.js";
 import type { Key, State, Stored } from "../../core/stored.js";
 import { deepCopy } from "../../core/values/copy.js";
@@ -106,10 +106,22 @@ function followOwnWrites(member: Member) {
 function narrow({ stored, path, before }: Member, updater: Updater<unknown>): Updater<unknown> {
   const [part, whole] = deepCopy(before);
   const result = deepCopy(peek(stored));
-  return (current) =>
-    equal(current, part, inAnyOrder)
-      ? deepCopy(result)
-      : readPath(updater(writePath(deepCopy(whole), path, current)), path);
+  const isPure = updater["~traits"]?.isPure;
+  let runs = 0;
+  const narrowed: Updater<unknown> = (current, rebasing) => {
+    // So that both get one result, though the updater may make an id.
+    if (!runs++ && equal(current, part, inAnyOrder)) return deepCopy(result);
+    const onConflict = (at: string, lost: unknown) => rebasing?.onConflict?.(at, readPath(lost, path));
+    const within = { isFromDefault: rebasing?.isFromDefault, onConflict: rebasing?.onConflict && onConflict };
+    return readPath(updater(writePath(deepCopy(whole), path, current), within), path);
+  };
+  narrowed["~traits"] = { isPure };
+  return narrowed;
+}
+
+/** Until the leader has loaded, whatever the others show is a placeholder for its value. */
+function setLeader(leader: Stored<unknown>, cell: Cell<unknown>, value: unknown) {
+  madeFrom(cell.base ? undefined : [peek(leader)], () => leader.set(value));
 }
 
 function passOn(member: Member, updater: Updater<unknown> | undefined, removed: boolean) {
@@ -123,10 +135,10 @@ function passOn(member: Member, updater: Updater<unknown> | undefined, removed: 
   // A leader that could not be read shows its default, which is nothing to build on.
   if (!updater || isIn(leader, "unreadable", "newer")) {
     if (member !== leader && !gone.includes(leader))
-      writeTo(leader, (stored) => stored.set(deepCopy(peek(member.stored))));
+      writeTo(leader, (stored) => setLeader(stored, leader.cell, deepCopy(peek(member.stored))));
     return copy(member, others);
   }
-  if (member !== leader) writeTo(leader, (stored) => stored.update(updater));
+  if (member !== leader) writeTo(leader, (stored) => stored.update(updater as (current: unknown) => unknown));
   if (!isIn(leader, "loading")) copy(leader, group);
 }
 
