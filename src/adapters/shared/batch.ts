@@ -2,6 +2,7 @@
 
 import type { Updater } from "../../core/key/inside.js";
 import { equal, inAnyOrder } from "../../core/values/equal.js";
+import { withLeftOut } from "../../core/values/left-out.js";
 import { type Intent, mergeStates, replay } from "./replay.js";
 import type { States } from "./states.js";
 
@@ -45,6 +46,7 @@ export function updaterOf<S>(
     const next = canReplay
       ? copyAfresh(steps.reduce(replayStep, start))
       : mergeStates(before, after, current, rebasing);
-    return equal(next, current) ? stored : next;
+    if (equal(next, current)) return stored;
+    return wasLoaded ? withLeftOut(stored, current, next) : next;
   };
 }

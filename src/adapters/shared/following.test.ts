@@ -166,3 +166,30 @@ describe("in Pinia", () => {
     await savesUnasked(() => store.rows[0].unheard.n++);
   });
 });
+
+describe.each(["has heard of", "has yet to hear of"])(
+  "a tab from before a deploy that %s a newer tab's write",
+  (news) => {
+    test("keeps what only the newer release stores", async () => {
+      const tabs = createTabs(2, { delivery: "manual" });
+      const [old, newer] = [["theme"], ["theme", "bookmarks"]].map((names, tab) =>
+        createStore(
+          persist(() => ({ theme: "light", bookmarks: [] }), {
+            name: "deploy",
+            driver: tabs[tab],
+            partialize: (state) => Object.fromEntries(names.map((name) => [name, state[name]])),
+          }),
+        ),
+      );
+      newer.setState({ bookmarks: ["a"] });
+      await keyOf(newer).flush();
+      if (news === "has heard of") tabs[0].deliver();
+      for (const theme of ["dark", "darker"]) {
+        old.setState({ theme });
+        await keyOf(old).flush();
+      }
+      tabs[1].deliver();
+      expect(newer.getState()).toEqual({ theme: "darker", bookmarks: ["a"] });
+    });
+  },
+);

@@ -12,6 +12,7 @@ import {
 import { isPromise } from "../../core/steps.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal } from "../../core/values/equal.js";
+import { withLeftOut } from "../../core/values/left-out.js";
 import { type Step, updaterOf } from "./batch.js";
 import { followWeakly } from "./follow.js";
 import { hasUnstored, inAMoment } from "./initial.js";
@@ -80,6 +81,8 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
   let seen: unknown;
   /** The key has changes that were made while the state did not follow it. */
   let hasEarlyChanges = false;
+  /** An entry has arrived since the load. A newer release's may hold more than this one stores. */
+  let hasFollowed = false;
   let isWriting = false;
   let isStopped = false;
   let stopFollowing: (() => void) | undefined;
@@ -115,7 +118,8 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
       if (hasGone && restoring?.()) return after;
       if (hasGone && yields()) return undefined;
       if (stored !== ground && !isUnreadable(stored)) return again(stored, rebasing);
-      return hasChanged ? after : stored;
+      if (!hasChanged) return stored;
+      return hasFollowed ? withLeftOut(stored, before, after) : after;
     };
     // It never changes its argument, so the key need not look for that.
     updater["~traits"] = { isPure: true };
@@ -150,6 +154,7 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
     seen = peek(key);
     // What cannot be read is no reason to take anything off the screen.
     if (isUnreadable(seen)) return;
+    hasFollowed = true;
     const state = bridge.get();
     const next = states.withStored(seen, state);
     if (next !== state) show(next, states.copyOf(next));
