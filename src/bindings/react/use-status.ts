@@ -6,5 +6,6 @@ const onServer = () => LOADING;
 
 /** The save status of a key. It is `loading` on a server and during hydration. */
 export function useStatus(key: Pick<Stored<unknown>, "status" | "listenStatus">): Status {
-  return useSyncExternalStore(key.listenStatus, key.status, onServer);
+  // The function is new in each render for the reason given in use-stored.ts.
+  return useSyncExternalStore(key.listenStatus, () => key.status(), onServer);
 }

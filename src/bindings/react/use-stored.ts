@@ -54,7 +54,9 @@ export function useStored<T>(
     rendered.placeholder = [value];
     return value;
   };
-  let { listen, get } = key;
+  let { listen } = key;
+  // New in each render, or React 19.2 misses a change that is made while an <Activity> hides a memo component.
+  let get = () => key.get();
   if (!rendered.isMounted) {
     const placeholder = onServer();
     get = () => (rendered.isMounted ? key.get() : placeholder);

@@ -4,13 +4,18 @@ import { root } from "../../../scripts/entries.js";
 import { recordMessages } from "./record-messages.js";
 
 export interface BundleOptions {
-  /** Default: 19. */
-  react?: 18 | 19;
+  /** Default: 19, the newest. */
+  react?: 18 | 19.2 | 19;
   /** The value of process.env.NODE_ENV. Default: "development". */
   mode?: "development" | "production";
 }
 
-const react18 = resolve(root, "test/browser/harness/react-18/node_modules");
+/** Each older React is installed in a folder beside this file. */
+function aliasesOf(react: number) {
+  const modules = resolve(root, `test/browser/harness/react-${react}/node_modules`);
+  return { react: `${modules}/react`, "react-dom": `${modules}/react-dom` };
+}
+
 const bundles = new Map<string, Promise<string>>();
 
 /** One classic script for a file in test/browser/pages/, with "holdfast" taken from the source. */
@@ -26,7 +31,7 @@ export function bundle(script: string, { react = 19, mode = "development" }: Bun
       jsx: "automatic",
       logLevel: "silent",
       define: { "process.env.NODE_ENV": JSON.stringify(mode) },
-      alias: react === 18 ? { react: `${react18}/react`, "react-dom": `${react18}/react-dom` } : {},
+      alias: react === 19 ? {} : aliasesOf(react),
       banner: { js: `"use strict";(${recordMessages})();` },
     });
     bundles.set(
