@@ -8,7 +8,7 @@ import { createPinia, defineStore } from "pinia";
 import { describe, expect, test } from "vitest";
 import { createApp, effectScope, markRaw, reactive, ref, shallowRef, toRaw } from "vue";
 import { createStore } from "zustand/vanilla";
-import { nextTask } from "../../../test/support/store.js";
+import { nextTask, setUp } from "../../../test/support/store.js";
 
 const json = (value) => JSON.parse(JSON.stringify(value));
 
@@ -193,3 +193,11 @@ describe.each(["has heard of", "has yet to hear of"])(
     });
   },
 );
+
+test("a state that is nested 2,000 deep is unsaved, and too large", async () => {
+  const { store: app } = setUp();
+  const store = createStore(persist(() => ({ deep: {} }), { name: "deep", store: app }));
+  store.setState({ deep: Array.from({ length: 2000 }).reduce((inner) => ({ inner }), {}) });
+  await expect(keyOf(store).flush()).rejects.toMatchObject({ code: "TOO_LARGE" });
+  expect(keyOf(store).status().state).toBe("unsaved");
+});

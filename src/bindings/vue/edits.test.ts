@@ -303,3 +303,37 @@ describe("from a server render on", () => {
     },
   );
 });
+
+test("a ref reads the present value after its component has gone", async () => {
+  const { store, stored } = setUp();
+  const key = store.key("files", { default: [] });
+  const scope = effectScope();
+  const [files, count] = scope.run(() => [useStored(key), useSelected(key, ({ length }) => length)]);
+  scope.stop();
+  key.update((list) => [...list, "other"]);
+  files.value = [...files.value, "uploaded"];
+  await key.flush();
+  expect([stored("files"), count.value]).toEqual([["other", "uploaded"], 2]);
+});
+
+test.each([
+  ["an updater", ({ key }) => key.update((form) => ({ ...form, rows: form.rows.slice(1) }))],
+  ["a clear", ({ store }) => store.clear()],
+])("%s in this tab leaves the old value as it was, so that it can be put back", async (_, change) => {
+  const opened = open();
+  const { form, saved } = opened;
+  form.value.rows[0].n = 5;
+  const before = await saved();
+  const previous = form.value;
+  await change(opened);
+  expect(await saved()).not.toEqual(before);
+  form.value = previous;
+  expect(await saved()).toEqual(before);
+});
+
+test("a value that is nested 5,000 deep is unsaved, and too large", async () => {
+  const { form, key } = open();
+  form.value.deep = Array.from({ length: 5000 }).reduce((inner) => ({ inner }), {});
+  await expect(key.flush()).rejects.toMatchObject({ code: "TOO_LARGE" });
+  expect(key.status().state).toBe("unsaved");
+});

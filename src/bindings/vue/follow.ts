@@ -91,8 +91,19 @@ function open<K, V>(key: K, aspect: Aspect<K, V>, changed: () => void) {
   const main = creator ? holdUntilMounted(creator) : aspect.display(key, aspect.current(key), changed, false);
   if (!creator) stops.push(main.follow());
 
+  /** What the key held when the ref last looked, since it stopped following. */
+  let last: [V] | undefined;
+  // A handler may use the ref after its component has gone, and must not build on an old value.
+  const catchUp = () => {
+    const current = aspect.current(key);
+    if (last && Object.is(last[0], current)) return;
+    last = [current];
+    main.follow()();
+  };
+
   return {
     get() {
+      if (!isOpen) catchUp();
       const reader = hydratingComponent();
       const display = reader ? (placeholder ?? holdUntilMounted(reader)) : main;
       const value = display.get();

@@ -1,7 +1,7 @@
 import { effectScope, isReactive, reactive, toRaw, watch } from "vue";
 import { peek, unseen } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
-import { isObject } from "../../core/values/contents.js";
+import { isObject, MAX_DEPTH } from "../../core/values/contents.js";
 import { createDraft } from "../../features/edits/draft.js";
 import type { Display } from "./follow.js";
 
@@ -33,7 +33,7 @@ function openDraft<T>(key: Stored<T>, first: T, isPlaceholder: boolean) {
       rearm(root) {
         if (watched && watched.root === root) return;
         watched?.stop?.();
-        const start = () => watch(root as object, onChange, { deep: true, flush: "sync" });
+        const start = () => watch(root as object, onChange, { deep: MAX_DEPTH + 1, flush: "sync" });
         watched = { root, stop: isReactive(root) ? detached(start) : undefined };
       },
       goOnObserving(part) {

@@ -28,8 +28,9 @@ export interface Traits<T> {
   readonly discards?: boolean;
   /** It makes something new, and does not mean to replace what another device has made under that name. */
   readonly adds?: boolean;
-  /** For one that overwrites a part of the value: where that is, and whether two values differ in it. */
+  /** For a write of a part of the value: where that is. */
   readonly path?: string;
+  /** For one that overwrites that part: whether two values differ in it. */
   overwrites?(a: T | undefined, b: T | undefined): boolean;
   /** Those of the earlier operations that still have an effect after this one. */
   prune?(pending: Operation<T>[]): Operation<T>[];

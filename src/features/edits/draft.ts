@@ -71,10 +71,12 @@ export function createDraft<T>(
 ): Draft<T> {
   const place = { ...placeOf(stored as Stored<unknown>) };
   const cell = findCell(place.root);
-  /** The id of the latest operation, if it is a `set` or `remove` that is still pending: the key's, or a field's. */
+  /** The id of the latest operation, if it is a pending write of this value as a whole, and no edit of a part. */
   const overwriteOf = () => {
     const latest = cell?.pending.at(-1);
-    return !latest?.updater || (place.path.length && latest.overwrites) ? latest?.id : undefined;
+    const isOfPart = latest?.path !== undefined && !place.path.length;
+    const isEdit = latest?.isPure && !latest.overwrites;
+    return isOfPart || isEdit ? undefined : latest?.id;
   };
   const successors = createSuccessors();
   const material: Material = {
@@ -166,9 +168,10 @@ export function createDraft<T>(
       // Only a change that did not come through this key can get here before the draft is saved.
       const isAhead = isTouched;
       if (isAhead) save();
-      // A `set` in this tab replaces, as assigning does: the app may have kept the old value to go back to.
+      // This tab's own write replaces, as assigning does: the app may have kept the old value to go back to.
       const latest = overwriteOf();
-      const replaces = !!latest && latest !== overwrite && !isOverwriting;
+      const isCleared = !!cell && cell.view.value === undefined;
+      const replaces = isCleared || (!!latest && latest !== overwrite && !isOverwriting);
       overwrite = latest;
       const wanted = isAhead ? peek(stored) : value;
       placeholder = undefined;

@@ -78,6 +78,7 @@ function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
   };
 
   const get = () => partOf(root.get());
+  const dotted = `.${path.join(".")}`;
   const fallback = () => readPath(root.initial(), path);
   const anchorsIn = (whole: unknown) => anchorsOf(whole, path, root.status().state === "loading");
 
@@ -87,7 +88,7 @@ function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
     // The default lacks the stored rows, but that does not make `undefined` their way to say "nothing".
     const change = isPure ? updater : keepingEdits(updater, () => path.some(isIndex) || fallback());
     const lifted = atAnchors(anchorsIn(peek(root)), change);
-    lifted["~traits"] = { isPure };
+    lifted["~traits"] = { isPure, path: dotted };
     madeFrom(placeholder, () => root.update(lifted));
   };
 
@@ -104,7 +105,7 @@ function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
     updater["~traits"] = {
       isPure: true,
       discards,
-      path: `.${path.join(".")}`,
+      path: dotted,
       // A part that only the default has was never stored, so nothing of it can be lost.
       overwrites: (a, b) =>
         !(isUnread && partIn(b) === undefined) && !equal(partIn(a), partIn(b), inAnyOrder),
