@@ -53,7 +53,8 @@ export function toStorageError(cause: unknown, fallback: ErrorCode, key: string)
   const { name = "", message = cause } = Object(cause) as Partial<Error>;
   const coded = cause instanceof StorageError;
   const code = coded ? cause.code : QUOTA_NAME.test(name) ? "QUOTA" : fallback;
-  const text = `${code} at "${key}": ${String(message)}${cureFor(code)}`;
+  // Chromium's IndexedDB gives its quota error no message.
+  const text = `${code} at "${key}": ${String(message) || (code === "QUOTA" ? "Storage is full" : name)}${cureFor(code)}`;
   return new StorageError(code, text, { key, cause: (coded && cause.cause) || cause });
 }
 

@@ -219,6 +219,14 @@ describe("trouble", () => {
     expect([key.status(), stored("n")]).toEqual([{ state: "saved" }, 2]);
   });
 
+  test("a quota error with no message, as Chromium's IndexedDB gives, says that storage is full", async () => {
+    const { store, driver } = setUp();
+    const key = store.key("n", { default: 0 });
+    driver.fail({ error: new DOMException("", "QuotaExceededError") });
+    key.set(1);
+    await expect(key.flush()).rejects.toThrow('QUOTA at "n": Storage is full.');
+  });
+
   test("the console hears once per key and code", async () => {
     const logged = vi.spyOn(console, "error").mockImplementation(() => {});
     const key = createStore("app", { driver: memoryDriver() }).key("n", { default: 0 });

@@ -1,7 +1,7 @@
 import type { Driver } from "../driver.js";
 import type { StorageError } from "../errors.js";
 import { listContents, listUnder } from "../format/namespace.js";
-import { type Steps, wait, waitForEach } from "../steps.js";
+import { run, type Steps, wait, waitForEach } from "../steps.js";
 import { removeBackups } from "./backups.js";
 import { type Collections, openCollections } from "./collections.js";
 import { markerKey, parseMarker } from "./host.js";
@@ -53,6 +53,12 @@ export function* clear(hub: Hub, root: string, handles: Collections, selection: 
   const cells = hub.all().filter((cell) => hasKey(cell.spec.name));
   const open = openCollections(handles).filter(({ name }) => hasCollection(name));
 
+  function* remove(name: string): Steps {
+    // A cell's own driver also removes an entry that it has yet to adopt.
+    yield* wait((hub.find(name)?.spec.driver ?? driver).remove(prefix + name));
+    hub.onWrite?.(prefix + name, null);
+  }
+
   // Writes made from here on wait, and so are kept.
   const resumes = [hub.pause(), ...open.map((handle) => handle.pause())];
   try {
@@ -77,11 +83,7 @@ export function* clear(hub: Hub, root: string, handles: Collections, selection: 
       // Storage may be full. There is room in a moment.
       unannounced = announce(driver, root, marks);
     }
-    for (const name of names) {
-      // A cell's own driver also removes an entry that it has yet to adopt.
-      yield* wait((hub.find(name)?.spec.driver ?? driver).remove(prefix + name));
-      hub.onWrite?.(prefix + name, null);
-    }
+    yield* waitForEach(names, (name) => run(remove(name)));
     yield* waitForEach([...rows.values()].flat(), (key) => driver.remove(key));
     yield* removeBackups(driver, root, names, hasKey);
     if (unannounced) yield* unannounced;

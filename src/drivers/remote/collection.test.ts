@@ -59,3 +59,13 @@ test("a device whose adoption is slow does not bring back a row that another has
   await notes.ready();
   expect([notes.get(), notes.status().state, slow.errors]).toEqual([[{ id: 2 }], "saved", []]);
 });
+
+test("100 keys are cleared in a few requests", async () => {
+  const { store, requests } = newSite().device();
+  for (let number = 0; number < 100; number++) store.key(`key${number}`, { default: 0 }).set(1);
+  await store.flush();
+  requests.length = 0;
+  expect(await store.clear()).toHaveLength(100);
+  expect(requests.length).toBeLessThanOrEqual(10);
+  expect(await store.names()).toEqual([]);
+});

@@ -12,14 +12,15 @@ export function gather<Call, Answer>(
   lane: Lane = {},
 ): (call: Call) => Promise<Answer> {
   let calls: Call[] = [];
-  let answer: Promise<Answer>;
+  let answer: Promise<Answer> | undefined;
 
   const open = (resolve: (answer: Promise<Answer>) => void) => {
     const send = () => {
       if (lane.send !== send) return;
       const gathered = calls;
       calls = [];
-      lane.send = undefined;
+      // It may hold large texts.
+      answer = lane.send = undefined;
       resolve(serve(gathered));
     };
     lane.send?.();
@@ -28,7 +29,8 @@ export function gather<Call, Answer>(
   };
 
   return (call) => {
-    if (calls.push(call) === 1) answer = new Promise(open);
+    calls.push(call);
+    answer ??= new Promise(open);
     return answer;
   };
 }

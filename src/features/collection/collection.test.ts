@@ -510,3 +510,17 @@ describe("a collection", () => {
     expect(tabOn(() => read, {}, "my:notes").notes.get()).toEqual([{ id: "é" }, { id: 7 }]);
   });
 });
+
+test("rows that are put one by one into a sorted list are each compared with few others", () => {
+  let comparisons = 0;
+  const sort = (a, b) => ++comparisons && a.rank - b.rank;
+  const rows = collection(createStore("app", { driver: memoryDriver() }), "rows", { sort });
+  rows.listen(() => {});
+  const ranks = Array.from({ length: 1000 }, (_, id) => (id * 7919) % 1000);
+  for (const [id, rank] of ranks.entries()) rows.put({ id, rank });
+  rows.update(0, (row) => ({ ...row, rank: 2000 }));
+  rows.remove(1);
+  const wanted = [...ranks.slice(2), 2000].sort((a, b) => a - b);
+  expect(rows.get().map(({ rank }) => rank)).toEqual(wanted);
+  expect(comparisons).toBeLessThan(20_000);
+});

@@ -101,9 +101,25 @@ export class List<Row> {
     this.#ordered = this.#ordered.filter((slot) => this.#slots.get(slot.name) === slot);
   }
 
+  /** All the others are in order, so a binary search finds its place. */
+  #putInPlace(slot: Slot<Row>) {
+    const ordered = this.#ordered;
+    ordered.splice(slot.index, 1);
+    let [low, high] = [0, ordered.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.#compare(ordered[middle] as Slot<Row>, slot) < 0) low = middle + 1;
+      else high = middle;
+    }
+    ordered.splice(low, 0, slot);
+  }
+
   #sort() {
     if (this.#ordered.length > this.#slots.size) this.#dropHidden();
-    this.#values = this.#ordered.sort(this.#compare).map((slot, index) => {
+    const [moved] = this.#changed;
+    if (moved && this.#changed.size === 1 && !this.#needsSorting) this.#putInPlace(moved);
+    else this.#ordered.sort(this.#compare);
+    this.#values = this.#ordered.map((slot, index) => {
       slot.index = index;
       return slot.value;
     });
