@@ -223,33 +223,9 @@ export class Cell<T> {
     if (this.base) this.failure = undefined;
   }
 
-  // Conflicts
-
-  /** The app is being handed the value. */
-  handOut(): T {
-    this.hasShownPlaceholder ||= !this.base;
-    return this.value;
-  }
-
-  addConflict(conflict: Conflict): void {
-    if (!this.conflicts.some(({ text }) => text === conflict.text)) this.conflicts.push(conflict);
-  }
-
-  /** Those that a write has been prepared for. */
-  takeSettledConflicts(): Conflict[] {
-    return this.conflicts.splice(0, this.conflicts.filter(({ isKept }) => isKept !== undefined).length);
-  }
-
   /** The status shows `error` until the next write. */
   notify(error: StorageError): void {
     this.#notice = error;
-  }
-
-  // For `flush()`
-
-  /** Unlike a retry that the app did not ask for, its own may overwrite what others have stored since. */
-  allowOverwrite(): void {
-    this.failedOver = undefined;
   }
 
   /** Throws why the first of the updaters up to the id `through` was dropped, if any was. */
@@ -315,9 +291,30 @@ export class Cell<T> {
     this.#key ??= make(this);
     return this.#key;
   }
+}
 
-  /** Calls `interceptor` before each local write. What that returns gets the operation, before any listener runs. */
-  intercept(interceptor: Cell<T>["interceptor"]): void {
-    this.interceptor = interceptor;
-  }
+// Functions, not methods, so that a bundle which has no use for them can leave them out.
+
+/** The app is being handed the value. */
+export function handOut<T>(cell: Cell<T>): T {
+  cell.hasShownPlaceholder ||= !cell.base;
+  return cell.value;
+}
+
+export function addConflict<T>({ conflicts }: Cell<T>, conflict: Conflict): void {
+  if (!conflicts.some(({ text }) => text === conflict.text)) conflicts.push(conflict);
+}
+
+/** Those that a write has been prepared for. */
+export const takeSettledConflicts = <T>({ conflicts }: Cell<T>): Conflict[] =>
+  conflicts.splice(0, conflicts.filter(({ isKept }) => isKept !== undefined).length);
+
+/** Unlike a retry that the app did not ask for, its own `flush()` may overwrite what others have stored since. */
+export function allowOverwrite<T>(cell: Cell<T>): void {
+  cell.failedOver = undefined;
+}
+
+/** Calls `interceptor` before each local write. What that returns gets the operation, before any listener runs. */
+export function intercept<T>(cell: Cell<T>, interceptor: Cell<T>["interceptor"]): void {
+  cell.interceptor = interceptor;
 }

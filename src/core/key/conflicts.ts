@@ -3,7 +3,7 @@
 import { toStorageError } from "../errors.js";
 import type { Steps } from "../steps.js";
 import { equal, inAnyOrder } from "../values/equal.js";
-import type { Cell } from "./cell.js";
+import { addConflict, type Cell, takeSettledConflicts } from "./cell.js";
 import type { Operation } from "./operation.js";
 
 /** Notes that a write destroys `lost`, or else what is stored. */
@@ -18,7 +18,7 @@ export function noteConflict<T>(cell: Cell<T>, path: string, lost?: unknown): vo
   } catch {
     // It could never have been stored. The report says that it was not kept.
   }
-  cell.addConflict({ path, text });
+  addConflict(cell, { path, text });
 }
 
 const differ = (a: unknown, b: unknown) => !equal(a, b, inAnyOrder);
@@ -57,7 +57,7 @@ export function* backUpUnseen<T>(cell: Cell<T>, backUp: (text: string) => Steps)
  * of earlier conflicts with it, since they may hold a token.
  */
 export function* settleConflicts<T>(cell: Cell<T>, hasDiscarded: boolean, removeLosers: () => Steps): Steps {
-  const settled = cell.takeSettledConflicts();
+  const settled = takeSettledConflicts(cell);
   if (settled[0]) {
     const loser = settled.every(({ isKept }) => isKept) ? "is in a backup" : "could not be backed up";
     const message = `A write met a stored value that it had not seen, at value${settled[0].path}. The loser ${loser}`;

@@ -3,11 +3,10 @@ import { demand } from "../demand.js";
 import { callSafely } from "../errors.js";
 import type { Key, Stored } from "../stored.js";
 import { mayEdit } from "../values/probe.js";
-import type { Cell } from "./cell.js";
+import { isPeeking, type Placeholder, saveDrafts, takePlaceholder } from "./binding.js";
+import { allowOverwrite, type Cell, handOut } from "./cell.js";
 import { checkOverwrite, noteConflict } from "./conflicts.js";
-import { saveDrafts } from "./drafts.js";
 import type { Operation, Traits, Updater } from "./operation.js";
-import { isPeeking, type Placeholder, takePlaceholder } from "./placeholder.js";
 
 /** Gives a write its id, its expiry and its clear. */
 function operationOf<T>(cell: Cell<T>, write: Partial<Operation<T>>): Operation<T> {
@@ -152,7 +151,7 @@ export function flush<T>(cell: Cell<T>): Promise<void> {
   saveDrafts(cell);
   const { io, lastId, failure: earlier } = cell;
   const readsAgain = earlier && !io.hasWork;
-  cell.allowOverwrite();
+  allowOverwrite(cell);
   if (readsAgain) io.refresh(true);
   else io.save();
   return until(cell, () => {
@@ -172,7 +171,7 @@ function look<T>(cell: Cell<T>, holdsStill?: boolean): Cell<T> {
   return cell;
 }
 
-const handOut = <T>(cell: Cell<T>) => (cell.base || isPeeking() ? cell.value : cell.handOut());
+const shownValue = <T>(cell: Cell<T>) => (cell.base || isPeeking() ? cell.value : handOut(cell));
 
 // Each listener remembers what it was told last, so one that writes cannot make another hear things out of order.
 function follow<T, Name extends "value" | "status">(
@@ -185,7 +184,7 @@ function follow<T, Name extends "value" | "status">(
     const previous = last;
     last = cell[name];
     if (Object.is(last, previous)) return;
-    if (name === "value") handOut(cell);
+    if (name === "value") shownValue(cell);
     listener(last, previous);
   });
 }
@@ -203,7 +202,7 @@ function createKey<T>(cell: Cell<T>): Key<T> {
   const key: CellKey<T> = {
     name: spec.name,
     storageKey: spec.storageKey,
-    get: () => handOut(look(cell)),
+    get: () => shownValue(look(cell)),
     set: (value) => replace(cell, value, value === undefined ? REMOVE : undefined),
     update: (updater: unknown) => update(cell, updater as Updater<T>),
     reset: () => replace(cell, spec.makeDefault(), { discards: true }),
@@ -211,7 +210,7 @@ function createKey<T>(cell: Cell<T>): Key<T> {
     listen: (listener) => follow(cell, "value", listener),
     subscribe(listener) {
       const stop = follow(look(cell), "value", (value) => listener(value));
-      callSafely(() => listener(handOut(cell)));
+      callSafely(() => listener(shownValue(cell)));
       return stop;
     },
     status: () => look(cell).status,

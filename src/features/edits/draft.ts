@@ -2,6 +2,7 @@
 // shows is worked back into it.
 import {
   findCell,
+  handOut,
   madeFrom,
   type Placeholder,
   peek,
@@ -151,7 +152,7 @@ export function createDraft<T>(
     get() {
       // Another draft of the key may have been changed just now.
       if (cell) saveDrafts(cell, save);
-      if (cell && !cell.base) cell.handOut();
+      if (cell && !cell.base) handOut(cell);
       return root;
     },
     set(next) {

@@ -5,7 +5,7 @@ import { LAG } from "../../core/commit/patience.js";
 import { demand } from "../../core/demand.js";
 import { callSafely } from "../../core/errors.js";
 import type { Cell, Updater } from "../../core/key/inside.js";
-import { cellOf, keyOf, madeFrom, peek } from "../../core/key/inside.js";
+import { cellOf, intercept, keyOf, madeFrom, peek } from "../../core/key/inside.js";
 import { inBackground } from "../../core/steps.js";
 import type { Key, State, Stored } from "../../core/stored.js";
 import { deepCopy } from "../../core/values/copy.js";
@@ -201,7 +201,7 @@ function join(stored: Stored<unknown>, cell: Cell<unknown>, path: string[]): Mem
     },
   };
   members.add(member);
-  cell.intercept(() => {
+  intercept(cell, () => {
     members.forEach(remember);
     return ({ updater }) => callSafely(() => onEdit(members, updater, cell.view.value));
   });
