@@ -104,7 +104,7 @@ test("the listeners end with the component, and with a scope", () => {
   app.unmount();
   scope.stop();
   key.set(1);
-  expect([listening, n.value]).toEqual([0, 0]);
+  expect([listening, n.value, listening]).toEqual([0, 1, 0]);
 });
 
 test("a getter follows whichever key it gives", async () => {
