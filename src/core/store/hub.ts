@@ -1,6 +1,7 @@
 import type { Driver } from "../driver.js";
 import type { Cell, Host } from "../key/inside.js";
 import { inBackground } from "../steps.js";
+import type { Connection } from "./connection.js";
 import { type NewsListener, passOnNews } from "./host.js";
 import { followPage, showExpiry } from "./page.js";
 
@@ -30,7 +31,7 @@ export interface Hub extends Host {
 }
 
 /** With `root`, the escaped namespace, it passes the news of the medium on to its cells. */
-export function createHub(driver: Driver, host: Host, root?: string): Hub {
+export function createHub({ driver, whileOpen }: Connection, host: Host, root?: string): Hub {
   const cells = new Map<string, Cell<unknown> | WeakRef<Cell<unknown>>>();
   const recent: Cell<unknown>[] = [];
   let isWeakeningDue = false;
@@ -38,7 +39,7 @@ export function createHub(driver: Driver, host: Host, root?: string): Hub {
   const unsaved = new Set<Cell<unknown>>();
   const held = new Set<object>();
   const alarms = new Map<string, ReturnType<typeof inBackground>>();
-  let stops: ((() => void) | undefined)[] | undefined;
+  let stop: (() => void) | undefined;
 
   const followMedium = (namespace: string): NewsListener => {
     const prefix = `${namespace}:`;
@@ -54,11 +55,12 @@ export function createHub(driver: Driver, host: Host, root?: string): Hub {
   const onNews = root === undefined ? undefined : followMedium(root);
 
   const listenIfNeeded = () => {
-    const isNeeded = cells.size + held.size > 0;
-    if (isNeeded && !stops) stops = [onNews && driver.watch?.(onNews), followPage(hub, hub.all, onNews)];
-    if (isNeeded || !stops) return;
-    for (const stop of stops) stop?.();
-    stops = undefined;
+    if (cells.size + held.size > 0) {
+      stop ??= whileOpen(() => [onNews && driver.watch?.(onNews), followPage(hub, hub.all, onNews)]);
+    } else {
+      stop?.();
+      stop = undefined;
+    }
   };
 
   // React Native has none. There, the name of a collected cell stays in the map.

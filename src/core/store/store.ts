@@ -10,6 +10,7 @@ import type { Key } from "../stored.js";
 import { type Changes, type StoreChange, trackChanges } from "./changes.js";
 import { clear, select, type Which } from "./clear.js";
 import type { Collections } from "./collections.js";
+import { type Connection, connect } from "./connection.js";
 import { inDevelopment } from "./development.js";
 import { createHost } from "./host.js";
 import { createHub, type Hub } from "./hub.js";
@@ -44,12 +45,18 @@ export interface Store {
   listen(listener: (change: StoreChange) => void): () => void;
   /** Flushes every key and collection. */
   flush(): Promise<void>;
+  /**
+   * Flushes, and then stops listening and never calls the driver again, also if that flush rejects. It deletes
+   * nothing. A later write shows, and stays `unsaved`.
+   */
+  close(): Promise<void>;
 }
 
 /** A store, with the handles that the layers above use. They are not public. */
 export interface StoreInside extends Store {
   /** The escaped namespace. */
   readonly root: string;
+  readonly connection: Connection;
   readonly hub: Hub;
   readonly changes: Changes;
   readonly handles: Collections;
@@ -73,9 +80,11 @@ function* listNames(driver: Driver, root: string): Steps<string[]> {
   return [...new Set([...keys, ...collections.keys()])];
 }
 
-export function openStore(namespace: string, driver: Driver, onError?: StoreOptions["onError"]): StoreInside {
+export function openStore(namespace: string, given: Driver, onError?: StoreOptions["onError"]): StoreInside {
   demand(namespace && typeof namespace === "string", "a namespace");
-  demand(!!driver.get && !!driver.set && !!driver.remove, "a driver. Wrap a Storage in fromStorage()");
+  demand(!!given.get && !!given.set && !!given.remove, "a driver. Wrap a Storage in fromStorage()");
+  const connection = connect(given);
+  const { driver } = connection;
   const root = escapeNamespace(namespace);
   const sweeper = createSweeper(driver, root, (name) => {
     const found = hub.find(name);
@@ -91,7 +100,7 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
     }),
     onOpen: sweeper.startIfDue,
   };
-  const hub: Hub = createHub(driver, host, root);
+  const hub: Hub = createHub(connection, host, root);
   const changes = trackChanges(hub, `${root}:`);
   const handles: Collections = new Map();
   const cell = <T>(name: string, options: KeyOptions<T>) =>
@@ -106,9 +115,17 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
     return keyOf(made);
   }
 
+  function flushAll() {
+    saveDrafts();
+    const flushes = [...hub.unsaved].map(flush);
+    for (const collection of handles.values()) flushes.push(collection.deref()?.flush() ?? Promise.resolve());
+    return allEnded(flushes);
+  }
+
   return {
     namespace,
     root,
+    connection,
     hub,
     changes,
     handles,
@@ -126,12 +143,7 @@ export function openStore(namespace: string, driver: Driver, onError?: StoreOpti
       saveDrafts();
       return toPromise(clear(hub, root, handles, select(which)));
     },
-    flush() {
-      saveDrafts();
-      const flushes = [...hub.unsaved].map(flush);
-      for (const collection of handles.values())
-        flushes.push(collection.deref()?.flush() ?? Promise.resolve());
-      return allEnded(flushes);
-    },
+    flush: flushAll,
+    close: () => allEnded([flushAll(), Promise.resolve(hub.clearing as undefined)]).finally(connection.close),
   };
 }

@@ -19,8 +19,8 @@ const referTo = (opened: OpenCollection<unknown>): Reference =>
   globalThis.WeakRef ? new WeakRef(opened) : { deref: () => opened };
 
 // Apart, so that what the medium holds on to does not hold the collection.
-function watch({ hub, root, handles }: StoreInside, name: string, reference: Reference) {
-  const stop = watchMedium(hub.driver, markerKey(root), () => reference.deref()?.onNews);
+function watch({ connection, root, handles }: StoreInside, name: string, reference: Reference) {
+  const stop = watchMedium(connection, markerKey(root), () => reference.deref()?.onNews);
   return () => {
     stop();
     if (handles.get(name) === reference) handles.delete(name);

@@ -53,7 +53,7 @@ export function createRowHost(
   const onError = store.hub.onError ?? loggingOnce();
 
   // It gets no news, which the collection hears for rows with a cell and without.
-  const hub: Hub = createHub(driver, {
+  const hub: Hub = createHub(store.connection, {
     createCommitter: rowCommitters(driver, root, { markerKey: marker, lastClear: learnClear }),
     rebase: rebaseFully,
     openedAt: store.hub.openedAt,

@@ -1,5 +1,5 @@
 // What a collection makes of the news of its medium.
-import type { Driver } from "../../core/driver.js";
+import type { Connection } from "../../core/store/connection.js";
 import { type NewsListener, retry } from "../../core/store/host.js";
 import { watchPage } from "../../core/store/page.js";
 import type { Reader } from "./reader.js";
@@ -25,8 +25,12 @@ export function newsListener<Row>(rows: Rows<Row>, reader: Reader, markerKey: st
 }
 
 /** Passes the news on for as long as `target` gives a listener. Returns what stops that. */
-export function watchMedium(driver: Driver, markerKey: string, target: () => NewsListener | undefined) {
-  const stops = [
+export function watchMedium(
+  { driver, whileOpen }: Connection,
+  markerKey: string,
+  target: () => NewsListener | undefined,
+): () => void {
+  return whileOpen(() => [
     driver.watch?.((key, change) => target()?.(key, change)),
     watchPage(({ type, persisted }) => {
       // A page misses events while it is in the back/forward cache.
@@ -34,8 +38,5 @@ export function watchMedium(driver: Driver, markerKey: string, target: () => New
       // The news that a frozen page has missed comes only after this event.
       else if (type === "visibilitychange") target()?.(markerKey);
     }),
-  ];
-  return (): void => {
-    for (const stop of stops) stop?.();
-  };
+  ]);
 }
