@@ -55,19 +55,19 @@ const waysOn = (pool, storage) => ({
       if (!version) throw new Error("A write was refused");
     };
   },
-  async "Conditional PUT to a handler"(user, url) {
-    let condition = { "if-none-match": "*" };
+  async "A write request to a handler"(user, url) {
+    let version = null;
     return async (count) => {
-      const { status, headers } = await send(`${url}?key=%22count%22&writer=%22page%22&turn=${count}`, {
-        method: "PUT",
-        headers: { cookie: `user=${user}`, "content-type": "application/json", ...condition },
-        body: JSON.stringify(PADDING + count),
+      const { text } = await send(`${url}?write&writer=%22page%22&turn=${count}`, {
+        method: "POST",
+        headers: { cookie: `user=${user}`, "content-type": "application/json" },
+        body: JSON.stringify({ writes: [{ key: "count", version, text: PADDING + count }] }),
       });
-      if (status !== 204) throw new Error(`A PUT ended in ${status}`);
-      condition = { "if-match": headers.etag };
+      version = JSON.parse(text).outcomes?.[0].version;
+      if (!version) throw new Error(`A write ended in ${text}`);
     };
   },
-  async "update() and flush(): a read, then a PUT"(user, url) {
+  async "update() and flush()"(user, url) {
     // Drivers with one url would tell each other of every write, as the tabs of one browser do.
     const driver = httpDriver({
       url: `${url}?browser=${user}`,

@@ -1,5 +1,12 @@
 // Thousands of calls may come in one task. They share requests, or statements, of which only a few are under way.
-import { endOfMoment } from "./waits.js";
+
+/** A key gets from one call of its driver to the next in about half as many. */
+const MICROTASKS = 40;
+
+/** Resolves once the work that this task has set off is done. A timer would take a second in a hidden tab. */
+export async function endOfMoment(): Promise<void> {
+  for (let turn = 0; turn < MICROTASKS; turn++) await undefined;
+}
 
 /** A driver's reads and writes have this many each, which together are the six connections of HTTP/1.1. */
 const MAX_UNDER_WAY = 3;

@@ -1,78 +1,167 @@
-// Which keys have changed: other tabs say so at once, and the server is asked about other devices.
-import { callSafely } from "../../core/errors.js";
-import { createNews } from "../shared/news.js";
-import type { Echo } from "./echo.js";
+// Which keys have changed. Other tabs say so at once. The server is asked about other devices on the user's return,
+// at each poll and after a failure, and only while somebody watches.
+import { callSafely, StorageError } from "../../core/errors.js";
+import { createNews, onReturn } from "../shared/news.js";
+import type { History } from "./history.js";
+import type { Known } from "./known.js";
+import { backOff, type Line, type Link, PassingError } from "./link.js";
 import type { Entry } from "./protocol.js";
-import { askChanges } from "./requests.js";
-import type { Send } from "./session.js";
 
 type Listener = (key: string | null) => void;
+type Timer = ReturnType<typeof setTimeout> | undefined;
 
 export interface Feed {
   watch(listener: Listener): () => void;
-  /** Something was read as it stood at `clock`. */
-  noteRead(clock: number): void;
+  isWatched(): boolean;
   /** Tells this page and the other tabs of a write. */
   noteWrite(key: string, version: Entry["version"]): void;
-  /** A call has failed, so everything is to be looked at again once the server answers. */
-  noteFailure(): void;
-  /** Asks the server what has changed, and tells the listeners. */
-  check(): Promise<void>;
+  /** A call has failed. If the server was the cause, everything is looked at again once it answers. */
+  noteFailure(error: unknown): void;
 }
 
-export function createFeed(topic: string, send: Send, echo: Echo): Feed {
-  const news = createNews(topic);
+interface Checks {
+  /** Checks at growing intervals until the server answers. */
+  recover(): void;
+  stop(): void;
+}
+
+const LONGEST_INTERVAL = 60_000;
+
+/** Node's timers would keep a process alive. */
+function inBackground(task: () => void, delay: number): Timer {
+  const timer = setTimeout(task, delay);
+  (timer as unknown as { unref?(): void }).unref?.();
+  return timer;
+}
+
+/** Calls `check` whenever that is due, one at a time. */
+function startChecks(check: () => Promise<void>, poll: number | undefined): Checks {
+  let polling: Timer;
+  let recovery: Timer;
+  let recoveries = { count: 0, last: 0 };
+  let state: "idle" | "asking" | "asking again" | "stopped" = "idle";
+
+  function recover() {
+    if (recovery || state === "stopped") return;
+    // A server may answer checks and still fail writes, so only a quiet spell shortens the interval.
+    const count = performance.now() - recoveries.last > 2 * LONGEST_INTERVAL ? 0 : recoveries.count;
+    recoveries = { count: count + 1, last: performance.now() };
+    const onTime = () => {
+      recovery = undefined;
+      run();
+    };
+    recovery = inBackground(onTime, backOff(count, 1000, LONGEST_INTERVAL));
+  }
+
+  function run() {
+    // The answer that is on its way may be older than the reason to ask.
+    if (state === "asking") state = "asking again";
+    if (state !== "idle") return;
+    state = "asking";
+    // A check that fails changes no key's status.
+    check()
+      .catch((error) => error instanceof PassingError && recover())
+      .then(afterCheck);
+  }
+
+  function afterCheck() {
+    if (state === "stopped") return;
+    const isWantedAgain = state === "asking again";
+    state = "idle";
+    if (isWantedAgain) run();
+  }
+
+  function planPoll() {
+    if (!poll) return;
+    polling = inBackground(() => {
+      planPoll();
+      const isHidden = globalThis.document?.visibilityState === "hidden";
+      if (!isHidden && !recovery && state === "idle") run();
+    }, poll);
+  }
+
+  planPoll();
+  const stopListening = onReturn(run);
+  return {
+    recover,
+    stop() {
+      state = "stopped";
+      stopListening();
+      clearTimeout(polling);
+      clearTimeout(recovery);
+    },
+  };
+}
+
+export function createFeed(
+  { url, poll }: { url: string | URL; poll?: number },
+  link: Link,
+  known: Known,
+  history: History,
+): Feed {
+  const news = createNews(`holdfast:remote:${url}`);
   const watchers = new Set<{ listener: Listener }>();
   /** The versions of which the listeners have been told, though the server has yet to report them. */
   const announced = new Map<string, Entry["version"]>();
-  /** Nothing that the listeners have read is from before this. */
-  let since: number | undefined;
   let hasFailed = false;
-  let stopNews: (() => void) | undefined;
+  let watching: Checks | undefined;
 
   const notify: Listener = (key) => {
-    echo.outdate(key);
+    known.outdate(key);
     for (const { listener } of watchers) callSafely(() => listener(key));
   };
+
+  async function check(line: Line) {
+    if (!history.hasBegun() && !hasFailed) return;
+    // After this answer no other is fresh, since it may be older.
+    const changed = await known.learn(
+      () => history.catchUp(line),
+      () => [],
+    );
+    const unheard = changed?.filter(({ key, version }) => announced.get(key) !== version);
+    const keys = unheard && !hasFailed ? unheard.map(({ key }) => key) : [null];
+    announced.clear();
+    hasFailed = false;
+    keys.forEach(notify);
+  }
+
+  function startWatching(): Checks {
+    const line = link.open();
+    const stopNews = news.watch(notify);
+    const { recover, stop } = startChecks(() => check(line), poll);
+    return {
+      recover,
+      stop() {
+        stop();
+        stopNews();
+        line.close();
+      },
+    };
+  }
 
   return {
     watch(listener) {
       const watcher = { listener };
       watchers.add(watcher);
-      stopNews ??= news.watch(notify);
+      watching ??= startWatching();
       return () => {
         watchers.delete(watcher);
         if (watchers.size) return;
-        stopNews?.();
-        stopNews = undefined;
+        watching?.stop();
+        watching = undefined;
       };
     },
-    noteRead(clock) {
-      since = Math.min(since ?? clock, clock);
-    },
+    isWatched: () => !!watching,
     noteWrite(key, version) {
-      if (watchers.size) announced.set(key, version);
-      echo.outdate(key);
+      if (watching) announced.set(key, version);
+      history.noteVersion(key, version);
+      known.outdate(key);
       news.tell(key);
     },
-    noteFailure() {
-      hasFailed = true;
-    },
-    async check() {
-      const asked = since;
-      if (asked === undefined && !hasFailed) return;
-      // This answer ends the echo of any other, which may be older.
-      const { clock, changed } = await echo.repeat(
-        () => askChanges(send, asked ?? 0),
-        () => [],
-      );
-      // A slow read may have brought something older meanwhile.
-      if (since === asked) since = clock;
-      const unheard = changed?.filter(({ key, version }) => announced.get(key) !== version);
-      const keys = unheard && !hasFailed ? unheard.map(({ key }) => key) : [null];
-      announced.clear();
-      hasFailed = false;
-      keys.forEach(notify);
+    noteFailure(error) {
+      const isPassing = error instanceof PassingError;
+      hasFailed ||= isPassing || (error instanceof StorageError && error.code === "UNAVAILABLE");
+      if (isPassing) watching?.recover();
     },
   };
 }

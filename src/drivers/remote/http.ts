@@ -1,15 +1,10 @@
-import type { Driver } from "../../core/driver.js";
-import { StorageError } from "../../core/errors.js";
+import { type Driver, transfers } from "../../core/driver.js";
 import { isServer } from "../shared/realm.js";
-import { planChecks } from "./checks.js";
-import { createEcho } from "./echo.js";
-import type { Endpoint } from "./exchange.js";
-import { PassingError } from "./failures.js";
 import { createFeed } from "./feed.js";
+import { createHistory } from "./history.js";
+import { createKnown } from "./known.js";
+import { createLink, type Endpoint, type Link } from "./link.js";
 import { createReader } from "./reader.js";
-import { createRecent } from "./recent.js";
-import { createSending } from "./sending.js";
-import { openSession } from "./session.js";
 import { createWriter } from "./writer.js";
 
 export interface HttpOptions extends Endpoint {
@@ -20,55 +15,76 @@ export interface HttpOptions extends Endpoint {
 /** A longer interval overflows a timer, which then fires without pause. */
 const LONGEST_POLL = 2 ** 31 - 1;
 
-function checkOptions({ url, poll }: Partial<HttpOptions> = {}) {
+function checkOptions({ url, user, poll }: Partial<HttpOptions> = {}) {
   if (!(url instanceof URL || (typeof url === "string" && url)) || `${url}`.includes("#"))
     throw new TypeError("Holdfast needs the url of the handler, with no #fragment");
+  if (user !== undefined && !(typeof user === "string" && user))
+    throw new TypeError("Holdfast needs the user's id as a string, as authorize() gives it");
   if (poll !== undefined && !(poll > 0 && poll <= LONGEST_POLL))
     throw new TypeError("Holdfast needs a poll of some milliseconds, or none");
+}
+
+/** All that the driver knows and has under way, until its last store is closed. */
+function openSession(options: HttpOptions, link: Link) {
+  const parts = { line: link.open(), known: createKnown(), history: createHistory(), bringers: new Map() };
+  const feed = createFeed(options, link, parts.known, parts.history);
+  const reader = createReader(parts);
+  return { ...parts, ...reader, ...createWriter(parts, reader, feed), feed };
+}
+
+type Session = ReturnType<typeof openSession>;
+
+async function get({ settle, known, read }: Session, key: string) {
+  // What is read must not be changed afterwards by an earlier request of ours, such as a failed clear's.
+  const settled = settle(key);
+  if (settled) await settled;
+  return (known.fresh(key) ?? (await read(key))).text;
+}
+
+async function listKeys({ settle, list }: Session) {
+  // A clear removes what is listed, so no write may arrive after the list.
+  await settle();
+  return (await list({ prefix: "", keysOnly: true })).map(([key]) => key);
 }
 
 /** One user's entries on a server that speaks the protocol of `createHandler`. */
 export function httpDriver(options: HttpOptions): Driver {
   checkOptions(options);
-  const send = openSession(options);
-  const echo = createEcho();
-  const feed = createFeed(`holdfast:remote:${options.url}`, send, echo);
-  const checks = planChecks(feed.check, options.poll);
-  const parts = { send, feed, echo, recent: createRecent() };
-  const reader = createReader(parts);
-  const sending = createSending(send);
-  const transact = createWriter(parts, reader, sending);
+  const link = createLink(options);
+  let session = openSession(options, link);
+  let calls = 0;
 
-  // What is read must not be changed afterwards by an earlier request of ours, such as a failed clear's.
-  const get = (key: string) => sending.settle(key)?.then(() => reader.get(key)) ?? reader.get(key);
-
-  // A clear removes what is listed, so no write may arrive after the list.
-  const listKeys = async () => {
-    await sending.settle();
-    return (await reader.list({ prefix: "", keysOnly: true })).map(([key]) => key);
-  };
-
-  const noteFailure = (error: unknown): never => {
-    const isPassing = error instanceof PassingError;
-    if (isPassing || (error instanceof StorageError && error.code === "UNAVAILABLE")) feed.noteFailure();
-    if (isPassing) checks.recover();
-    throw error;
-  };
+  async function call<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    const { feed } = session;
+    if (calls++ === 0) transfers.add(link.isMoving);
+    try {
+      return await work(session);
+    } catch (error) {
+      feed.noteFailure(error);
+      throw error;
+    } finally {
+      if (--calls === 0) transfers.delete(link.isMoving);
+    }
+  }
 
   return {
     // A page's url means nothing on a server, and a store there would be shared by all visitors.
     inert: isServer() && !/^https?:/i.test(`${options.url}`),
     lossless: true,
-    get: (key) => get(key).catch(noteFailure),
-    set: (key, text, expires) => transact(key, () => text, expires).catch(noteFailure),
-    remove: (key) => transact(key, () => null).catch(noteFailure),
-    transact: (key, change) => transact(key, change).catch(noteFailure),
-    entries: (prefix, preview) => reader.list({ prefix }, preview).catch(noteFailure),
-    keys: () => listKeys().catch(noteFailure),
+    "~timesOut": true,
+    get: (key) => call((session) => get(session, key)),
+    set: (key, text, expires) => call(({ transact }) => transact(key, () => text, expires)),
+    remove: (key) => call(({ transact }) => transact(key, () => null)),
+    transact: (key, change) => call(({ transact }) => transact(key, change)),
+    entries: (prefix, preview) => call(({ list }) => list({ prefix }, preview)),
+    keys: () => call(listKeys),
     watch(listener) {
-      const stops = [feed.watch(listener), checks.keepUp()];
-      return () => {
-        for (const stop of stops) stop();
+      const stop = session.feed.watch(listener);
+      return (isClosed) => {
+        stop();
+        if (!isClosed || session.feed.isWatched()) return;
+        session.line.close();
+        session = openSession(options, link);
       };
     },
   };

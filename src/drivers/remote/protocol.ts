@@ -1,11 +1,28 @@
 // What the driver and the handler say to each other: see docs/remote.md.
+import { sha256 } from "./sha256.js";
 
-/** Carries a tag of the signed-in user. It also tells our answers from any other page's. */
+/** Carries a tag of the signed-in user. It also tells the handler's answers from those of a proxy or another page. */
 export const USER_HEADER = "holdfast-user";
 
-/** The most keys or writes in one request, and the most bytes in such a request's body. */
+/** Lets a page tell users apart without learning an id, which may be a secret. */
+export const tagOf = (user: string): string =>
+  btoa(String.fromCharCode(...sha256(JSON.stringify(user)).subarray(0, 15)));
+
+export const JSON_TYPE = "application/json";
+/** For the same JSON, where a framework's parser stands before the handler. It leaves this type alone. */
+export const OWN_TYPE = "application/vnd.holdfast+json";
+
+/** The most keys or writes in one request, and the most bytes in its body, unless one value is allowed more. */
 export const MAX_BATCH = 1000;
 export const MAX_BATCH_BYTES = 4 * 1024 * 1024;
+
+/** The clear marker of the store that has this entry or row, if it is one: see docs/format.md. */
+export function markerFor(key: string): string | undefined {
+  const root = key.match(/^([^:#]+)(:|#rows-)/)?.[1];
+  return root && `${root}#cleared`;
+}
+
+export const isMarker = (key: string): boolean => /^[^:#]+#cleared$/.test(key);
 
 /** What the server holds under a key. A removed entry keeps a version for a while, and then has neither. */
 export interface Entry {
@@ -33,6 +50,11 @@ export interface Entries {
   /** The user's clock when the entries were read. It grows with each write. */
   clock: number;
   entries: Entry[];
+  /**
+   * The latest version among the removals that the answer shows no version for, or 0. A server that tells this also
+   * promises that each version is the clock of its write.
+   */
+  removed?: number;
 }
 
 export interface Page extends Entries {
@@ -40,10 +62,20 @@ export interface Page extends Entries {
   more: boolean;
 }
 
+export interface Written {
+  outcomes: Outcome[];
+  /** Some of the `keys` that the request named, and of the entries that were in the way of its writes. */
+  found?: Entries;
+}
+
 export interface Changes {
   clock: number;
   /** `null` if anything may have changed. */
   changed: { key: string; version: string }[] | null;
+  /** The latest version, up to the clock that was asked about, which an entry or a tombstone still has. */
+  kept?: number;
+  /** The latest version among the tombstones and expired entries that have been swept away. */
+  swept?: number;
 }
 
 /** The version in an `ETag` or `If-Match` header. A weak tag has none. */

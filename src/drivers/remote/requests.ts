@@ -1,19 +1,20 @@
 // Each request of the protocol, with the check of its answer.
-import type { Answer } from "./exchange.js";
-import { notOurs } from "./failures.js";
+import { type Answer, isOurs, type Line, notOurs } from "./link.js";
 import {
   type Changes,
   type Entries,
   type Entry,
+  MAX_BATCH_BYTES,
   type Outcome,
   type Page,
   type Turn,
   versionIn,
   type Write,
+  type Written,
 } from "./protocol.js";
-import type { Send } from "./session.js";
 
 type Fields = Answer["fields"];
+type Send = Line["send"];
 
 /** Unlike a bare URL, JSON has a way to write a lone surrogate. */
 const quoted = JSON.stringify;
@@ -44,8 +45,12 @@ function clockIn(answer: Answer): number {
   return clock;
 }
 
+/** For what a handler of the first release does not tell. */
+const numberOrNothing = (value: unknown) => (typeof value === "number" ? value : undefined);
+
 const entriesIn = (answer: Answer): Entries => ({
   clock: clockIn(answer),
+  removed: numberOrNothing(answer.fields.removed),
   entries: listIn<Entry>(answer, "entries", isEntry),
 });
 
@@ -63,58 +68,81 @@ export async function askPage(send: Send, { prefix, keysOnly }: Listing, after?:
   const query: Record<string, string> = { [keysOnly ? "keys" : "entries"]: quoted(prefix) };
   if (after !== undefined) query.after = quoted(after);
   const answer = await send({ method: "GET", query });
-  const { clock, entries } = entriesIn(answer);
+  const { clock, entries, removed } = entriesIn(answer);
   const { more } = answer.fields;
   const hasMovedOn = entries.length > 0 && entries.at(-1)?.key !== after;
   if (typeof more !== "boolean" || (more && !hasMovedOn)) throw malformed(answer);
-  return { clock, entries, more };
+  return { clock, entries, removed, more };
 }
 
 export async function askChanges(send: Send, since: number): Promise<Changes> {
   const answer = await send({ method: "GET", query: { since: `${since}` } });
   if (answer.response.status === 204) return { clock: since, changed: [] };
-  const clock = clockIn(answer);
-  return { clock, changed: answer.fields.changed === null ? null : listIn(answer, "changed", isChange) };
+  const { changed, kept, swept } = answer.fields;
+  return {
+    clock: clockIn(answer),
+    changed: changed === null ? null : listIn(answer, "changed", isChange),
+    kept: numberOrNothing(kept),
+    swept: numberOrNothing(swept),
+  };
 }
 
 const queryOf = ({ writer, number }: Turn) => ({ writer: quoted(writer), turn: `${number}` });
-
-async function sendWrite(send: Send, { key, version, text, ttl }: Write, turn: Turn): Promise<Outcome> {
-  const query: Record<string, string> = { key: quoted(key), ...queryOf(turn) };
-  if (ttl !== undefined) query.ttl = `${ttl}`;
-  const { response, fields } = await send({
-    method: text === null ? "DELETE" : "PUT",
-    query,
-    headers: version === null ? { "if-none-match": "*" } : { "if-match": `"${version}"` },
-    body: text === null ? undefined : quoted(text),
-    expected: TURNED_DOWN,
-  });
-  const status = TURNED_DOWN.find((each) => each === response.status);
-  if (status) return { status, error: isText(fields.error) ? fields.error : undefined };
-  const made = versionIn(response.headers.get("etag"));
-  if (!made) throw notOurs("its ETag is weak or missing, perhaps through a proxy", response);
-  return { status: 204, version: made };
-}
-
-/** Resolves to an outcome for each write, or to nothing if they are too much for one request. */
-export async function sendWrites(send: Send, writes: Write[], turn: Turn): Promise<Outcome[] | undefined> {
-  if (writes.length === 1) return [await sendWrite(send, writes[0] as Write, turn)];
-  const body = JSON.stringify({ writes });
-  const answer = await send({
-    method: "POST",
-    query: { write: "", ...queryOf(turn) },
-    body,
-    expected: [413],
-  });
-  if (answer.response.status === 413) return undefined;
-  const outcomes = listIn<Outcome>(answer, "outcomes", isOutcome);
-  if (outcomes.length !== writes.length) throw malformed(answer);
-  return outcomes;
-}
 
 /** The version that each write of that turn has made, if it has. A server that keeps no turns tells of none. */
 export async function recallTurn(send: Send, turn: Turn): Promise<(string | undefined)[]> {
   const query = { recall: "", ...queryOf(turn) };
   const { versions } = (await send({ method: "POST", query, body: "{}", expected: [400] })).fields;
   return Array.isArray(versions) ? versions.map((version) => (isVersion(version) ? version : undefined)) : [];
+}
+
+const outcomeOf = (version: string | undefined): Outcome =>
+  version ? { status: 204, version } : { status: 412 };
+const errorIn = ({ fields }: Answer) => (isText(fields.error) ? fields.error : undefined);
+
+/** How a handler of the first release refuses a `POST` of a value that it would take as a `PUT`. */
+const isPastFirstLimit = (answer: Answer) =>
+  !isOurs(answer) && errorIn(answer) === `The limit is ${MAX_BATCH_BYTES} bytes`;
+
+/** An edge may judge `If-Match` itself, or weaken the `ETag`. So the handler is asked what it has made of the turn. */
+async function put(send: Send, { key, version, text, ttl }: Write, turn: Turn): Promise<Outcome> {
+  const query: Record<string, string> = { key: quoted(key), ...queryOf(turn) };
+  if (ttl !== undefined) query.ttl = `${ttl}`;
+  const answer = await send({
+    method: "PUT",
+    query,
+    headers: version === null ? { "if-none-match": "*" } : { "if-match": `"${version}"` },
+    body: quoted(text),
+    expected: TURNED_DOWN,
+  });
+  const [made] = await recallTurn(send, turn);
+  const status = TURNED_DOWN.find((each) => each === answer.response.status);
+  return status && !made ? { status, error: errorIn(answer) } : outcomeOf(made);
+}
+
+/** Also asks for `keys`, which the answer may leave out. Resolves to nothing if the writes are too many for one request. */
+export async function sendWrites(
+  send: Send,
+  writes: Write[],
+  keys: string[],
+  turn: Turn,
+): Promise<Written | undefined> {
+  const answer = await send({
+    method: "POST",
+    query: { write: "", ...queryOf(turn) },
+    body: JSON.stringify({ writes, keys }),
+    expected: [413],
+  });
+  if (answer.response.status !== 413) {
+    const outcomes = listIn<Outcome>(answer, "outcomes", isOutcome);
+    if (outcomes.length !== writes.length) throw malformed(answer);
+    return { outcomes, found: answer.fields.entries ? entriesIn(answer) : undefined };
+  }
+
+  const only = writes.length === 1 ? writes[0] : undefined;
+  if (only && isPastFirstLimit(answer)) return { outcomes: [await put(send, only, turn)] };
+  // A proxy may say this of a request that it has passed on.
+  const made = isOurs(answer) ? [] : await recallTurn(send, turn);
+  if (made.length) return { outcomes: writes.map((_, index) => outcomeOf(made[index])) };
+  return only && { outcomes: [{ status: 413, error: errorIn(answer) }] };
 }

@@ -1,5 +1,5 @@
 // The program that handlers.ts runs. The cookie `user` says who is signed in.
-import { createHandler, postgres } from "holdfast/remote/server";
+import { createHandler, postgres, toNodeHandler } from "holdfast/remote/server";
 import pg from "pg";
 import { listen } from "./listen.js";
 
@@ -11,6 +11,6 @@ const handler = createHandler({
   origins: process.env.ORIGINS?.split(" ").filter(Boolean),
   onError: (error) => process.send!({ error: String(error) }),
 });
-const { port } = await listen(handler, Number(process.env.PORT));
+const { port } = await listen(toNodeHandler(handler), Number(process.env.PORT));
 process.send!({ port });
 process.on("disconnect", () => process.exit());

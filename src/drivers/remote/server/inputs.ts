@@ -30,6 +30,12 @@ export function batchIn(body: unknown, name: string): unknown[] {
   return list;
 }
 
+export function asKeys(list: unknown): string[] {
+  if (!Array.isArray(list) || list.length > MAX_BATCH)
+    throw new Refusal(400, `keys must be a list of at most ${MAX_BATCH}`);
+  return list.map((key) => asText(key, "A key"));
+}
+
 export const asTtl = (value: unknown): number | undefined =>
   value === undefined ? undefined : asCount(value, "ttl");
 

@@ -7,6 +7,8 @@ export interface Limits {
   userEntries: number;
   /** The bytes of all a user's keys and texts. Default: 100 MiB. */
   userBytes: number;
+  /** The bytes of all the bodies that one handler holds at a time. Past it, large ones get 503. Default: 64 MiB. */
+  bytesInFlight: number;
 }
 
 const DEFAULTS: Limits = {
@@ -14,6 +16,7 @@ const DEFAULTS: Limits = {
   keyLength: 512,
   userEntries: 100_000,
   userBytes: 104_857_600,
+  bytesInFlight: 67_108_864,
 };
 
 export function withDefaults(given: Partial<Limits> = {}): Limits {

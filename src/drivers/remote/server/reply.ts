@@ -10,14 +10,22 @@ export class Refusal extends Error {
   constructor(
     readonly status: number,
     reason: string,
+    readonly headers?: Reply["headers"],
   ) {
     super(reason);
   }
 }
 
-export function toResponse({ status, body, headers }: Reply, common: Record<string, string>): Response {
+/** A reply as it is sent. */
+export interface Output {
+  status: number;
+  headers: Record<string, string>;
+  text: string | null;
+}
+
+export function toOutput({ status, body, headers }: Reply, common: Record<string, string>): Output {
   const all = { "cache-control": "no-store", ...common, ...headers };
-  if (!body) return new Response(null, { status, headers: all });
+  if (!body) return { status, headers: all, text: null };
   const type = { "content-type": "application/json", "x-content-type-options": "nosniff" };
-  return new Response(JSON.stringify(body), { status, headers: { ...all, ...type } });
+  return { status, headers: { ...all, ...type }, text: JSON.stringify(body) };
 }

@@ -1,10 +1,27 @@
 // The requests of the protocol, for a user who is known: see docs/remote.md.
-import { MAX_BATCH_BYTES, type Outcome, type Write } from "../protocol.js";
-import { readJson } from "./body.js";
-import { asCount, asText, asTtl, asWrite, batchIn, conditionIn, parameter, turnIn } from "./inputs.js";
+import {
+  type Entries,
+  type Entry,
+  isMarker,
+  MAX_BATCH_BYTES,
+  type Outcome,
+  type Write,
+} from "../protocol.js";
+import type { WithBody } from "./body.js";
+import {
+  asCount,
+  asKeys,
+  asText,
+  asTtl,
+  asWrite,
+  batchIn,
+  conditionIn,
+  parameter,
+  turnIn,
+} from "./inputs.js";
 import type { Limits } from "./limits.js";
 import { Refusal, type Reply } from "./reply.js";
-import type { HandlerStorage, Result } from "./storage.js";
+import { ANSWER_BYTES, type HandlerStorage, type Result } from "./storage.js";
 
 export interface Call {
   request: Request;
@@ -12,17 +29,49 @@ export interface Call {
   user: string;
   storage: HandlerStorage;
   limits: Limits;
+  withBody: WithBody;
 }
 
-async function read({ request, user, storage }: Call): Promise<Reply> {
-  const keys = batchIn(await readJson(request, MAX_BATCH_BYTES), "keys").map((key) => asText(key, "A key"));
-  return { status: 200, body: await storage.read(user, [...new Set(keys)]) };
+/** JSON takes at most six bytes for a character. */
+const MOST_BYTES = 6;
+const jsonBytes = (value: unknown) => new TextEncoder().encode(JSON.stringify(value)).length;
+
+/**
+ * Hosts cap their answers, so one stops before the entry that would overflow it, unless that is its first. Clear
+ * markers do not count as first: a driver puts them before the keys that it wants.
+ */
+function thatFit(entries: Entry[]): Entry[] {
+  const most = entries.reduce(
+    (sum, { key, text }) => sum + 64 + MOST_BYTES * (key.length + (text?.length ?? 0)),
+    0,
+  );
+  const first = entries.findIndex(({ key }) => !isMarker(key));
+  if (most <= ANSWER_BYTES || first === entries.length - 1) return entries;
+  let bytes = 0;
+  const overflowing = entries.findIndex((entry, index) => {
+    bytes += jsonBytes(entry) + 1;
+    return bytes > ANSWER_BYTES && index > Math.max(first, 0);
+  });
+  return overflowing < 0 ? entries : entries.slice(0, overflowing);
 }
+
+async function readKeys({ user, storage }: Call, keys: string[]): Promise<Entries> {
+  const found = await storage.read(user, [...new Set(keys)]);
+  return { ...found, entries: thatFit(found.entries) };
+}
+
+const read = (call: Call): Promise<Reply> =>
+  call.withBody(MAX_BATCH_BYTES, async (body) => ({
+    status: 200,
+    body: await readKeys(call, asKeys(batchIn(body, "keys"))),
+  }));
 
 async function list({ query, user, storage }: Call, what: "keys" | "entries"): Promise<Reply> {
   const prefix = asText(parameter(query, what), what);
   const after = query.has("after") ? asText(parameter(query, "after"), "after") : null;
-  return { status: 200, body: await storage.list(user, { prefix, after, keysOnly: what === "keys" }) };
+  const page = await storage.list(user, { prefix, after, keysOnly: what === "keys" });
+  const entries = thatFit(page.entries);
+  return { status: 200, body: { ...page, entries, more: page.more || entries.length < page.entries.length } };
 }
 
 async function changes({ query, user, storage }: Call): Promise<Reply> {
@@ -41,14 +90,17 @@ function outcomeOf(result: Result | undefined, { userEntries, userBytes }: Limit
 
 const tooLong = ({ keyLength }: Limits) => `The limit is ${keyLength} characters in a key`;
 
-async function writeOne({ request, query, user, storage, limits }: Call): Promise<Reply> {
+/** How pages of the first release write a single entry. */
+async function writeOne({ request, query, user, storage, limits, withBody }: Call): Promise<Reply> {
   const key = asText(parameter(query, "key"), "key");
   if (key.length > limits.keyLength) throw new Refusal(413, tooLong(limits));
   const version = conditionIn(request.headers);
   const ttl = asTtl(parameter(query, "ttl"));
-  const text =
-    request.method === "PUT" ? asText(await readJson(request, limits.valueBytes), "The body") : null;
-  const [result] = await storage.write(user, [{ key, version, text, ttl }], limits, turnIn(query));
+  const store = (text: string | null) =>
+    storage.write(user, [{ key, version, text, ttl }], limits, turnIn(query));
+  const [result] = await (request.method === "PUT"
+    ? withBody(limits.valueBytes, (body) => store(asText(body, "The body")))
+    : store(null));
   const outcome = outcomeOf(result, limits);
   if (outcome.status === 204) return { status: 204, headers: { etag: `"${outcome.version}"` } };
   return { status: outcome.status, body: outcome.error ? { error: outcome.error } : undefined };
@@ -57,22 +109,37 @@ async function writeOne({ request, query, user, storage, limits }: Call): Promis
 /** The limit that a write is past, in words. */
 function excessOf({ key, text }: Write, limits: Limits): string | undefined {
   if (key.length > limits.keyLength) return tooLong(limits);
-  const bytes = text === null ? 0 : new TextEncoder().encode(JSON.stringify(text)).length;
-  return bytes > limits.valueBytes ? `The limit is ${limits.valueBytes} bytes` : undefined;
+  const fits =
+    text === null ||
+    MOST_BYTES * text.length + 2 <= limits.valueBytes ||
+    jsonBytes(text) <= limits.valueBytes;
+  return fits ? undefined : `The limit is ${limits.valueBytes} bytes`;
 }
 
 /** It holds the place of a write that is refused. No entry has that version. */
 const NO_WRITE: Write = { key: "", version: "none", text: null };
 
-async function writeMany({ request, query, user, storage, limits }: Call): Promise<Reply> {
-  const writes = batchIn(await readJson(request, MAX_BATCH_BYTES), "writes").map(asWrite);
+async function writeAll(call: Call, body: unknown): Promise<Reply> {
+  const { query, user, storage, limits } = call;
+  const writes = batchIn(body, "writes").map(asWrite);
+  const keys = Object(body).keys === undefined ? undefined : asKeys(Object(body).keys);
   const excesses = writes.map((write) => excessOf(write, limits));
   const fitting = writes.map((write, index) => (excesses[index] ? NO_WRITE : write));
-  const results = await storage.write(user, fitting, limits, turnIn(query));
+  const { results, found } = await storage.writeAndRead(user, fitting, limits, turnIn(query), keys ?? []);
   const outcomes = excesses.map(
     (error, index): Outcome => (error ? { status: 413, error } : outcomeOf(results[index], limits)),
   );
-  return { status: 200, body: { outcomes } };
+  // The page would ask for these next.
+  const inTheWay = writes.flatMap(({ key }, index) => (outcomes[index]?.status === 412 ? key : []));
+  const told = keys && inTheWay.length ? await readKeys(call, [...keys, ...inTheWay]) : found;
+  return { status: 200, body: { outcomes, ...told } };
+}
+
+function write(call: Call): Promise<Reply> {
+  const { valueBytes, keyLength } = call.limits;
+  // The largest value fits, with its key, its store's marker and the JSON around them.
+  const maxBytes = Math.max(MAX_BATCH_BYTES, valueBytes + 2 * MOST_BYTES * keyLength + 256);
+  return call.withBody(maxBytes, (body) => writeAll(call, body));
 }
 
 /** Taking the turn with no writes tells how it ended, or else keeps its request from taking it later. */
@@ -91,11 +158,11 @@ const ROUTES: [method: string, parameter: string, serve: (call: Call) => Promise
   ["GET", "since", changes],
   ["PUT", "key", writeOne],
   ["DELETE", "key", writeOne],
-  ["POST", "write", writeMany],
+  ["POST", "write", write],
   ["POST", "recall", recall],
 ];
 
-export function route(call: Call): Promise<Reply> {
+export async function route(call: Call): Promise<Reply> {
   const found = ROUTES.find(([method, name]) => method === call.request.method && call.query.has(name));
   if (!found) throw new Refusal(400, "The protocol has no such request");
   const [, , serve] = found;

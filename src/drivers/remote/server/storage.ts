@@ -1,6 +1,9 @@
 import type { Changes, Entries, Page, Turn, Write } from "../protocol.js";
 import type { Limits } from "./limits.js";
 
+/** The most bytes of entries in one answer, unless its first has more. */
+export const ANSWER_BYTES = 2_000_000;
+
 /** The new version of a write that was made, or why it was not. */
 export type Result = { version: string } | "conflict" | "full";
 
@@ -22,4 +25,12 @@ export interface HandlerStorage {
    * gave then, or none once its writer has taken another.
    */
   write(user: string, writes: Write[], limits: Limits, turn?: Turn): Promise<Result[]>;
+  /** The same, and at no further cost the entries of those `keys` that are small, as they were just before. */
+  writeAndRead(
+    user: string,
+    writes: Write[],
+    limits: Limits,
+    turn: Turn | undefined,
+    keys: string[],
+  ): Promise<{ results: Result[]; found?: Entries }>;
 }

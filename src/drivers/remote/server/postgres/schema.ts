@@ -1,5 +1,5 @@
 // What is made in the database on first use. Servers of two releases may share it, so a function that changes
-// gets a new number. Functions keep their plans, which cost more to make than to run. They forbid scans, since a
+// gets a new number, which a role that may create nothing could not make. Functions keep their plans, which cost more to make than to run. They forbid scans, since a
 // plan that was made for an empty table would scan a full one.
 
 const TABLES = `
@@ -134,16 +134,65 @@ BEGIN
   RETURN outcomes;
 END $write$;`;
 
+const IS_MISSING = `(
+  to_regclass('holdfast_users') IS NULL OR to_regclass('holdfast_entries') IS NULL
+  OR to_regclass('holdfast_writers') IS NULL
+  OR to_regproc('holdfast_read_1') IS NULL OR to_regproc('holdfast_write_1') IS NULL
+)`;
+
+// A database may grant each new table to a role that anyone can use, as Supabase did with its anon and authenticated.
+// PostgreSQL does not record where a right came from. So one counts as a default grant if the role holds no more than
+// the owner's defaults give it, or is one of those two, whose defaults may have been withdrawn since.
+//
+// They are revoked once, so that a right which is granted afterwards stays. A comment marks that. It has the object's
+// id, since a table that is restored from a dump is made anew, and gets the default grants again.
+const MARK = "'Holdfast has revoked the default grants on object ' || id";
+
+const DEFAULT_GRANTS = `
+SELECT kind, id, name, owner, grantee, CASE WHEN grantee = 0 THEN 'PUBLIC' ELSE grantee::regrole::text END AS role
+FROM (
+  SELECT 'TABLE', 'r'::"char", oid, oid::regclass::text, relowner, relnamespace, relacl, obj_description(oid, 'pg_class')
+  FROM pg_class
+  WHERE oid IN (to_regclass('holdfast_users'), to_regclass('holdfast_entries'), to_regclass('holdfast_writers'))
+  UNION ALL
+  SELECT 'FUNCTION', 'f', oid, oid::regprocedure::text, proowner, pronamespace, proacl, obj_description(oid, 'pg_proc')
+  FROM pg_proc WHERE oid IN (to_regproc('holdfast_read_1'), to_regproc('holdfast_write_1'))
+) AS ours (kind, type, id, name, owner, schema, acl, comment), LATERAL (
+  SELECT grantee, array_agg(privilege_type) AS rights FROM aclexplode(acl) GROUP BY grantee
+) AS held
+WHERE comment IS DISTINCT FROM ${MARK} AND grantee <> owner
+  -- The functions run with their caller's rights. Anyone may call them, so a server role needs only the tables.
+  AND NOT (kind = 'FUNCTION' AND grantee = 0)
+  AND (grantee IN (to_regrole('anon'), to_regrole('authenticated')) OR rights <@ ARRAY(
+    SELECT given.privilege_type FROM pg_default_acl, aclexplode(defaclacl) AS given
+    WHERE defaclrole = owner AND defaclnamespace IN (0, schema) AND defaclobjtype = type AND given.grantee = held.grantee
+  ))`;
+
+/** Whether anything is to be made, and the roles other than the server's own that hold default grants on the tables. */
+export const INSPECT = `
+SELECT ${IS_MISSING} AS missing, (
+  SELECT string_agg(DISTINCT role, ', ') FROM (${DEFAULT_GRANTS}) AS grants
+  WHERE kind = 'TABLE' AND CASE WHEN grantee = 0 THEN true
+    ELSE pg_has_role(owner, 'USAGE') OR NOT pg_has_role(grantee, 'USAGE') END
+) AS exposed`;
+
 /** One statement, so that a pool runs it in one transaction. Where all is there, it needs no right to create. */
 export const PREPARE = `
-DO $prepare$ BEGIN
-  IF to_regclass('holdfast_users') IS NULL OR to_regclass('holdfast_entries') IS NULL
-    OR to_regclass('holdfast_writers') IS NULL
-    OR to_regproc('holdfast_read_1') IS NULL OR to_regproc('holdfast_write_1') IS NULL THEN
-    -- IF NOT EXISTS does not keep two servers that start together apart.
-    PERFORM pg_advisory_xact_lock(hashtext('holdfast'));
+DO $prepare$ DECLARE
+  unwanted record;
+BEGIN
+  -- IF NOT EXISTS does not keep two servers that start together apart.
+  PERFORM pg_advisory_xact_lock(hashtext('holdfast'));
+  IF ${IS_MISSING} THEN
     ${TABLES}
     ${READ}
     ${WRITE}
   END IF;
+  FOR unwanted IN
+    SELECT kind, name, ${MARK} AS mark, string_agg(role, ', ') AS roles FROM (${DEFAULT_GRANTS}) AS grants
+    WHERE pg_has_role(owner, 'USAGE') GROUP BY kind, name, id
+  LOOP
+    EXECUTE format('REVOKE ALL ON %s %s FROM %s CASCADE', unwanted.kind, unwanted.name, unwanted.roles);
+    EXECUTE format('COMMENT ON %s %s IS %L', unwanted.kind, unwanted.name, unwanted.mark);
+  END LOOP;
 END $prepare$`;

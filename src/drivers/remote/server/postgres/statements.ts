@@ -1,19 +1,26 @@
 // All that is asked of the database. Numbers come back as text, since clients differ in how they parse a bigint.
+// Whatever is new stands here and not in a function, so that a server role which may create nothing can run it.
+import { ANSWER_BYTES } from "../storage.js";
 
 export const PAGE_ENTRIES = 2500;
 export const MAX_CHANGES = 500;
 
-/** An answer ends with the entry that takes it past this. */
-const ANSWER_BYTES = 2_000_000;
-
-/** The user, and a JSON list of keys. */
-export const READ = `SELECT * FROM holdfast_read_1($1, $2::text::json, ${ANSWER_BYTES})`;
+/** The user, and a JSON list of keys. It ends with the entry that fills an answer. */
+export const READ = `
+SELECT *, (SELECT swept::text FROM holdfast_users WHERE user_id = $1) AS removed
+FROM holdfast_read_1($1, $2::text::json, ${ANSWER_BYTES})`;
 
 /** The user, a prefix, the key to start after, and whether to leave the texts empty. It gives at least a clock. */
 export const LIST = `
-SELECT clock, key, version::text, text, more
-FROM (SELECT max(clock)::text AS clock FROM holdfast_users WHERE user_id = $1) AS account LEFT JOIN (
-  SELECT *, sum(bytes) OVER by_key - bytes AS before, row_number() OVER by_key AS place,
+SELECT clock, removed, key, version::text, text, more
+FROM (
+  SELECT max(clock)::text AS clock, greatest(max(swept), (
+    SELECT max(version) FROM holdfast_entries
+    WHERE $3::text IS NULL AND user_id = $1 AND key >= $2 AND starts_with(key, $2) AND (text IS NULL OR expires <= now())
+  ))::text AS removed
+  FROM holdfast_users WHERE user_id = $1
+) AS account LEFT JOIN (
+  SELECT *, sum(bytes) OVER by_key AS total, row_number() OVER by_key AS place,
     lead(key) OVER by_key IS NOT NULL AS more
   FROM (
     SELECT key, version, CASE WHEN $4 THEN '' ELSE text END AS text,
@@ -23,23 +30,31 @@ FROM (SELECT max(clock)::text AS clock FROM holdfast_users WHERE user_id = $1) A
       AND text IS NOT NULL AND (expires IS NULL OR expires > now())
     ORDER BY key LIMIT ${PAGE_ENTRIES + 1}
   ) AS candidates WINDOW by_key AS (ORDER BY key)
-) AS found ON before < ${ANSWER_BYTES} AND place <= ${PAGE_ENTRIES} ORDER BY place`;
+) AS found ON (total <= ${ANSWER_BYTES} OR place = 1) AND place <= ${PAGE_ENTRIES} ORDER BY place`;
 
 /** The user. This is all that a poll costs while nothing changes. */
 export const CLOCK = "SELECT clock::text FROM holdfast_users WHERE user_id = $1";
 
 /** The user, and a clock. */
 export const CHANGES = `
-SELECT clock::text, swept::text, key, version::text FROM holdfast_users LEFT JOIN (
+SELECT clock::text, swept::text, key, version::text,
+  (SELECT max(version)::text FROM holdfast_entries WHERE user_id = $1 AND version <= $2::text::bigint) AS kept
+FROM holdfast_users LEFT JOIN (
   SELECT key, version FROM holdfast_entries WHERE user_id = $1 AND version > $2::text::bigint LIMIT ${MAX_CHANGES + 1}
 ) AS changed ON true WHERE user_id = $1`;
 
-/** A JSON list of calls. It gives a row for each, in their order, with its results as JSON. */
+/** Hundreds of calls may share a statement, so each reads little. */
+const SMALL_BYTES = 16_000;
+
+/** A JSON list of calls. It gives a row for each, in their order, with its results and the entries of its keys as JSON. */
 export const WRITE = `
-SELECT to_json(results)::text AS results
+SELECT to_json(results)::text AS results, (
+  SELECT json_agg(entry)::text FROM holdfast_read_1(who, keys, ${SMALL_BYTES}) AS entry
+  WHERE keys IS NOT NULL AND coalesce(octet_length(entry.text), 0) <= ${SMALL_BYTES}
+) AS found
 FROM ROWS FROM (
   json_to_recordset($1::text::json)
-    AS (who text, writes json, max_entries float8, max_bytes float8, writer text, turn bigint)
+    AS (who text, writes json, max_entries float8, max_bytes float8, writer text, turn bigint, keys json)
 ) WITH ORDINALITY AS call, holdfast_write_1(who, writes, max_entries, max_bytes, writer, turn) AS results
 ORDER BY call.ordinality`;
 

@@ -1,34 +1,52 @@
 // Makes the tables and sweeps them, in passing: a serverless host runs no timer between requests.
-import { PREPARE } from "./schema.js";
+import { INSPECT, PREPARE } from "./schema.js";
 import { SWEEP, SWEEP_ROWS } from "./statements.js";
 
-/** What is used of a `pg` pool, or of PGlite. */
+/** What is used of a `pg` pool, of PGlite, or of Neon's `neon(url)`, which gives the rows alone. */
 export interface Database {
-  query(text: string, params: unknown[]): PromiseLike<{ rows: unknown[] }>;
+  query(text: string, params: unknown[]): PromiseLike<{ rows: unknown[] } | unknown[]>;
 }
 
 export type Query = <Row>(text: string, params: unknown[]) => Promise<Row[]>;
 
 const SWEEP_INTERVAL = 60_000;
 
+async function prepare(query: Query) {
+  const inspect = async () => (await query<{ missing: boolean; exposed: string | null }>(INSPECT, []))[0];
+  const found = await inspect();
+  if (!found?.missing && !found?.exposed) return;
+  await query(PREPARE, []);
+  const exposed = (await inspect())?.exposed;
+  if (exposed)
+    console.warn(
+      "Holdfast's tables are open to other roles by the database's default grants, and only their owner can change that: " +
+        `REVOKE ALL ON holdfast_users, holdfast_entries, holdfast_writers FROM ${exposed}`,
+    );
+}
+
 export function withUpkeep(db: Database): Query {
-  let prepared: PromiseLike<unknown> | undefined;
+  let prepared: Promise<void> | undefined;
   let nextSweep = 0;
+
+  const query: Query = async <Row>(text: string, params: unknown[]) => {
+    const result = await db.query(text, params);
+    return (Array.isArray(result) ? result : result.rows) as Row[];
+  };
 
   const sweepIfDue = async () => {
     if (performance.now() < nextSweep) return;
     nextSweep = performance.now() + SWEEP_INTERVAL;
-    const users = (await db.query(SWEEP, [])).rows as { keys: string }[];
+    const users = await query<{ keys: string }>(SWEEP, []);
     // One request does a bounded share, and the next goes on.
     if (users.reduce((sum, { keys }) => sum + Number(keys), 0) === SWEEP_ROWS) nextSweep = 0;
   };
 
-  return async <Row>(text: string, params: unknown[]) => {
+  return async (text, params) => {
     try {
-      prepared ??= db.query(PREPARE, []);
+      prepared ??= prepare(query);
       await prepared;
       await sweepIfDue();
-      return (await db.query(text, params)).rows as Row[];
+      return await query(text, params);
     } catch (error) {
       // The database may have been away, or come back empty.
       prepared = undefined;
