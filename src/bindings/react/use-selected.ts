@@ -1,4 +1,5 @@
 import { useMemo, useSyncExternalStore } from "react";
+import { hydrating, peek } from "../../core/key/inside.js";
 import type { Readable } from "../../core/stored.js";
 import { createSteady } from "../../features/objects/steady.js";
 import { useServerValues } from "./server-values.js";
@@ -38,9 +39,16 @@ export function useSelected<T, S = T>(
     };
   }, [keep, select, isEqual]);
   const serverValues = useServerValues();
+  let isHydrating = false;
   return useSyncExternalStore(
     source.listen,
-    () => selectOnce(source.get()),
-    () => selectOnce(source.initial ? source.initial(serverValues()) : source.get()),
+    // As in useStored: the effects of a hydration have not seen what React looks at before them.
+    () => selectOnce(isHydrating ? peek(source) : source.get()),
+    () => {
+      isHydrating = true;
+      return selectOnce(
+        source.initial ? hydrating(() => source.initial?.(serverValues()) as T) : source.get(),
+      );
+    },
   );
 }

@@ -1,5 +1,5 @@
 import * as React from "react";
-import { madeFrom, type Placeholder } from "../../core/key/inside.js";
+import { hydrating, madeFrom, type Placeholder, peek } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
 import { useServerValues } from "./server-values.js";
 
@@ -50,16 +50,18 @@ export function useStored<T>(
   if (suspense) suspendWhileLoading(key);
   rendered.placeholder = undefined;
   const onServer = () => {
-    const value = serverValue === undefined ? key.initial(serverValues()) : serverValue;
+    const value = serverValue === undefined ? hydrating(() => key.initial(serverValues())) : serverValue;
     rendered.placeholder = [value];
     return value;
   };
   let { listen } = key;
+  // Before the effects of a render run, React looks whether it is out of date. They still have what it showed.
+  const read = () => (rendered.placeholder ? peek(key) : key.get());
   // New in each render, or React 19.2 misses a change that is made while an <Activity> hides a memo component.
-  let get = () => key.get();
+  let get = read;
   if (!rendered.isMounted) {
     const placeholder = onServer();
-    get = () => (rendered.isMounted ? key.get() : placeholder);
+    get = () => (rendered.isMounted ? read() : placeholder);
     listen = (rerender) => {
       // React reads the snapshot again once it has subscribed.
       rendered.isMounted = true;

@@ -10,7 +10,7 @@ import {
   toValue,
   watch,
 } from "vue";
-import { madeFrom, type Placeholder } from "../../core/key/inside.js";
+import { hydrating, madeFrom, type Placeholder } from "../../core/key/inside.js";
 import { isInert } from "../../features/objects/field.js";
 import { afterHydration, hydratingComponent, injectMounts } from "./hydration.js";
 
@@ -107,7 +107,7 @@ function open<K, V>(key: K, aspect: Aspect<K, V>, changed: () => void) {
       const reader = hydratingComponent();
       const display = reader ? (placeholder ?? holdUntilMounted(reader)) : main;
       const value = display.get();
-      if (display === placeholder) rendered ??= [aspect.initial(key)];
+      if (display === placeholder) rendered ??= [hydrating(() => aspect.initial(key))];
       return value;
     },
     set(value: V) {

@@ -24,29 +24,37 @@ export function saveDrafts(cell?: object, except?: () => void): void {
   }
 }
 
-// Placeholders: whatever the app is shown before the stored value has been read. A key knows whether it has handed
-// one out, but neither whether the app saw it nor what a hydration has rendered.
+// Placeholders: whatever the app is shown before the stored value has been read. A key knows whether the last value
+// that it has handed out was one, but neither whether the app saw it nor what a hydration has rendered.
 
 /** What a binding has rendered in place of the stored value, if it has. */
 export type Placeholder = [rendered: unknown] | undefined;
 
-let isOwnRead = false;
+/** Who a value is being read for, if not for the app's own code. */
+type Reader = "ourselves" | "hydration" | undefined;
+
+let reader: Reader;
 let source: Placeholder;
 
-/** Reads for our own use. The app is not shown the value. */
-export function unseen<T>(read: () => T): T {
-  const outer = isOwnRead;
-  isOwnRead = true;
+function readFor<T>(who: Reader, read: () => T): T {
+  const outer = reader;
+  reader = who;
   try {
     return read();
   } finally {
-    isOwnRead = outer;
+    reader = outer;
   }
 }
 
+/** Reads for our own use. The app is not shown the value. */
+export const unseen = <T>(read: () => T): T => readFor("ourselves", read);
+
+/** What `read` gets from `initial()` is rendered in place of the stored value. */
+export const hydrating = <T>(read: () => T): T => readFor("hydration", read);
+
 export const peek = <T>(stored: Pick<Stored<T>, "get">): T => unseen(() => stored.get());
 
-export const isPeeking = (): boolean => isOwnRead;
+export const readerNow = (): Reader => reader;
 
 /** Makes a write whose author saw that placeholder, as in a hydration render; or the key's own value, without one. */
 export function madeFrom(placeholder: Placeholder, write: () => void): void {

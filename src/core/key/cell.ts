@@ -5,6 +5,7 @@ import { callSafely, type ErrorCode, loggingOnce, type StorageError } from "../e
 import { stampOn } from "../format/format.js";
 import { type Steps, soon } from "../steps.js";
 import type { Key, Status } from "../stored.js";
+import type { Placeholder } from "./binding.js";
 import type { Base, Conflict, Operation } from "./operation.js";
 import type { CellSpec, Io } from "./spec.js";
 import { View } from "./view.js";
@@ -55,8 +56,8 @@ export class Cell<T> {
   failedOver: Base<T> | undefined;
   /** Those that the pending operations have met. */
   conflicts: Conflict[] = [];
-  /** The app has been handed a value before storage was read. */
-  hasShownPlaceholder = false;
+  /** Set from when the app is handed a placeholder until it is handed the stored value, or has stored one. */
+  placeholder: Placeholder;
   /** See `intercept`. Links use it to pass a write on to another key. */
   interceptor: (() => (operation: Operation<T>) => void) | undefined;
   readonly view: View<T>;
@@ -180,6 +181,7 @@ export class Cell<T> {
     this.base = base;
     this.pending = this.pending.filter(({ id }) => id > through);
     this.acknowledged = through;
+    this.placeholder = undefined;
     // Operations that failed after this write was sent still wait, and now stand on it.
     this.failedOver &&= base;
     if (!this.failedOver) this.failure = undefined;
@@ -295,10 +297,9 @@ export class Cell<T> {
 
 // Functions, not methods, so that a bundle which has no use for them can leave them out.
 
-/** The app is being handed the value. */
-export function handOut<T>(cell: Cell<T>): T {
-  cell.hasShownPlaceholder ||= !cell.base;
-  return cell.value;
+/** The app is being handed the value, or else what a hydration renders in its place. */
+export function handOut<T>(cell: Cell<T>, rendered?: Placeholder): void {
+  cell.placeholder = rendered ?? (cell.base ? undefined : [undefined]);
 }
 
 export function addConflict<T>({ conflicts }: Cell<T>, conflict: Conflict): void {

@@ -2,7 +2,7 @@
 import { createStore, memoryDriver } from "holdfast";
 import { collection } from "holdfast/collection";
 import { backups } from "holdfast/devtools";
-import { field, link } from "holdfast/objects";
+import { field, link, patch } from "holdfast/objects";
 import { createTabs, withLatency } from "holdfast/testing";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { z } from "zod";
@@ -24,6 +24,48 @@ async function inConflict(options = {}, prepare = (_) => {}) {
   const outcome = await key.flush().catch(({ code }) => code);
   return { ...tab, base, key, outcome };
 }
+
+describe("a placeholder that the app still holds when the key has loaded", () => {
+  async function holding() {
+    const base = memoryDriver();
+    base.set("app:k", entry({ tags: ["old"], theme: "dark" }));
+    const tab = setUp(withLatency(base, 0));
+    const key = tab.store.key("k", { default: { tags: [], theme: "light" } });
+    const held = key.get();
+    await key.ready();
+    const outcome = async () => {
+      await key.flush();
+      return [tab.errors.map(({ code }) => code), base.get("app#backup-1:k")];
+    };
+    return { key, held, outcome };
+  }
+  const conflict = [["CONFLICT"], entry({ tags: ["old"], theme: "dark" })];
+
+  test.each([
+    ["set", (key, tags) => key.set({ tags, theme: "dark" })],
+    ["a field's set", (key, tags) => field(key, "tags").set(tags)],
+    ["patch", (key, tags) => patch(key, { tags })],
+  ])("makes %s a conflict, once", async (_, write) => {
+    const { key, held, outcome } = await holding();
+    write(key, [...held.tags, "new"]);
+    expect(await outcome()).toEqual(conflict);
+    write(key, ["newer"]);
+    expect(await outcome()).toEqual(conflict);
+  });
+
+  test("is forgotten once the app has been handed the stored value", async () => {
+    const { key, outcome } = await holding();
+    key.set({ ...key.get(), tags: [] });
+    expect(await outcome()).toEqual([[], null]);
+  });
+
+  test("does not matter to an updater, nor to a patch that overwrites nothing unseen", async () => {
+    const { key, outcome } = await holding();
+    key.update((value) => ({ ...value, tags: [] }));
+    patch(key, { theme: "dark", size: 2 });
+    expect(await outcome()).toEqual([[], null]);
+  });
+});
 
 describe("a conflict", () => {
   test("keeps the loser, stays saved, and names the path and the cure until the next write", async () => {

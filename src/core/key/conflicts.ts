@@ -23,8 +23,12 @@ export function noteConflict<T>(cell: Cell<T>, path: string, lost?: unknown): vo
 
 const differ = (a: unknown, b: unknown) => !equal(a, b, inAnyOrder);
 
-/** For a `set` of the value or of a part of it, whose author saw `seen`. */
-export function checkOverwrite<T>(cell: Cell<T>, operation: Operation<T>, seen: T): void {
+/** For a `set` of the value or of a part of it, whose author saw `seen`: by default, the default. */
+export function checkOverwrite<T>(
+  cell: Cell<T>,
+  operation: Operation<T>,
+  seen = cell.spec.makeDefault(),
+): void {
   const { overwrites = differ, after, path = "", discards } = operation;
   const stored = cell.base?.value;
   if (!discards && stored !== undefined && overwrites(seen, stored) && overwrites(after, stored))

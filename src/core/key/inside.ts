@@ -2,9 +2,11 @@
 // it, with a bare import for each line.
 
 export {
+  hydrating,
   madeFrom,
   type Placeholder,
   peek,
+  readerNow,
   saveDraftSoon,
   saveDrafts,
   takePlaceholder,

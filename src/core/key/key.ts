@@ -3,7 +3,7 @@ import { demand } from "../demand.js";
 import { callSafely } from "../errors.js";
 import type { Key, Stored } from "../stored.js";
 import { mayEdit } from "../values/probe.js";
-import { isPeeking, type Placeholder, saveDrafts, takePlaceholder } from "./binding.js";
+import { type Placeholder, readerNow, saveDrafts, takePlaceholder } from "./binding.js";
 import { allowOverwrite, type Cell, handOut } from "./cell.js";
 import { checkOverwrite, noteConflict } from "./conflicts.js";
 import type { Operation, Traits, Updater } from "./operation.js";
@@ -26,19 +26,18 @@ function operationOf<T>(cell: Cell<T>, write: Partial<Operation<T>>): Operation<
 function enqueue<T>(
   cell: Cell<T>,
   write: Partial<Operation<T>>,
-  placeholder: Placeholder,
+  rendered: Placeholder,
   onOperation?: (made: Operation<T>) => void,
 ) {
   const [first] = cell.pending;
+  const placeholder = rendered ?? cell.placeholder;
   // What follows a `set` was made from that, and so from a placeholder only if that was.
-  const wasShown = cell.hasPendingSet
-    ? first?.isFromPlaceholder
-    : placeholder || (!cell.base && cell.hasShownPlaceholder);
+  const wasShown = cell.hasPendingSet ? first?.isFromPlaceholder : placeholder;
   const isFromPlaceholder = !!wasShown && !write.discards && (!write.updater || !!write.overwrites);
   const operation = operationOf(cell, { ...write, isFromPlaceholder });
   if (isFromPlaceholder) operation.before = (first?.isFromPlaceholder ? first.before : placeholder?.[0]) as T;
   // The key has loaded, but the author of this write had yet to be shown that.
-  if (placeholder && isFromPlaceholder) checkOverwrite(cell, operation, placeholder[0] as T);
+  if (placeholder && isFromPlaceholder) checkOverwrite(cell, operation, placeholder[0] as T | undefined);
   cell.enqueue(operation);
   cell.io.plan(!first);
   onOperation?.(operation);
@@ -171,7 +170,10 @@ function look<T>(cell: Cell<T>, holdsStill?: boolean): Cell<T> {
   return cell;
 }
 
-const shownValue = <T>(cell: Cell<T>) => (cell.base || isPeeking() ? cell.value : handOut(cell));
+function shownValue<T>(cell: Cell<T>): T {
+  if (!readerNow()) handOut(cell);
+  return cell.value;
+}
 
 // Each listener remembers what it was told last, so one that writes cannot make another hear things out of order.
 function follow<T, Name extends "value" | "status">(
@@ -219,9 +221,11 @@ function createKey<T>(cell: Cell<T>): Key<T> {
     flush: () => flush(cell),
     discard: () => discard(cell),
     initial(values) {
-      if (values && Object.hasOwn(values, spec.storageKey)) return values[spec.storageKey] as T;
       if (!initial || spec.driver.inert) initial = [spec.makeDefault()];
-      return initial[0];
+      const value =
+        values && Object.hasOwn(values, spec.storageKey) ? (values[spec.storageKey] as T) : initial[0];
+      if (readerNow() === "hydration" && !spec.driver.inert) handOut(cell, [value]);
+      return value;
     },
     "~cell": () => cell,
   };

@@ -107,8 +107,7 @@ export function rebasePending<T>(cell: Cell<T>, earlier: Base<T> | undefined, se
   for (const operation of pending) {
     // Any other `set` replaces the value, whoever has changed it since.
     const mayConflict = operation.isFromPlaceholder || (earlier && operation.adds && !spec.driver.local);
-    if (mayConflict)
-      checkOverwrite(cell, operation, (earlier ? earlier.value : operation.before) ?? spec.makeDefault());
+    if (mayConflict) checkOverwrite(cell, operation, earlier ? earlier.value : operation.before);
   }
   if (!cell.hasPendingSet) rebaseUpdaters(cell, earlier, secondRun);
 }

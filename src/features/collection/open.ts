@@ -1,7 +1,16 @@
 // Puts a collection together.
 import { callSafely } from "../../core/errors.js";
 import { escapeNamespace, rowsRoot } from "../../core/format/namespace.js";
-import { type Cell, discard, madeFrom, replace, saveDrafts, update } from "../../core/key/inside.js";
+import {
+  type Cell,
+  discard,
+  madeFrom,
+  readerNow,
+  replace,
+  saveDrafts,
+  unseen,
+  update,
+} from "../../core/key/inside.js";
 import { inBackground } from "../../core/steps.js";
 import { clear } from "../../core/store/clear.js";
 import type { CollectionHandle } from "../../core/store/collections.js";
@@ -49,7 +58,9 @@ export function openCollection<Row>(
   const reader = createReader(rows, adopt, audience.tellSoon);
   const faces = new WeakMap<object, Stored<Row | undefined>>();
   let isOpen = false;
+  /** As on a key: from when the app is handed a placeholder until it is handed the stored rows, or has stored one. */
   let hasShownPlaceholder = false;
+  rows.hub.onWrite = () => (hasShownPlaceholder &&= !rows.isComplete);
   let alarm: ReturnType<typeof inBackground>;
 
   function keepWatch() {
@@ -88,7 +99,7 @@ export function openCollection<Row>(
 
   const get = () => {
     look();
-    hasShownPlaceholder ||= !rows.isComplete;
+    if (!readerNow()) hasShownPlaceholder = !rows.isComplete;
     return driver.inert ? NO_ROWS : rows.list.get();
   };
   const status = () => {
@@ -98,6 +109,11 @@ export function openCollection<Row>(
   };
   const follow: typeof audience.follow = (read, listener) =>
     driver.inert ? () => {} : audience.follow(read, listener);
+  const listen: Collection<Row>["listen"] = (listener) =>
+    follow(
+      () => unseen(get),
+      (_, previous) => listener(get(), previous),
+    );
 
   /** Listeners hear of a call's writes together, and before it returns. */
   function writing(cells: () => Cell<Row>[], write: (cell: Cell<Row>, index: number) => void) {
@@ -114,8 +130,8 @@ export function openCollection<Row>(
     const copy = share(cell.value, deepCopy(row));
     const { isNew, isMoved } = cell.spec as RowSpec<Row>;
     const write = () => replace(cell, copy, { adds: isNew && !isMoved });
-    // Its id may have been made from a list that lacked the stored rows.
-    if (hasShownPlaceholder && !rows.isComplete && !cell.base) madeFrom([undefined], write);
+    // Its id may have been made from a list that lacked the stored rows. A row with a face knows what it has shown.
+    if (hasShownPlaceholder && !(cell.base && faces.has(cell))) madeFrom([undefined], write);
     else write();
   };
   const removeFrom = (cell: Cell<Row>) => {
@@ -148,11 +164,14 @@ export function openCollection<Row>(
     name,
     get,
     status,
-    initial: () => NO_ROWS,
-    listen: (listener) => follow(get, listener),
+    initial() {
+      hasShownPlaceholder ||= readerNow() === "hydration";
+      return NO_ROWS;
+    },
+    listen,
     listenStatus: (listener) => follow(status, listener),
     subscribe(listener) {
-      const stop = follow(get, (value) => listener(value));
+      const stop = listen((value) => listener(value));
       callSafely(() => listener(get()));
       return stop;
     },

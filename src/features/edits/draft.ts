@@ -11,6 +11,7 @@ import {
   type Updater,
 } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
+import { isObject } from "../../core/values/contents.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal } from "../../core/values/equal.js";
 import { rebase } from "../../core/values/rebase.js";
@@ -152,7 +153,7 @@ export function createDraft<T>(
     get() {
       // Another draft of the key may have been changed just now.
       if (cell) saveDrafts(cell, save);
-      if (cell && !cell.base) handOut(cell);
+      if (cell && !(placeholder && cell.base)) handOut(cell);
       return root;
     },
     set(next) {
@@ -176,6 +177,8 @@ export function createDraft<T>(
       overwrite = latest;
       const wanted = isAhead ? peek(stored) : value;
       placeholder = undefined;
+      // Whoever holds the draft now has the stored value.
+      if (cell?.base && isObject(root)) handOut(cell);
       // Mostly this is the echo of the draft's own change.
       if (equal(wanted, agreed)) observer.onShown(false);
       else align(wanted, replaces);

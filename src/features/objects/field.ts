@@ -6,7 +6,7 @@ import type { Stored } from "../../core/stored.js";
 import { MAX_DEPTH } from "../../core/values/contents.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal, inAnyOrder } from "../../core/values/equal.js";
-import { anchorsOf, locate } from "./anchor.js";
+import { type Anchor, anchorsOf, locate } from "./anchor.js";
 import { atAnchors, keepingEdits, onlyOverwrites, superseding } from "./field-write.js";
 import { isIndex, readPath, splitPath, writePath } from "./path.js";
 import type { DottedPath, PartAt, Segment, SegmentPath, Split } from "./path-types.js";
@@ -81,14 +81,21 @@ function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
   const dotted = `.${path.join(".")}`;
   const fallback = () => readPath(root.initial(), path);
   const anchorsIn = (whole: unknown) => anchorsOf(whole, path, root.status().state === "loading");
+  const partAt = (anchors: Anchor[], whole: unknown = root.initial()) =>
+    readPath(whole, locate(whole, anchors) ?? path);
 
   const update = (updater: Updater<unknown>) => {
     const placeholder = takePlaceholder();
-    const isPure = updater["~traits"]?.isPure;
+    const { isPure, overwrites } = updater["~traits"] ?? {};
+    const anchors = anchorsIn(peek(root));
     // The default lacks the stored rows, but that does not make `undefined` their way to say "nothing".
     const change = isPure ? updater : keepingEdits(updater, () => path.some(isIndex) || fallback());
-    const lifted = atAnchors(anchorsIn(peek(root)), change);
-    lifted["~traits"] = { isPure, path: dotted };
+    const lifted = atAnchors(anchors, change);
+    lifted["~traits"] = {
+      isPure,
+      path: dotted,
+      overwrites: overwrites && ((a, b) => overwrites(partAt(anchors, a), partAt(anchors, b))),
+    };
     madeFrom(placeholder, () => root.update(lifted));
   };
 
@@ -100,7 +107,6 @@ function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
     let runs = 0;
     const anchors = anchorsIn(whole);
     const updater = atAnchors(anchors, () => (runs++ ? deepCopy(given) : value));
-    const partIn = (other: unknown = root.initial()) => readPath(other, locate(other, anchors) ?? path);
     const isUnread = !findCell(root)?.base;
     updater["~traits"] = {
       isPure: true,
@@ -108,7 +114,8 @@ function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
       path: dotted,
       // A part that only the default has was never stored, so nothing of it can be lost.
       overwrites: (a, b) =>
-        !(isUnread && partIn(b) === undefined) && !equal(partIn(a), partIn(b), inAnyOrder),
+        !(isUnread && partAt(anchors, b) === undefined) &&
+        !equal(partAt(anchors, a), partAt(anchors, b), inAnyOrder),
       ...(onlyOverwrites(readPath(whole, path), value, path) && superseding(anchors)),
     };
     madeFrom(placeholder && [writePath(whole, path, placeholder[0])], () => root.update(updater));

@@ -6,7 +6,7 @@ import * as forJotai from "holdfast/jotai";
 import { storedKey } from "holdfast/key";
 import { field } from "holdfast/objects";
 import * as forPinia from "holdfast/pinia";
-import { useStored } from "holdfast/react";
+import { useSelected, useStored } from "holdfast/react";
 import * as forRedux from "holdfast/redux";
 import { stored } from "holdfast/svelte";
 import { useStored as storedRef } from "holdfast/vue";
@@ -63,6 +63,17 @@ function useKeyApp(key) {
   return { key, get: () => value, set, update: set, ...actions };
 }
 
+/** It shows the key through a hook, and writes to the key itself. */
+const writingToKey = (useValue) => (key) => {
+  const value = useValue(key);
+  return { ...plain(key), get: () => value };
+};
+
+function useRowsApp(rows) {
+  const list = useSelected(rows);
+  return { key: rows, get: () => ({ rows: list }), put: rows.put };
+}
+
 const atomApp = (atom, get, set) => ({
   key: forJotai.keyOf(atom),
   get,
@@ -99,6 +110,14 @@ const host = (name, can, open, more = {}) => ({ name, can, open, at: keyIn, ...m
 
 const ALL = ["set", "update", "reset", "remove"];
 
+const ofRows = {
+  part: ({ rows }) => ({ rows }),
+  at({ store }) {
+    const rows = collection(store, "rows");
+    return { get: () => ({ rows: rows.get() }), set: (doc) => rows.put(doc.rows) };
+  },
+};
+
 export const hosts = {
   key: host("a key", ALL, (page) => plain(keyIn(page))),
   storedKey: host(
@@ -125,13 +144,40 @@ export const hosts = {
       const rows = collection(store, "rows");
       return { key: rows, get: () => ({ rows: rows.get() }), put: rows.put };
     },
-    {
-      part: ({ rows }) => ({ rows }),
-      at({ store }) {
-        const rows = collection(store, "rows");
-        return { get: () => ({ rows: rows.get() }), set: (doc) => rows.put(doc.rows) };
-      },
-    },
+    ofRows,
+  ),
+  reactRows: host(
+    "React's useSelected of a collection",
+    ["put"],
+    ({ store }, whileHydrating) => inReact(useRowsApp, collection(store, "rows"), whileHydrating),
+    { ...ofRows, hydrates: true },
+  ),
+  reactKey: host(
+    "the key of React's useStored",
+    [],
+    (page, whileHydrating) =>
+      inReact(
+        writingToKey((key) => useStored(key)[0]),
+        keyIn(page),
+        whileHydrating,
+      ),
+    { hydrates: true },
+  ),
+  reactSelected: host(
+    "the key of React's useSelected",
+    [],
+    (page, whileHydrating) => inReact(writingToKey(useSelected), keyIn(page), whileHydrating),
+    { hydrates: true },
+  ),
+  vueKey: host(
+    "the key of a Vue ref",
+    [],
+    (page, whileHydrating) =>
+      inVue(() => {
+        const ref = storedRef(keyIn(page));
+        return { ...plain(keyIn(page)), get: () => ref.value };
+      }, whileHydrating),
+    { hydrates: true },
   ),
   react: host("React", ALL, (page, whileHydrating) => inReact(useKeyApp, keyIn(page), whileHydrating), {
     hydrates: true,
