@@ -7,9 +7,8 @@ import { cellOf, type Updater, update } from "../../core/key/inside.js";
 import { type Steps, wait } from "../../core/steps.js";
 import { lastClear, markerKey } from "../../core/store/host.js";
 import type { Key } from "../../core/stored.js";
+import { outlineOf } from "../../core/values/children.js";
 import { checksum } from "../compress/checksum.js";
-import { sumOf } from "../edits/digest.js";
-import { descentOf, encodeMark, type Mark, parseMark } from "./adopt-mark.js";
 import { storeRows } from "./adopt-rows.js";
 import { isId, nameOf } from "./ids.js";
 import type { Kind } from "./row-spec.js";
@@ -23,6 +22,27 @@ export interface Adoption<Row> {
   markKey: string;
   clearedKey: string;
   onClash(error: StorageError): void;
+}
+
+/** The record of the last adoption: see docs/format.md. */
+interface Mark {
+  /** The checksum of the key's entry. */
+  sum: string;
+  /** All its rows are in the collection, so it may go. */
+  isTaken: boolean;
+  /** The last clear or import of the key or the collection, by then. */
+  clearedAt: number;
+  /** The checksums of the rows that have been adopted since that. */
+  adopted: Set<string>;
+}
+
+const encodeMark = ({ sum, isTaken, clearedAt, adopted }: Mark) =>
+  [sum, isTaken ? "taken" : "kept", clearedAt, [...adopted].join("")].join(" ");
+
+function parseMark(text: string | null): Mark {
+  const [sum = "", fate, clearedAt, ...lists] = text?.split(" ") ?? [];
+  const adopted = new Set(lists.join("").match(/.{8}/g));
+  return { sum, isTaken: fate === "taken", clearedAt: Number(clearedAt), adopted };
 }
 
 function rowsByKey<Row>(kind: Kind<Row>, array: unknown, from: string): Map<string, Row> {
@@ -131,26 +151,28 @@ export function* planAdoption<Row>(adoption: Adoption<Row>): Steps<Plan | undefi
   const all = [...rowsByKey(kind, found.array, old.name)].map(([key, row]) => ({
     key,
     row,
-    sum: sumOf(row),
+    sum: checksum(`=${outlineOf(row)}`),
   }));
-  const { leftOver, others } = descentOf(
-    all.map((row) => row.sum),
-    earlier,
-    clearedAt,
-  );
+  // An old tab may write back rows that were adopted. None is adopted twice. If the collection has removed one since,
+  // nobody can tell whether it was added again or is left over, so it stays in the key.
+  const adopted = clearedAt <= earlier.clearedAt ? earlier.adopted : new Set<string>();
+  const again = all.filter((row) => adopted.has(row.sum)).map(({ key }) => key);
+  const removed = (yield* readMany(kind.driver, again)).filter(
+    (text) => !text || expiryIn(text) <= Date.now(),
+  ).length;
   const encode = encoderFor(kind, found.revision, !!mark);
-  const rows = all.filter((row) => !leftOver.has(row.sum));
+  const rows = all.filter((row) => !adopted.has(row.sum));
   const entries = rows.map(({ key, row }, index): [string, string] => [key, encode(row, index)]);
   let clashes = 0;
   const markFor = (held: (string | null)[]) => {
     const isInPlace = entries.map(([, text], index) => payloadOf(held[index] ?? text) === payloadOf(text));
     const taken = rows.filter((_, index) => isInPlace[index]);
-    clashes = rows.length - taken.length;
+    clashes = removed + rows.length - taken.length;
     return encodeMark({
       sum,
       isTaken: !clashes,
       clearedAt,
-      lists: [...others, new Set([...leftOver, ...taken.map((row) => row.sum)])],
+      adopted: new Set([...adopted, ...taken.map((row) => row.sum)]),
     });
   };
 
@@ -170,7 +192,7 @@ export function* planAdoption<Row>(adoption: Adoption<Row>): Steps<Plan | undefi
       onClash(
         new StorageError(
           "INVALID",
-          `The key "${old.name}" stays, since other rows have ${clashes} of its ids`,
+          `The key "${old.name}" stays, since the collection has removed ${clashes} of its rows, or has others with their ids`,
         ),
       );
   }

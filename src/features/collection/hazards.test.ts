@@ -246,16 +246,18 @@ describe("adoption", () => {
 
       test.each([
         ["on the empty key", []],
-        ["on its own stale list", three()],
+        ["beside rows that the collection still has", [note(2), note(3)]],
       ])("is adopted by the next page, once: %s", async (_, ground) => {
-        const { open, errors, write, left } = await deployed();
+        const { open, notes: earlier, errors, write, left } = await deployed();
+        earlier.put(note(2, 7));
+        await earlier.flush();
         await write([...ground, note(5)]);
         const [notes] = await Promise.all([open(), open()]);
-        expect([ids(notes.get()), await left(), errors]).toEqual([[2, 3, 4, 5], null, []]);
-        notes.remove(5);
-        await notes.flush();
-        await write([...ground, note(5), note(6)]);
-        expect(ids((await open()).get())).toEqual([2, 3, 4, 6]);
+        expect([notes.get(), await left(), errors]).toEqual([
+          [note(2, 7), note(3), note(4), note(5)],
+          null,
+          [],
+        ]);
       });
 
       test("stays in the key, and is reported once, if another row has its id", async () => {
@@ -265,18 +267,22 @@ describe("adoption", () => {
         expect((await open()).get()).toEqual([note(2), note(3), note(4), note(5)]);
         expect([JSON.parse(await left()).value[0], errors]).toEqual([
           note(4, 9),
-          [expect.stringContaining("1 of its ids")],
+          [expect.stringContaining("1 of its rows")],
         ]);
       });
 
-      test("is adopted if it adds a row again that has been removed meanwhile", async () => {
-        const { open, write } = await deployed();
-        await write([note(5)]);
-        const notes = await open();
-        notes.remove(5);
-        await notes.flush();
-        await write([note(5)]);
-        expect(ids((await open()).get())).toEqual([2, 3, 4, 5]);
+      test.each([
+        ["alone", [note(1)], [2, 3, 4]],
+        ["in its stale list", [...three(), note(5)], [2, 3, 4, 5]],
+      ])("stays in the key, and is reported once, if it has a removed row %s", async (_, rows, shown) => {
+        const { open, errors, write, left } = await deployed();
+        await write(rows);
+        await open();
+        expect(ids((await open()).get())).toEqual(shown);
+        expect([JSON.parse(await left()).value, errors]).toEqual([
+          rows,
+          [expect.stringContaining("removed 1 of")],
+        ]);
       });
 
       test("brings no row back from a stale list, after another tab has begun a new one", async () => {
