@@ -24,6 +24,15 @@ export type Recall = () => PromiseLike<boolean>;
 
 export const recallOf = (cause: unknown): Recall | undefined => Object(cause)["~recall"];
 
+/** How long a driver may take, in milliseconds. */
+export const DEADLINE = 10_000;
+
+/**
+ * A driver on a slow link puts a function here while it has calls under way, which tells whether their bytes are
+ * still moving. It is not passed to `wait`, since wrappers and `Promise.all` hide whose answer is waited for.
+ */
+export const transfers = /* @__PURE__ */ new Set<() => boolean>();
+
 /** Moves text to and from one medium. A method fails by throwing or rejecting. */
 export interface Driver {
   get(key: string): Awaitable<string | null>;
@@ -37,8 +46,11 @@ export interface Driver {
    * A driver that reads in pages may show each to `preview`, which decodes it while the next is on its way.
    */
   entries?(prefix: string, preview?: (page: Entries) => void): Awaitable<Entries>;
-  /** Reports changes, its own too if it likes; `null` means that anything may have changed. */
-  watch?(listener: (key: string | null, change?: TextChange) => void): () => void;
+  /**
+   * Reports changes, its own too if it likes; `null` means that anything may have changed. What it returns stops
+   * that, and is told if the store `isClosed`, which then wants no answer to its calls.
+   */
+  watch?(listener: (key: string | null, change?: TextChange) => void): (isClosed?: boolean) => void;
   /** Reads, calls `change` and stores its result (`null` removes), with no other write in between. */
   transact?(key: string, change: (text: string | null) => string | null): Awaitable<void>;
   /**
@@ -63,4 +75,6 @@ export interface Driver {
   readonly inert?: boolean;
   /** Not public. The page's other code may change the medium, of which `watch` does not tell. */
   readonly "~exposed"?: boolean;
+  /** Not public. No call hangs for ever, so a read that is late is reported and still waited for, as a write is. */
+  readonly "~timesOut"?: true;
 }

@@ -1,29 +1,26 @@
 // Drivers answer at once or with a promise. Code written as steps reads like an async function, but stays
 // synchronous for as long as the answers are: a closing page, and a read-then-write, depend on that.
-import type { Awaitable } from "./driver.js";
+import { type Awaitable, DEADLINE, transfers } from "./driver.js";
 import { StorageError } from "./errors.js";
 
 export type Steps<T = void> = Generator<PromiseLike<unknown>, T, unknown>;
-
-/** How long a driver may take, in milliseconds. */
-export const DEADLINE = 10_000;
 
 export const isPromise = <T>(answer: Awaitable<T>): answer is PromiseLike<T> =>
   !!(answer as Partial<PromiseLike<unknown>> | undefined)?.then;
 
 /**
- * The `await` of steps. Past the deadline it throws `TIMEOUT`. With `onLate` it tells that and waits on
- * instead: a write cannot be called back, and must not land on top of a later one.
+ * The `await` of steps. Past the deadline, unless bytes are moving, it throws `TIMEOUT`. With `onLate` it tells that
+ * and waits on instead: a write cannot be called back, and must not land on top of a later one.
  */
 export function* wait<T>(answer: Awaitable<T>, onLate?: (error: StorageError) => void): Steps<T> {
   if (!isPromise(answer)) return answer;
   let timer: ReturnType<typeof setInterval> | undefined;
   try {
     return (yield new Promise((resolve, reject) => {
-      timer = setInterval(
-        () => (onLate ?? reject)(new StorageError("TIMEOUT", "Storage is not answering. Call flush() later")),
-        DEADLINE,
-      );
+      timer = setInterval(() => {
+        if (![...transfers].some((isMoving) => isMoving()))
+          (onLate ?? reject)(new StorageError("TIMEOUT", "Storage is not answering. Call flush() later"));
+      }, DEADLINE);
       answer.then(resolve, reject);
     })) as T;
   } finally {

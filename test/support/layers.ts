@@ -76,7 +76,7 @@ export function forbiddenImports(path: string, file: ts.SourceFile) {
       from === "drivers" &&
       to === "core" &&
       !typeOnly &&
-      !["core/errors.ts", "core/random.ts"].includes(target) &&
+      !["core/driver.ts", "core/errors.ts", "core/random.ts"].includes(target) &&
       "drivers use only core's types and errors"
     );
   }

@@ -44,6 +44,8 @@ export abstract class Committer<T> implements Io<T> {
   #timer: ReturnType<typeof setTimeout> | undefined;
   /** A driver may report this key's own write before the call returns. That is no news. */
   #isWriting = false;
+  /** With it, a read that is past its deadline is still waited for. */
+  declare protected onLateRead?: (late: StorageError) => void;
 
   constructor(readonly cell: Cell<T>) {}
 
@@ -143,7 +145,7 @@ export abstract class Committer<T> implements Io<T> {
     const { cell, hasLostTrack } = this;
     const answer = asked ?? cell.spec.driver.get(cell.spec.storageKey);
     this.isAsync ||= isPromise(answer);
-    const text = (isPromise(answer) ? yield* wait(answer) : answer) ?? null;
+    const text = (isPromise(answer) ? yield* wait(answer, this.onLateRead) : answer) ?? null;
     this.receive(text);
     const [first] = cell.pending;
     // A clear removes the entry. So there has been none if the entry that the operations were made on is still there.
@@ -322,7 +324,7 @@ export abstract class Committer<T> implements Io<T> {
     this.cell.fail(error, !this.isDue);
   }
 
-  /** A write cannot be called back, so past its deadline it is reported and waited for. */
+  /** A call is past its deadline, and is still waited for. */
   reportLate(late: StorageError): void {
     this.cell.fail(this.cell.report(late, "TIMEOUT"));
     this.cell.publish();

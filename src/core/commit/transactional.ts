@@ -27,6 +27,16 @@ export interface Transaction<T> {
 const isInTheWay = <T>({ cell }: Direct<T>) =>
   !!cell.base?.error || wouldOverwrite(cell) || hasLosersToKeep(cell);
 
+/**
+ * Where a read is a round trip, a key writes on the entry that it knows, and reads only if that has changed. A clear
+ * removes the entry, so none has come while it is there. With no entry, only a write that has not waited can be sure.
+ */
+function canWriteUnread<T>({ cell, sent, hasLostTrack }: Direct<T>) {
+  const { base, failure, spec } = cell;
+  if (spec.driver.local || !base || failure || sent || hasLostTrack) return false;
+  return base.text !== null || !spec.options.delay;
+}
+
 /** Starts the one job of all members. Any of them may abandon it, and the others go on. */
 export function transact<T>(transaction: Transaction<T>): void {
   const { members, readsClear } = transaction;
@@ -34,6 +44,8 @@ export function transact<T>(transaction: Transaction<T>): void {
   const isInJob = (member: Direct<T>) => member.job === job;
   /** The text that each member has been prepared to replace. */
   const prepared = new Map<Direct<T>, Text | undefined>();
+  /** The text that each member which has not read expects to find. */
+  const expected = new Map<Direct<T>, Text | undefined>();
   /** The member to name in an error, where one has caused it. */
   let culprit: Direct<T> | undefined;
 
@@ -42,7 +54,9 @@ export function transact<T>(transaction: Transaction<T>): void {
     for (const member of members) {
       if (!isInJob(member)) continue;
       culprit = member;
-      if (!readsClear || isInTheWay(member)) {
+      if (!readsClear && !isInTheWay(member) && canWriteUnread(member))
+        expected.set(member, member.cell.base?.text);
+      else if (!readsClear || isInTheWay(member)) {
         yield* member.read();
         const isHeldBack = member.isDue && !(yield* prepare(member)) && member.hasWork;
         if (isHeldBack && members.length > 1) throw member.cell.failure?.cause;
@@ -69,6 +83,7 @@ export function transact<T>(transaction: Transaction<T>): void {
         member.isDue = true;
       }
       if (member.isDue) member.receive(texts[index] ?? null);
+      if (expected.has(member) && expected.get(member) !== (texts[index] ?? null)) member.loseTrack();
       member.obeyClear(clearedAt);
     }
     job.hasSent = false;
@@ -77,6 +92,7 @@ export function transact<T>(transaction: Transaction<T>): void {
     if (
       due.some(
         (member) =>
+          member.hasLostTrack ||
           hasLosersToKeep(member.cell) ||
           (isInTheWay(member) && prepared.get(member) !== member.cell.base?.text),
       )
@@ -128,6 +144,8 @@ export function transact<T>(transaction: Transaction<T>): void {
 
 /** A key on its own. A driver is free to serve the calls of one task in one transaction, and IndexedDB's does. */
 export class Transactional<T> extends Direct<T> {
+  protected override onLateRead = this.cell.spec.driver["~timesOut"] && this.reportLate.bind(this);
+
   protected override commit(): void {
     const { driver, storageKey } = this.cell.spec;
     if (this.job) return;

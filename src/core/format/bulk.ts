@@ -29,7 +29,12 @@ export function* readMany(
 }
 
 /** A long list may take longer than the deadline. It has failed only once no page comes in that time. */
-function* readInPages(driver: Driver, prefix: string, preview?: (page: Entries) => void): Steps<Entries> {
+function* readInPages(
+  driver: Driver,
+  prefix: string,
+  preview?: (page: Entries) => void,
+  onLate?: (late: StorageError) => void,
+): Steps<Entries> {
   let isComing = false;
   const answer = driver.entries?.(prefix, (page) => {
     isComing = true;
@@ -37,7 +42,7 @@ function* readInPages(driver: Driver, prefix: string, preview?: (page: Entries) 
   }) as Awaitable<Entries>;
   for (;;) {
     try {
-      return yield* wait(answer);
+      return yield* wait(answer, driver["~timesOut"] && onLate);
     } catch (error) {
       if (!isComing || (error as Partial<StorageError>)?.code !== "TIMEOUT") throw error;
       isComing = false;
@@ -51,8 +56,9 @@ export function* readAll(
   prefix: string,
   onFailure?: (key: string) => void,
   preview?: (page: Entries) => void,
+  onLate?: (late: StorageError) => void,
 ): Steps<Entries> {
-  if (driver.entries && !driver.inert) return yield* readInPages(driver, prefix, preview);
+  if (driver.entries && !driver.inert) return yield* readInPages(driver, prefix, preview, onLate);
   const keys = (yield* listUnder(driver, prefix)).map((name) => prefix + name);
   const texts = yield* readMany(driver, keys, onFailure);
   return keys.flatMap((key, index) => (texts[index] === null ? [] : [[key, texts[index] as string]]));

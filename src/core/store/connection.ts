@@ -2,7 +2,7 @@
 import { type Driver, transactAllOf } from "../driver.js";
 import { StorageError } from "../errors.js";
 
-type Stop = () => void;
+type Stop = (isClosed?: boolean) => void;
 
 export interface Connection {
   /** The driver, whose methods throw once the store has been closed. */
@@ -38,7 +38,7 @@ export function connect(driver: Driver): Connection {
     whileOpen(listen) {
       const started = isClosed ? [] : listen();
       const stop = () => {
-        if (stops.delete(stop)) for (const each of started) each?.();
+        if (stops.delete(stop)) for (const each of started) each?.(isClosed);
       };
       stops.add(stop);
       return stop;

@@ -83,6 +83,12 @@ export function createReader<Row>(
     }
   }
 
+  function reportLate(late: StorageError) {
+    reader.failure = rows.host.report(late, "TIMEOUT");
+    reader.isLoading = false;
+    onChange();
+  }
+
   function* readEverything(): Steps {
     yield* adoptIfDue();
     if (isAbandoned) return;
@@ -92,8 +98,9 @@ export function createReader<Row>(
       for (const [key, text] of page) early.set(key, rows.readPlainly(key.slice(prefix.length), text));
     };
     const onFailure = (key: string) => unread.push(key.slice(prefix.length));
+    const isFirst = reader.isLoading;
     const [entries, overtaken] = yield* watching(
-      readAll(driver, prefix, onFailure, reader.isLoading ? decode : undefined),
+      readAll(driver, prefix, onFailure, isFirst ? decode : undefined, reportLate),
     );
     if (isAbandoned) return;
     const unseen = new Set(rows.hub.all().map(({ spec }) => spec.name));
@@ -104,7 +111,7 @@ export function createReader<Row>(
       if (unseen.size) unseen.delete(name);
       take(name, text, overtaken, early.get(key));
     }
-    if (reader.isLoading) rows.placeNewRowsLast();
+    if (isFirst) rows.placeNewRowsLast();
     for (const name of unread) {
       unseen.delete(name);
       rows.readAgain(name);
