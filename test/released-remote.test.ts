@@ -1,5 +1,5 @@
 // A deploy leaves pages, handlers and tables of different releases together, on one PostgreSQL.
-import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { handoversOf, onMedium } from "./support/handovers.js";
 import { directionsOf, loadBuilds, releasesWith } from "./support/release.js";
 import { poolOn, startPostgres } from "./support/remote/postgres-server.js";
@@ -154,6 +154,27 @@ describe.each(releasesWith("holdfast/remote").flatMap(directionsOf))("%s, and th
     ]).toEqual(["TOO_LARGE", "stored", "QUOTA", "UNAVAILABLE"]);
   });
 
+  test("the largest value is stored, and is read together with another", async () => {
+    const user = crypto.randomUUID();
+    const texts = ["x".repeat(1_900_000), "y".repeat(5_242_878)];
+    const writer = driverOf(first, handlerOf(second), user);
+    await writer.set("app:1", "small");
+    for (const [index, text] of texts.entries()) await writer.set(`app:${index}`, text);
+    await writer.set("app#cleared", "{}");
+    const reader = driverOf(first, handlerOf(second), user);
+    expect(await Promise.all(texts.map((_, index) => reader.get(`app:${index}`)))).toEqual(texts);
+    expect(await codeOf(writer.set("app:1", `${texts[1]}y`))).toBe("TOO_LARGE");
+  });
+
+  test("a driver that names its user is refused for another by either handler", async () => {
+    const [user, other] = [`${crypto.randomUUID()}é`, crypto.randomUUID()];
+    for (const name of [first, second]) {
+      const signedInAs = (id) => driverOf("today", handlerOf(name), id, { user });
+      expect(await codeOf(signedInAs(user).set(name, "text"))).toBe("stored");
+      await expect(signedInAs(other).set(name, "text")).rejects.toThrow("Another user has signed in");
+    }
+  });
+
   test("devices of both race through handlers of both, and lose no update", async () => {
     const user = crypto.randomUUID();
     const handlers = [handlerOf(first), handlerOf(second)];
@@ -192,3 +213,110 @@ describe.each(releasesWith("holdfast/remote").flatMap(directionsOf))("%s, and th
     expect([last.count.get(), last.notes.get()[0].n, last.notes.get().length]).toEqual([60, 60, 61]);
   });
 });
+
+describe.each(["54f1b8e", "today"])(
+  "where new tables are granted to other roles, and %s makes them",
+  (maker) => {
+    const TABLES = ["holdfast_users", "holdfast_entries", "holdfast_writers"];
+
+    /** A database whose owner is no superuser. `as` holds a pool for each role. */
+    async function setUp() {
+      const url = new URL(await server.createDatabase());
+      const id = crypto.randomUUID().slice(0, 8);
+      const roles = Object.fromEntries(["owner", "visitor", "app"].map((name) => [name, `"${name} ${id}"`]));
+      const admin = poolOn(url.href, 1);
+      const as: Record<string, any> = { admin };
+      const adminUrl = url.href;
+      for (const [name, role] of Object.entries(roles)) {
+        await admin.query(`CREATE ROLE ${role} LOGIN PASSWORD '${url.password}'`);
+        url.username = JSON.parse(role);
+        as[name] = poolOn(url.href, 1);
+      }
+      onTestFinished(async () => void (await Promise.all(Object.values(as).map((pool) => pool.end()))));
+      await admin.query("DO $$ BEGIN CREATE ROLE anon; EXCEPTION WHEN duplicate_object THEN END $$");
+      await admin.query(`GRANT CREATE ON SCHEMA public TO ${roles.owner}`);
+      await as.owner.query(`
+      ALTER DEFAULT PRIVILEGES IN SCHEMA public GRANT ALL ON TABLES TO ${roles.visitor}, anon;
+      ALTER DEFAULT PRIVILEGES IN SCHEMA public GRANT ALL ON FUNCTIONS TO ${roles.visitor}, anon;
+      ALTER DEFAULT PRIVILEGES GRANT SELECT ON TABLES TO PUBLIC, ${roles.app}`);
+
+      /** Starts a handler of that release as that role, and uses each statement. */
+      async function serve(name, role) {
+        const storage = builds[name].postgres(as[role]);
+        const handler = builds[name].createHandler({ path: "/api/state", storage, authorize: () => "ada" });
+        const driver = driverOf(name, handler, undefined);
+        await driver.set("app:a", crypto.randomUUID());
+        expect([await driver.keys(), (await storage.changes("ada", 0)).changed.length]).toEqual([
+          ["app:a"],
+          1,
+        ]);
+      }
+      const grantByHand = (role) =>
+        as.owner.query(`GRANT SELECT, INSERT, UPDATE, DELETE ON ${TABLES} TO ${roles[role]}`);
+
+      /** What anon and the visitor can do. */
+      async function openings() {
+        const statements = [
+          ...TABLES.flatMap((table) => [`SELECT FROM ${table}`, `DELETE FROM ${table} WHERE false`]),
+          `SELECT holdfast_read_1('ada', '["app:a"]', 1)`,
+          `SELECT holdfast_write_1('ada', '[]', 9, 9, null, null)`,
+        ];
+        const found = [];
+        for (const role of ["anon", roles.visitor])
+          for (const statement of statements)
+            await admin.query(`SET LOCAL ROLE ${role}; ${statement}`).then(
+              () => found.push(statement),
+              ({ code }) => expect(code).toBe("42501"),
+            );
+        return found;
+      }
+
+      await serve(maker, "owner");
+      return { as, roles, adminUrl, serve, grantByHand, openings };
+    }
+
+    test("those roles get nothing, and a server role with rights by hand works, with either handler", async () => {
+      const { serve, grantByHand, openings } = await setUp();
+      expect(await openings()).toHaveLength(maker === "today" ? 0 : 16);
+      await grantByHand("app");
+      await serve("today", "owner");
+      expect(await openings()).toEqual([]);
+      for (const name of ["today", "54f1b8e"]) await serve(name, "app");
+    });
+
+    test("a right that is granted afterwards stays, but a restore does not bring the defaults back", async () => {
+      const { as, roles, adminUrl, serve, grantByHand, openings } = await setUp();
+      await serve("today", "owner");
+      await grantByHand("visitor");
+      await serve("today", "owner");
+      await serve("today", "visitor");
+
+      await as.admin.query(`ALTER DEFAULT PRIVILEGES GRANT ALL ON TABLES TO ${roles.visitor}`);
+      await (await server.backUp(adminUrl))();
+      await serve("today", "owner");
+      expect(await openings()).toEqual([]);
+    });
+
+    if (maker === "today") return;
+
+    test("anon loses its rights though the defaults have been withdrawn since", async () => {
+      const { as, serve } = await setUp();
+      await as.owner.query("ALTER DEFAULT PRIVILEGES IN SCHEMA public REVOKE ALL ON TABLES FROM anon");
+      await serve("today", "owner");
+      await expect(as.admin.query("SET LOCAL ROLE anon; SELECT FROM holdfast_entries")).rejects.toThrow(
+        "denied",
+      );
+    });
+
+    test("a server role that cannot revoke them works, and warns with the statement that does", async () => {
+      const { as, serve, grantByHand, openings } = await setUp();
+      const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+      onTestFinished(() => warn.mockRestore());
+      await grantByHand("app");
+      await serve("today", "app");
+      await as.owner.query(warn.mock.calls[0][0].match(/REVOKE .*/)[0]);
+      await serve("today", "app");
+      expect([await openings(), warn.mock.calls.length]).toEqual([[], 1]);
+    });
+  },
+);

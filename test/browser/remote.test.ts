@@ -65,7 +65,7 @@ describeBrowsers("httpDriver", (browser) => {
 
   test("serves a page of another origin only if that is listed", async () => {
     const pages = await serve();
-    const handler = await startHandler(databaseUrl, [pages.origin("friend")]);
+    const handler = await startHandler(databaseUrl, { origins: [pages.origin("friend")] });
     onTestFinished(handler.close);
     const user = crypto.randomUUID();
     const statuses = [];
@@ -99,9 +99,10 @@ describeBrowsers(
     test("four profiles add 1, 250 times each, and end at 1000 through lost answers, a kill and a crash", async () => {
       const user = crypto.randomUUID();
       const writes = { stored: 0, lost: 0, conflicts: 0 };
-      const isLost = ({ method }, { statusCode }) => {
-        if (method === "PUT" && statusCode === 412) writes.conflicts++;
-        const isSeventh = method === "PUT" && statusCode === 204 && ++writes.stored % 7 === 0;
+      const isLost = ({ url }, _, body) => {
+        const status = url.includes("?write") && JSON.parse(body).outcomes?.[0].status;
+        if (status === 412) writes.conflicts++;
+        const isSeventh = status === 204 && ++writes.stored % 7 === 0;
         if (isSeventh) writes.lost++;
         return isSeventh;
       };
@@ -148,6 +149,42 @@ describeBrowsers(
       await hidden.bringToFront();
       await expect.poll(shown(hidden)).toEqual([12, "saved", null]);
     });
+
+    test("a write that was made offline does not reach the user who signs in next", async () => {
+      const [first, second] = [crypto.randomUUID(), crypto.randomUUID()];
+      const tab = await browser.open((await serve()).origin());
+      await tab.page.setOfflineMode(true);
+      await tab.evaluate((user) => window.signIn(user), first);
+      await tab.evaluate(() => Object.assign(window, { abandoned: count }).count.update((n) => n + 1));
+      await tab.evaluate((user) => window.signIn(user), second);
+      await tab.page.setOfflineMode(false);
+      await tab.waitFor(() => abandoned.status().error?.message.includes("Another user has signed in"));
+      await expect.poll(shown(tab)).toEqual([0, "empty", null]);
+      expect([await storedCount(first), await storedCount(second)]).toEqual([null, null]);
+    });
+
+    test("at 50 kB a second, one tab loads a key of 600 kB while another saves one, with no error", async () => {
+      const user = crypto.randomUUID();
+      const url = (await serve()).origin();
+      const [loading, saving] = [
+        await signIn(await browser.secondProfile(), url, user),
+        await signIn(browser, url, user),
+      ];
+      const save = (name) => {
+        store.key(name, { default: "" }).set("x".repeat(600_000));
+        return store.flush().then(() => "saved", String);
+      };
+      const load = async (name) => {
+        const key = store.key(name, { default: "" });
+        await key.ready();
+        return [key.get().length, key.status().state];
+      };
+      await saving.evaluate(save, "first");
+      for (const { page } of [loading, saving])
+        await page.emulateNetworkConditions({ download: 50_000, upload: 50_000, latency: 100 });
+      const results = await Promise.all([loading.evaluate(load, "first"), saving.evaluate(save, "second")]);
+      expect(results).toEqual([[600_000, "saved"], "saved"]);
+    });
   },
   ["chromium"],
 );
@@ -176,9 +213,7 @@ describe("examples/remote", () => {
         await tabs[1].waitFor(() => document.querySelector("li input").checked);
         await tabs[1].click("li button");
         await expect.poll(items(tabs[0])).toHaveLength(1);
-        // Chromium logs a conflict's status, though the driver deals with it.
-        for (const tab of tabs)
-          expect((await tab.problems()).filter((text) => !text.includes("status of 412"))).toEqual([]);
+        for (const tab of tabs) expect(await tab.problems()).toEqual([]);
       });
     },
     ["chromium"],

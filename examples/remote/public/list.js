@@ -1,7 +1,9 @@
 import { createStore } from "holdfast";
 import { httpDriver } from "holdfast/remote";
 
-const account = createStore("account", { driver: httpDriver({ url: "/api/state", poll: 1000 }) });
+// An app passes the id of the signed-in user, and calls account.close() before they sign out.
+const driver = httpDriver({ url: "/api/state", user: "demo", poll: 1000 });
+const account = createStore("account", { driver });
 const list = account.key("list", { default: [] });
 
 // An updater may run again on another device's newer list, so the id is made outside it.

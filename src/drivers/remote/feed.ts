@@ -1,5 +1,6 @@
 // Which keys have changed. Other tabs say so at once. The server is asked about other devices on the user's return,
 // at each poll and after a failure, and only while somebody watches.
+import type { TextChange } from "../../core/driver.js";
 import { callSafely, StorageError } from "../../core/errors.js";
 import { createNews, onReturn } from "../shared/news.js";
 import type { History } from "./history.js";
@@ -7,14 +8,14 @@ import type { Known } from "./known.js";
 import { backOff, type Line, type Link, PassingError } from "./link.js";
 import type { Entry } from "./protocol.js";
 
-type Listener = (key: string | null) => void;
+type Listener = (key: string | null, change?: TextChange) => void;
 type Timer = ReturnType<typeof setTimeout> | undefined;
 
 export interface Feed {
   watch(listener: Listener): () => void;
   isWatched(): boolean;
-  /** Tells this page and the other tabs of a write. */
-  noteWrite(key: string, version: Entry["version"]): void;
+  /** Tells this page and the other tabs of a write. By its `change` a collection knows its own, and does not read it back. */
+  noteWrite(key: string, version: Entry["version"], change?: TextChange): void;
   /** A call has failed. If the server was the cause, everything is looked at again once it answers. */
   noteFailure(error: unknown): void;
 }
@@ -106,9 +107,9 @@ export function createFeed(
   let hasFailed = false;
   let watching: Checks | undefined;
 
-  const notify: Listener = (key) => {
+  const notify: Listener = (key, change) => {
     known.outdate(key);
-    for (const { listener } of watchers) callSafely(() => listener(key));
+    for (const { listener } of watchers) callSafely(() => listener(key, change));
   };
 
   async function check(line: Line) {
@@ -122,7 +123,7 @@ export function createFeed(
     const keys = unheard && !hasFailed ? unheard.map(({ key }) => key) : [null];
     announced.clear();
     hasFailed = false;
-    keys.forEach(notify);
+    for (const key of keys) notify(key);
   }
 
   function startWatching(): Checks {
@@ -152,11 +153,11 @@ export function createFeed(
       };
     },
     isWatched: () => !!watching,
-    noteWrite(key, version) {
+    noteWrite(key, version, change) {
       if (watching) announced.set(key, version);
       history.noteVersion(key, version);
       known.outdate(key);
-      news.tell(key);
+      news.tellAll(new Map([[key, change]]));
     },
     noteFailure(error) {
       const isPassing = error instanceof PassingError;

@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { createStore } from "holdfast";
 import { collection } from "holdfast/collection";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { inVisiblePage, isWrite, kindOf, sitesOnPostgres } from "../../../test/support/remote/site.js";
 import { entry } from "../../../test/support/store.js";
 
@@ -35,7 +35,7 @@ function onNextWrite(device, act) {
   };
 }
 
-/** The next write gets no answer, and nor does anything after it. Resolves to what lets that write arrive. */
+/** The next write gets no answer, and nor does anything after it. Resolves to what lets that write arrive, and gives its status. */
 async function strand(device, write: () => void, written = device.count) {
   let arrive;
   onNextWrite(device, (send) => {
@@ -45,22 +45,52 @@ async function strand(device, write: () => void, written = device.count) {
   });
   write();
   expect(await outcome(written)).toBe("UNAVAILABLE");
-  return async () => (await arrive()).status;
+  return async () => (await (await arrive()).json()).outcomes[0].status;
 }
 
 describe("requests", () => {
-  test("the keys of one task load in one, and a write takes two", async () => {
+  const nextTask = () => new Promise((resolve) => setTimeout(resolve));
+
+  test("the keys of one task load in one, and each write takes one, however long after", async () => {
     const device = newSite().device();
     await Promise.all([device.count, device.store.key("other", { default: 0 })].map((key) => key.ready()));
+    device.count.listen(() => {});
     expect(device.requests.splice(0)).toEqual(["POST read"]);
+    const hourLater = vi.spyOn(performance, "now").mockReturnValue(performance.now() + 3_600_000);
+    onTestFinished(() => hourLater.mockRestore());
     for (const value of [1, 2, 3]) {
-      await new Promise((resolve) => setTimeout(resolve));
+      await nextTask();
       await add(device);
-      expect([device.count.get(), device.requests.splice(0)]).toEqual([value, ["POST read", "PUT key"]]);
+      expect([device.count.get(), device.requests.splice(0)]).toEqual([value, ["POST write"]]);
     }
     await add(device, 3);
     await device.driver.get("last");
-    expect(device.requests.join()).toBe(`${"POST read,PUT key,".repeat(3)}POST read`);
+    expect(device.requests.join()).toBe(`${"POST write,".repeat(3)}POST read`);
+  });
+
+  test("a row's update takes one", async () => {
+    const site = newSite();
+    const first = collection(site.device().store, "notes");
+    first.put({ id: 1, n: 0 });
+    await first.flush();
+    const { store, requests } = site.device();
+    const notes = collection(store, "notes");
+    await notes.ready();
+    await nextTask();
+    notes.update(1, (row) => ({ ...row, n: 1 }));
+    await notes.flush();
+    await nextTask();
+    expect(requests).toEqual(["GET entries", "POST write"]);
+  });
+
+  test("a write on a version that another device has replaced takes two", async () => {
+    const site = newSite();
+    const device = site.device();
+    await add(device);
+    await add(site.device());
+    device.requests.length = 0;
+    await add(device);
+    expect([device.count.get(), device.requests]).toEqual([3, ["POST write", "POST write"]]);
   });
 
   test("one write's refusal leaves the others of its batch alone", async () => {
@@ -101,14 +131,15 @@ describe("requests", () => {
     const device = site.device();
     const now = vi.spyOn(Date, "now").mockReturnValue(1_000_000);
     const asked = [];
-    device.network = (request, pass) => {
-      if (isWrite(request)) asked.push(new URL(request.url).searchParams.get("ttl"));
+    device.network = async (request, pass) => {
+      if (isWrite(request)) asked.push((await request.clone().json()).writes[0].ttl);
       return pass(request);
     };
     const token = device.store.key("token", { default: "", ttl: 600_000 });
     token.set("secret");
-    await token.flush().finally(() => now.mockRestore());
-    expect([asked, await site.stored("token")]).toEqual([["600000"], "secret"]);
+    onTestFinished(() => now.mockRestore());
+    await token.flush();
+    expect([asked, await site.stored("token")]).toEqual([[600_000], "secret"]);
   });
 });
 
@@ -163,16 +194,91 @@ describe("racing devices", () => {
     expect(await phone.get("a")).toBe("one");
   });
 
-  test("a clear on another device drops the writes that were queued before it", async () => {
-    const site = newSite();
-    const [laptop, phone] = [site.device(), site.device()];
-    const draft = laptop.store.key("draft", { default: "", delay: 600_000 });
-    draft.set("private");
-    await draft.ready();
-    await phone.store.clear();
-    await draft.flush();
-    expect([summary(draft), await site.stored("draft")]).toEqual([["", "empty"], undefined]);
+  describe.each([
+    ["a key with no entry", undefined],
+    ["a stored key", "stored"],
+  ])("a clear on another device, of %s,", (_, stored) => {
+    async function setUp(options) {
+      const site = newSite();
+      const draft = site.device().store.key("draft", { default: "", ...options });
+      if (stored) draft.set(stored);
+      await Promise.all([draft.flush(), draft.ready()]);
+      await new Promise((resolve) => setTimeout(resolve));
+      return { site, draft };
+    }
+
+    test("drops the writes that were queued before it", async () => {
+      const { site, draft } = await setUp({ delay: 600_000 });
+      draft.set("private");
+      await site.stored();
+      await site.device().store.clear();
+      await draft.flush();
+      expect([summary(draft), await site.stored("draft")]).toEqual([["", "empty"], undefined]);
+    });
+
+    test.each([0, 600_000])(
+      "keeps one made after it but before its news, with a delay of %i",
+      async (delay) => {
+        const { site, draft } = await setUp({ delay });
+        await site.device().store.clear();
+        draft.update((text) => `${text}new`);
+        if (delay) await site.stored();
+        await draft.flush();
+        expect([summary(draft), await site.stored("draft")]).toEqual([["new", "saved"], "new"]);
+      },
+    );
   });
+});
+
+describe("behind an edge", () => {
+  test.each([
+    [
+      "that judges conditions itself, once the handler has answered",
+      async (request, pass) => {
+        const response = await pass(request);
+        const isConditional = request.headers.has("if-match") || request.headers.has("if-none-match");
+        return isConditional ? new Response("PRECONDITION_FAILED", { status: 412 }) : response;
+      },
+    ],
+    [
+      "that weakens each ETag",
+      async (request, pass) => {
+        const response = await pass(request);
+        response.headers.set("etag", `W/${response.headers.get("etag") ?? '"0"'}`);
+        return response;
+      },
+    ],
+  ])("%s, each write counts once", async (_, network) => {
+    const site = newSite();
+    const device = Object.assign(site.device(), { network });
+    await add(device, 3);
+    expect([await site.stored(), device.errors]).toEqual([3, []]);
+    device.count.remove();
+    await device.count.flush();
+    expect([await site.stored(), device.count.status().state]).toEqual([undefined, "empty"]);
+  });
+
+  test.each([412, 413, 507])(
+    "that answers %i to a write which it has passed on, that write counts once",
+    async (status) => {
+      const site = newSite();
+      const device = site.device();
+      await device.count.ready();
+      let isPassed = false;
+      device.network = async (request, pass) => {
+        if (!isWrite(request)) return pass(request);
+        // The removal takes the entry's receipt along.
+        if (!isPassed) await pass(request).then(() => site.device().driver.remove("app:count"));
+        isPassed = true;
+        return new Response("", { status });
+      };
+      device.count.update(addOne);
+      await outcome(device.count);
+      device.network = undefined;
+      await device.count.flush();
+      expect([isPassed, await site.stored()]).toEqual([true, undefined]);
+    },
+  );
 });
 
 test("a write made offline outlives another device's clear", async () => {
@@ -451,7 +557,7 @@ describe("other devices' changes", () => {
     await Promise.all(Array.from({ length: 501 }, (_, id) => phone.driver.set(`row${id}`, "x")));
     const stop = laptop.driver.watch(listener);
     fire("focus");
-    await expect.poll(() => listener.mock.calls).toEqual([[null]]);
+    await expect.poll(() => listener.mock.calls).toEqual([[null, undefined]]);
     stop();
   });
 
@@ -607,6 +713,48 @@ describe("after a failure", () => {
 });
 
 describe("when the signed-in user changes", () => {
+  test("a driver that names its user gives the next nothing, though the server has never answered it", async () => {
+    const site = newSite();
+    const device = Object.assign(site.device({ user: site.user }), { network: cutOff });
+    const next = Object.assign(site.device(), { user: `${site.user}-next` });
+    await next.driver.set("app:theirs", entry("private"));
+    device.count.update(addOne);
+    expect(await outcome(device.count)).toBe("UNAVAILABLE");
+
+    Object.assign(device, { user: next.user, network: undefined });
+    fire("online");
+    await expect(device.count.flush()).rejects.toThrow("Another user has signed in");
+    await expect(device.driver.get("app:theirs")).rejects.toThrow("Another user has signed in");
+    expect(await next.driver.keys()).toEqual(["app:theirs"]);
+    device.user = site.user;
+    await device.count.flush();
+    expect(await site.stored()).toBe(1);
+  });
+
+  test("after three sign-ins and sign-outs, all is saved, and nothing polls or listens", async () => {
+    const site = newSite();
+    // Node's own EventTarget keeps a capturing listener that is removed with `true`.
+    const listeners = new Map<string, Set<unknown>>();
+    vi.stubGlobal("window", {
+      addEventListener: (type, listener) => listeners.set(type, new Set(listeners.get(type)).add(listener)),
+      removeEventListener: (type, listener) => listeners.get(type).delete(listener),
+    });
+    const devices = [1, 2, 3].map(() => site.device({ user: site.user, poll: 5 }));
+    for (const [id, { store, count, requests }] of devices.entries()) {
+      const notes = collection(store, "notes");
+      notes.subscribe(() => {});
+      await expect.poll(() => requests).toContain("GET since");
+      notes.put({ id });
+      count.update(addOne);
+      await store.close();
+      requests.length = 0;
+    }
+    expect([...listeners.values()].map(({ size }) => size)).toEqual([0, 0, 0, 0, 0]);
+    await new Promise((resolve) => setTimeout(resolve, 50));
+    expect(devices.flatMap(({ requests }) => requests)).toEqual([]);
+    expect([await site.stored(), (await site.device().driver.keys()).length]).toEqual([3, 4]);
+  });
+
   test("queued writes reach nobody else, and are saved once their user is back", async () => {
     const site = newSite();
     const device = site.device();

@@ -135,10 +135,9 @@ export function createWriter(
   const join = inBatches(sendAll, ({ key, text }) => 2 * key.length + (text?.length ?? 0));
 
   /** Resolves to whether it was stored. If not, the key has another version by now. */
-  async function write(wanted: Write) {
-    const { key, version } = wanted;
+  async function write({ key, version, text: oldValue }: Entry, text: string | null, expires?: number) {
     const marker = markerFor(key);
-    const sent = join(wanted);
+    const sent = join({ key, version, text, ttl: ttlOf(text, expires) });
     if (marker && !bringers.has(marker)) bringers.set(marker, sent);
     const outcome = await sent;
     if (!outcome.status) {
@@ -147,7 +146,7 @@ export function createWriter(
     }
     if (outcome.status === 204) {
       mayLandOn.delete(key);
-      feed.noteWrite(key, outcome.version);
+      feed.noteWrite(key, outcome.version, { oldValue, newValue: text });
       return true;
     }
     if (outcome.status !== 412) throw refusal(outcome.status, outcome.error);
@@ -162,7 +161,7 @@ export function createWriter(
       // Writing even the same text takes the version away from a request that is still on its way.
       const needsWrite = text !== held.text || expires !== undefined || mayLandOn.get(key) === held.version;
       if (needsWrite) {
-        if (await write({ key, version: held.version, text, ttl: ttlOf(text, expires) })) return;
+        if (await write(held, text, expires)) return;
         if (conflicts > 0) await line.sleep(backOff(conflicts, 10, 500));
         // The refusal may have brought the entry that was in the way.
         const brought = known.fresh(key);

@@ -7,7 +7,7 @@ require("./core.js");
 /** Signs in, makes `store` and `count` those of the server, and waits for the first read. */
 async function signIn(user, options = {}) {
   document.cookie = `user=${user}; path=/`;
-  const driver = httpDriver({ url: "/api/state", ...options });
+  const driver = httpDriver({ url: "/api/state", user, ...options });
   const store = createStore("app", { driver, onError });
   Object.assign(window, { driver, store, count: store.key("count", { default: 0 }) });
   await count.ready();

@@ -1,11 +1,12 @@
 import { once } from "node:events";
 import { createServer, type IncomingMessage, request } from "node:http";
 import type { AddressInfo } from "node:net";
+import { buffer } from "node:stream/consumers";
 import { bundle } from "../../browser/harness/bundle.js";
 
 interface Options {
   /** Sees each answer of a handler, and says whether the browser's connection is cut in its place. */
-  isLost?(asked: IncomingMessage, answer: IncomingMessage): boolean | undefined;
+  isLost?(asked: IncomingMessage, answer: IncomingMessage, body: Buffer): boolean | undefined;
   /** Is added to each request. */
   cookie?: string;
 }
@@ -30,10 +31,10 @@ export async function startGateway(
         .end('<!doctype html><script src="/script.js"></script>');
 
     const { port } = handlers[turn++ % handlers.length]!;
-    const passed = request({ host: "127.0.0.1", port, method, path, headers }, (answer) => {
-      answer.on("error", () => response.destroy());
-      if (isLost?.(asked, answer)) return answer.destroy(new Error("Lost"));
-      answer.pipe(response.writeHead(answer.statusCode!, answer.headers));
+    const passed = request({ host: "127.0.0.1", port, method, path, headers }, async (answer) => {
+      const body = await buffer(answer).catch(() => undefined);
+      if (!body || isLost?.(asked, answer, body)) response.destroy();
+      else response.writeHead(answer.statusCode!, answer.headers).end(body);
     });
     passed.on("error", () => (response.headersSent ? response.destroy() : response.writeHead(502).end()));
     asked.pipe(passed);

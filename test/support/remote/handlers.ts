@@ -6,7 +6,10 @@ import { build } from "esbuild";
 import { root } from "../../../scripts/entries.js";
 
 /** A handler in a process of its own, which can be killed, and started again on the same port. */
-export async function startHandler(databaseUrl: string, origins: string[] = []) {
+export async function startHandler(
+  databaseUrl: string,
+  { origins = [] as string[], heapMegabytes = 0 } = {},
+) {
   // Inside the project, so that it finds pg.
   const program = join(root, ".cache", `handler-${crypto.randomUUID()}.mjs`);
   await build({
@@ -26,7 +29,7 @@ export async function startHandler(databaseUrl: string, origins: string[] = []) 
     errors: [] as string[],
     async start() {
       child = fork(program, {
-        execArgv: [],
+        execArgv: heapMegabytes ? [`--max-old-space-size=${heapMegabytes}`] : [],
         env: { DATABASE_URL: databaseUrl, PORT: `${handler.port}`, ORIGINS: origins.join(" ") },
       });
       [{ port: handler.port }] = await once(child, "message", { signal: AbortSignal.timeout(60_000) });

@@ -76,6 +76,14 @@ export async function startPostgres() {
     start,
     crash,
     close,
+    /** Dumps a database. Resolves to what puts that backup in the place of all that it holds by then. */
+    async backUp(url: string) {
+      const file = join(folder, `${crypto.randomUUID()}.dump`);
+      const run = (tool: string, ...settings: string[]) =>
+        promisify(execFile)(join(dirname(program), tool), ["-d", url, ...settings]);
+      await run("pg_dump", "-Fc", "-f", file);
+      return () => run("pg_restore", "--clean", "--single-transaction", file);
+    },
     /** Resolves to the URL of a new, empty database. */
     async createDatabase() {
       const name = `test_${crypto.randomUUID().slice(0, 8)}`;

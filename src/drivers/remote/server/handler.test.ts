@@ -1,7 +1,9 @@
+import { createHash } from "node:crypto";
 import { createHandler, postgres } from "holdfast/remote/server";
 import { Hono } from "hono";
 import { describe, expect, test, vi } from "vitest";
 import { createSite, sitesOnPostgres } from "../../../../test/support/remote/site.js";
+import { tagOf } from "../protocol.js";
 
 const newSite = sitesOnPostgres();
 const KEY = 'key="a"';
@@ -21,18 +23,37 @@ test("speaks the protocol of the manual", async () => {
   const { clock, entries } = await json("POST", "read", { json: { keys: ["a", "b"] } });
   const entry = { key: "a", version, text: "x" };
   expect(entries).toEqual([entry, { key: "b", version: null, text: null }]);
-  expect(await json("GET", 'entries=""')).toEqual({ clock, entries: [entry], more: false });
-  expect(await json("GET", 'keys="a"')).toEqual({ clock, entries: [{ ...entry, text: "" }], more: false });
-  expect(await json("GET", 'entries=""&after="a"')).toEqual({ clock, entries: [], more: false });
+  expect(await json("GET", 'entries=""')).toEqual({ clock, removed: 0, entries: [entry], more: false });
+  expect(await json("GET", 'keys="a"')).toEqual({
+    clock,
+    removed: 0,
+    entries: [{ ...entry, text: "" }],
+    more: false,
+  });
+  expect(await json("GET", 'entries=""&after="a"')).toEqual({ clock, removed: 0, entries: [], more: false });
   expect((await site.ask("GET", `since=${clock}`)).status).toBe(204);
   expect((await json("GET", `since=${clock + 1}`)).changed).toBe(null);
 
   const removed = await site.ask("DELETE", KEY, { headers: { "if-match": etag } });
   const removal = { key: "a", version: JSON.parse(removed.headers.get("etag")) };
-  expect((await json("GET", `since=${clock}`)).changed).toEqual([removal]);
+  const later = Number(removal.version);
+  expect(await json("GET", `since=${clock}`)).toEqual({
+    clock: later,
+    changed: [removal],
+    kept: 0,
+    swept: 0,
+  });
+  expect(await json("GET", 'entries=""')).toEqual({ clock: later, removed: later, entries: [], more: false });
   const writes = [entry, { ...removal, text: "y" }];
   expect(await json("POST", "write", { json: { writes } })).toEqual({
     outcomes: [{ status: 412 }, { status: 204, version: expect.any(String) }],
+  });
+  expect(await json("POST", "write", { json: { writes: [entry], keys: ["b"] } })).toMatchObject({
+    outcomes: [{ status: 412 }],
+    entries: [
+      { key: "b", text: null },
+      { key: "a", text: "y" },
+    ],
   });
 });
 
@@ -59,6 +80,16 @@ describe("authorize", () => {
     const site = newSite({ authorize: (request) => request.text() });
     expect((await create(site)).status).toBe(500);
     expect(String(site.logged)).toContain("other code has read");
+  });
+
+  test("is held against a digest of the id", () => {
+    const ids = Array.from(
+      { length: 130 },
+      (_, length) => "%é語🌱\ud800\n".slice(0, length % 8) + "a".repeat(length),
+    );
+    const digestOf = (id) =>
+      createHash("sha256").update(JSON.stringify(id)).digest().toString("base64", 0, 15);
+    expect(ids.map(tagOf)).toEqual(ids.map(digestOf));
   });
 
   test("keeps the id from the page", async () => {
@@ -113,7 +144,7 @@ describe("a request that is past a limit", () => {
 
   test.each([
     ["PUT", KEY, 53],
-    ["POST", "write", 42],
+    ["POST", "write", 53],
     ["POST", "read", 42],
   ])("%s ?%s is read no further than that", async (method, query, chunks) => {
     const { pull, init } = endless();
@@ -132,6 +163,50 @@ describe("a request that is past a limit", () => {
     const { pull, init } = endless();
     const response = await newSite().ask("PUT", query, { ...init, headers: { ...headers, ...more } });
     expect([response.status, pull.mock.calls.length]).toEqual([status, 0]);
+  });
+
+  test.each(["[", "{},", '{"a":', "0,"])(
+    "by a flood of %s is refused at its first chunk, unparsed",
+    async (part) => {
+      const chunk = new TextEncoder().encode(part.repeat(20_000));
+      const pull = vi.fn((controller) => controller.enqueue(chunk));
+      const body = new ReadableStream({ pull }, { highWaterMark: 0 });
+      const response = await newSite().ask("POST", "write", { body, duplex: "half" });
+      expect([response.status, pull.mock.calls.length]).toEqual([413, 1]);
+    },
+  );
+
+  test("is not a full batch, nor a text full of brackets, nor the largest value under the longest key", async () => {
+    const site = newSite();
+    const writes = Array.from({ length: 1000 }, (_, n) => ({
+      key: `${n}`,
+      version: null,
+      text: "x",
+      ttl: 1e6,
+    }));
+    const keys = writes.map(({ key }) => key);
+    expect((await site.ask("POST", "write", { json: { writes, keys } })).status).toBe(200);
+    const { driver } = site.device();
+    await driver.set("brackets", '\\"[{,\\'.repeat(50_000));
+    await driver.set(`${"\0".repeat(510)}:a`, "x".repeat(5_242_878));
+  });
+
+  test("by the bytes in flight gets 503, while small ones and the slow upload go on", async () => {
+    const site = newSite({ limits: { bytesInFlight: 1_000_000 } });
+    const bodyOf = (key, length) =>
+      JSON.stringify({ writes: [{ key, version: null, text: "x".repeat(length) }] });
+    const send = (key, length) => site.ask("POST", "write", { body: bodyOf(key, length) });
+    const { readable, writable } = new TextEncoderStream();
+    const upload = writable.getWriter();
+    const slow = site.ask("POST", "write", { body: readable, duplex: "half" });
+    await upload.write(bodyOf("slow", 600_000));
+    expect((await send("fits", 300_000)).status).toBe(200);
+    const refused = await send("over", 500_000);
+    expect([refused.status, refused.headers.get("retry-after")]).toEqual([503, "1"]);
+    await upload.write(" ".repeat(600_000));
+    expect((await send("small", 1000)).status).toBe(200);
+    await upload.close();
+    expect([(await slow).status, (await send("over", 500_000)).status]).toEqual([200, 200]);
   });
 
   test("is not one that is just at it", async () => {
@@ -160,6 +235,7 @@ describe("a request that is malformed", () => {
     ["POST", "write", { json: { writes: [write, { key: "b", version: null }] } }, 400],
     ["POST", "write", { json: { writes: [write, null] } }, 400],
     ["POST", "write", { json: { writes: Array(1001).fill(write) } }, 413],
+    ["POST", "write", { json: { writes: [write], keys: "a" } }, 400],
     ["POST", "read", { json: { keys: [1] } }, 400],
     ["POST", "read", { json: null }, 400],
     ["GET", "since=1e99", {}, 400],

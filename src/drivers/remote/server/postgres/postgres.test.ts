@@ -180,15 +180,33 @@ describe.each(["PGlite", "PostgreSQL"])("on %s", (kind) => {
     expect([kept.length, isKept]).toEqual([MAX_WRITERS, [true, true, false]]);
   });
 
-  test("large entries come in several answers", async () => {
+  test.each([
+    ["1.9 MB and 3 MB", ["x".repeat(1_900_000), "y".repeat(3_000_000)]],
+    ["texts that JSON makes six times as long", ["\x02".repeat(500_000), "\x03".repeat(500_000)]],
+  ])("%s are read together where answers are capped at 4.5 MB", async (_, texts) => {
     const site = createSite(storage);
-    const pairs = [..."abc"].map((key) => [key, key.repeat(1_100_000)]);
-    await Promise.all(pairs.map(([key, text]) => site.device().driver.set(key, text)));
-    const { driver, requests } = site.device();
-    expect(await driver.entries("")).toEqual(pairs);
-    expect(await Promise.all(pairs.map(([key]) => driver.get(key)))).toEqual(pairs.map(([, text]) => text));
-    expect(await driver.keys()).toEqual([..."abc"]);
-    expect(requests).toEqual(["GET entries", "GET entries", "POST read", "POST read", "GET keys"]);
+    const pairs = texts.map((text, index) => [`app:${index}`, text]);
+    for (const [key, text] of [...pairs, ["app#cleared", "{}"]]) await site.device().driver.set(key, text);
+    const device = site.device();
+    device.network = async (request, pass) => {
+      const response = await pass(request);
+      const { byteLength } = await response.clone().arrayBuffer();
+      return byteLength > 4_500_000 ? new Response("", { status: 500 }) : response;
+    };
+    const { driver, requests } = device;
+    expect(await Promise.all(pairs.map(([key]) => driver.get(key)))).toEqual(texts);
+    expect(await driver.entries("app:")).toEqual(pairs);
+    expect(await driver.keys()).toHaveLength(3);
+    expect(requests).toEqual(["POST read", "POST read", "GET entries", "GET entries", "GET keys"]);
+  });
+
+  test("a client whose query gives the rows alone, as Neon's does, works", async () => {
+    const sql = Object.assign(() => {}, {
+      query: async (text, params) => (await db.query(text, params)).rows,
+    });
+    const site = createSite(postgres(sql));
+    await site.device().driver.set("a", "x");
+    expect([await site.device().driver.entries(""), site.logged]).toEqual([[["a", "x"]], []]);
   });
 });
 
