@@ -19,6 +19,13 @@ export type TransactAll = (
 export const transactAllOf = ({ transact }: Driver): TransactAll | undefined =>
   (transact as { "~all"?: TransactAll } | undefined)?.["~all"];
 
+/**
+ * Not public. It stands on `remove`, and removes each key that starts with `prefix`. Such a driver makes all the
+ * removals of one moment, or none of them.
+ */
+export const removeUnderOf = ({ remove }: Driver): ((prefix: string) => Promise<void>) | undefined =>
+  (remove as { "~all"?: (prefix: string) => Promise<void> })["~all"];
+
 /** Not public. It may stand on what `transact` throws, and asks whether that write was stored. It never will be later. */
 export type Recall = () => PromiseLike<boolean>;
 

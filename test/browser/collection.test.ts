@@ -36,6 +36,24 @@ describeBrowsers("a collection", (browser) => {
     },
   );
 
+  test("is cleared in one transaction, of which other tabs hear", async () => {
+    const [tab, other] = await openTabs(browser, 2, "indexeddb");
+    await fill(tab, 1200);
+    await other.waitFor(() => notes.get().length === 1200);
+    const transactions = await tab.evaluate(async () => {
+      const deleting = new Set();
+      const original = IDBObjectStore.prototype.delete;
+      IDBObjectStore.prototype.delete = function (query) {
+        if (String(query.lower ?? query).startsWith("app#rows-")) deleting.add(this.transaction);
+        return original.call(this, query);
+      };
+      await store.clear();
+      return deleting.size;
+    });
+    await other.waitFor(() => notes.status().state === "empty");
+    expect([transactions, await reloaded(tab)]).toEqual([1, []]);
+  });
+
   test("stores nothing of a task whose transaction is aborted, and all of it later", async () => {
     const [tab, other] = await openTabs(browser, 2, "indexeddb");
     await fill(tab, 300);

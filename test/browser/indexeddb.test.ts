@@ -80,6 +80,25 @@ describeBrowsers(
       expect(result).toEqual(["QUOTA", "unsaved", 1]);
     });
 
+    test("goes on saving when the site's data is cleared in the middle of a write", async () => {
+      const site = await browser.serve("collection.tsx");
+      const tab = await site.open();
+      const devtools = await tab.page.createCDPSession();
+      await tab.evaluate(() => use("indexeddb"));
+      for (let trial = 0; trial < 6; trial++) {
+        await tab.evaluate((n) => notes.put(Array.from({ length: 1500 }, (_, id) => ({ id, n }))), trial);
+        await new Promise((resolve) => setTimeout(resolve, 15 * trial));
+        await devtools.send("Storage.clearDataForOrigin", {
+          origin: site.url(""),
+          storageTypes: "indexeddb",
+        });
+        await tab.evaluate((n) => notes.put({ id: "last", n }), trial);
+        await tab.waitFor(() => notes.status().state === "saved");
+      }
+      await tab.reload();
+      expect(await tab.evaluate(() => use("indexeddb").then(() => notes.row("last").get().n))).toBe(5);
+    });
+
     test("an open that another tab blocks gives TIMEOUT, and the write is saved once it is free", async () => {
       const [blocker, tab] = await (await browser.serve("drivers.ts")).openTabs(2);
       await blocker.evaluate(async () => {

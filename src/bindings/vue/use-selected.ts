@@ -1,8 +1,11 @@
-import { type ComputedRef, computed, type MaybeRefOrGetter } from "vue";
+import { type ComputedRef, computed, type MaybeRefOrGetter, readonly, toValue } from "vue";
 import type { Readable } from "../../core/stored.js";
+import { isObject } from "../../core/values/contents.js";
 import { createSteady } from "../../features/objects/steady.js";
 import { follow, showing } from "./follow.js";
 import { injectServerValues } from "./server-values.js";
+
+const refusingEdits = (part: unknown) => (isObject(part) ? readonly(part) : part);
 
 /** A part of a key or field, as a read-only ref that changes only when the part is no longer deeply equal. */
 export function useSelected<T, S = T>(
@@ -17,5 +20,11 @@ export function useSelected<T, S = T>(
     display: showing(current, (key, listener) => key.listen(listener)),
   });
   const steady = createSteady<S>();
-  return computed(() => (select ? steady(select(whole.value)) : (whole.value as unknown as S)));
+  const selected = computed(() => (select ? steady(select(whole.value)) : whole.value));
+  return computed(() => {
+    const { value } = selected;
+    if (!("put" in toValue(source))) return value as S;
+    // A `v-model` on a collection's row would show, and never be saved. The list itself is the app's to sort.
+    return (Array.isArray(value) ? value.map(refusingEdits) : refusingEdits(value)) as S;
+  });
 }

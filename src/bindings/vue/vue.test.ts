@@ -1,7 +1,8 @@
 // @vitest-environment jsdom
 import { createStore, memoryDriver } from "holdfast";
 import { rich } from "holdfast/codecs";
-import { provideServerValues, useStatus, useStored } from "holdfast/vue";
+import { collection } from "holdfast/collection";
+import { provideServerValues, useSelected, useStatus, useStored } from "holdfast/vue";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { createApp, createSSRApp, effectScope, nextTick, ref } from "vue";
 import { renderToString } from "vue/server-renderer";
@@ -29,6 +30,26 @@ function type(input, text) {
   input.value = text;
   input.dispatchEvent(new Event("input"));
 }
+
+test.each([
+  ["all rows", undefined],
+  ["some rows", (rows) => rows.filter(({ text }) => text)],
+])("v-model on %s of useSelected(collection) is refused with a warning", async (_, select) => {
+  const todos = collection(setUp().store, "todos");
+  todos.put({ id: 1, text: "stored" });
+  await todos.flush();
+  const { root } = mount('<input v-for="todo in rows" v-model="todo.text">', () => ({
+    rows: useSelected(todos, select),
+  }));
+  type(root.firstElementChild, "typed");
+  expect([todos.get(), complaints.splice(0)]).toEqual([
+    [{ id: 1, text: "stored" }],
+    [expect.stringContaining("readonly")],
+  ]);
+  todos.update(1, (todo) => ({ ...todo, text: "updated" }));
+  await nextTick();
+  expect(root.firstElementChild.value).toBe("updated");
+});
 
 test("v-model shows the stored value at once, saves, and follows other tabs without writing back", async () => {
   const { store, base, stored, writes } = setUp();

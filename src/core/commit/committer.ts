@@ -28,7 +28,6 @@ export abstract class Committer<T> implements Io<T> {
   isDue = false;
   /** Storage may have changed since it was read. */
   isStale = false;
-  /** The driver has answered with a promise. */
   isAsync = false;
   /** The next entry cannot be judged by the one before: see `loseTrack`. */
   hasLostTrack = false;
@@ -63,7 +62,7 @@ export abstract class Committer<T> implements Io<T> {
   }
 
   get isFinishing(): boolean {
-    return this.#isSettling;
+    return this.#isSettling || !!this.cell.host.removing?.has(this.cell);
   }
 
   // Reading

@@ -109,7 +109,9 @@ export function transact<T>(transaction: Transaction<T>): void {
   function failAll(cause: unknown, isLate?: boolean) {
     const failed = members.filter((member) => isInJob(member) && member.hasWork);
     if (!failed[0]) return;
-    const error = (culprit ?? failed[0]).cell.report(cause, "UNAVAILABLE");
+    // Of a write that has failed before, nothing would be reported.
+    const isNew = ({ cell }: Direct<T>) => !cell.pending.at(-1)?.failedWith;
+    const error = (culprit ?? failed.find(isNew) ?? failed[0]).cell.report(cause, "UNAVAILABLE");
     for (const member of failed) {
       if (isLate) member.cell.fail(error);
       else member.fail(cause, error);

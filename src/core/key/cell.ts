@@ -39,6 +39,8 @@ export interface Host {
   closing?: boolean;
   /** A clear or an import under way, for which reads and writes wait. */
   readonly clearing?: PromiseLike<unknown>;
+  /** The cells whose entries that clear has yet to remove. clear.ts writes it. */
+  removing?: Set<Pick<Cell<unknown>, "publish">>;
 }
 
 /** Any file may read its fields. Only this one writes them. */
@@ -133,6 +135,7 @@ export class Cell<T> {
     const error = failure ?? this.#notice;
     if (this.spec.driver.inert) return ["empty"];
     if (!base && !failure) return ["loading", error];
+    if (this.host.removing?.has(this)) return ["saving"];
     if (this.isAhead && !this.isBarred) return [failure ? "unsaved" : "saving", error];
     if (readError) return [readError.code === "NEWER" ? "newer" : "unreadable", readError];
     return [base?.value === undefined ? "empty" : "saved", error];
@@ -190,6 +193,11 @@ export class Cell<T> {
 
   /** A read or a write has failed. `isFinal`: no other try is under way or due. */
   fail(error: StorageError, isFinal?: boolean): void {
+    const last = this.pending.at(-1);
+    // A retry that fails as the last try did is no news to `onError`.
+    if (last?.failedWith === error.code)
+      this.#unreported = this.#unreported?.filter((each) => each !== error);
+    else if (last) last.failedWith = error.code;
     this.failure = error;
     if (isFinal && this.isAhead) this.failedOver ??= this.base ?? { text: null };
   }

@@ -1,6 +1,6 @@
 // The two things that a key knows: what storage holds, and the writes that it has yet to hold.
 import type { Awaitable } from "../driver.js";
-import type { StorageError } from "../errors.js";
+import type { ErrorCode, StorageError } from "../errors.js";
 import type { Held } from "../format/format.js";
 import type { Edits } from "../values/identity.js";
 import type { Rebasing } from "../values/merge.js";
@@ -60,6 +60,8 @@ export interface Operation<T> extends Traits<T> {
   isFromDefault?: boolean;
   /** It overwrites, and the app had been shown a placeholder. */
   readonly isFromPlaceholder?: boolean;
+  /** How the last try to store it has failed. */
+  failedWith?: ErrorCode;
   /** When the value that results expires. */
   readonly expires?: number;
   /** What storage was known to hold when the operation was made. */

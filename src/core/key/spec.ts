@@ -41,6 +41,8 @@ export interface Io<T> {
   readonly isDue: boolean;
   /** A write is stored, but a `flush()` has more to wait for: the fence, or the removal of backups. */
   readonly isFinishing: boolean;
+  /** The driver has answered with a promise. */
+  readonly isAsync: boolean;
   /** The first read waits for this. */
   opensAfter?: PromiseLike<unknown>;
   /** Makes sure that the key has been read, and has not expired. */

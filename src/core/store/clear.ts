@@ -1,6 +1,6 @@
-import type { Driver } from "../driver.js";
+import { type Driver, removeUnderOf } from "../driver.js";
 import type { StorageError } from "../errors.js";
-import { listContents, listUnder } from "../format/namespace.js";
+import { listContents, listUnder, rowsRoot } from "../format/namespace.js";
 import { run, type Steps, wait, waitForEach } from "../steps.js";
 import { removeBackups } from "./backups.js";
 import { type Collections, openCollections } from "./collections.js";
@@ -32,6 +32,8 @@ export function* announce(driver: Driver, root: string, marks: string[] | undefi
 /** What is to go. `given` are the names of keys that go whether they are listed or not. */
 export interface Selection {
   isAll?: boolean;
+  /** It is one collection that is open, and no key. */
+  isOneCollection?: boolean;
   given?: Set<string>;
   hasKey: Matcher;
   hasCollection: Matcher;
@@ -46,8 +48,9 @@ export function select(which: Which | undefined): Selection {
 /** Removes entries with their backups and pending writes. Returns the names that were stored. */
 export function* clear(hub: Hub, root: string, handles: Collections, selection: Selection): Steps<string[]> {
   const { driver, clearing: earlier } = hub;
-  const { isAll, given, hasKey, hasCollection } = selection;
+  const { isAll, isOneCollection, given, hasKey, hasCollection } = selection;
   const prefix = `${root}:`;
+  const removeUnder = removeUnderOf(driver);
   // Refuses before anything is dropped.
   if (driver.inert || (!driver.keys && !given)) return yield* listUnder(driver, prefix);
   const cells = hub.all().filter((cell) => hasKey(cell.spec.name));
@@ -61,6 +64,9 @@ export function* clear(hub: Hub, root: string, handles: Collections, selection: 
 
   // Writes made from here on wait, and so are kept.
   const resumes = [hub.pause(), ...open.map((handle) => handle.pause())];
+  // What answers at once is gone before anybody could look.
+  hub.removing = new Set([...(hub.removing ?? []), ...cells.filter(({ io }) => io.isAsync)]);
+  const { removing } = hub;
   try {
     for (const done of [
       earlier,
@@ -68,11 +74,12 @@ export function* clear(hub: Hub, root: string, handles: Collections, selection: 
       ...open.map((handle) => handle.discard()),
     ])
       yield* wait(done);
-    const found = driver.keys && (yield* listContents(driver, root));
+    const mustList = driver.keys && !(isOneCollection && removeUnder);
+    const found = mustList ? yield* listContents(driver, root) : undefined;
     const stored = found?.keys.filter(hasKey) ?? [...(given ?? [])];
     const rows = new Map([...(found?.collections ?? [])].filter(([name]) => hasCollection(name)));
     const names = [...new Set([...stored, ...(given ?? []), ...cells.map((cell) => cell.spec.name)])];
-    const collections = [...rows.keys(), ...open.map(({ name }) => name)];
+    const collections = [...new Set([...rows.keys(), ...open.map(({ name }) => name)])];
     const marks = isAll
       ? undefined
       : [...collections.map((name) => `#${name}`), ...names.map((name) => `:${name}`)];
@@ -83,14 +90,25 @@ export function* clear(hub: Hub, root: string, handles: Collections, selection: 
       // Storage may be full. There is room in a moment.
       unannounced = announce(driver, root, marks);
     }
-    yield* waitForEach(names, (name) => run(remove(name)));
-    yield* waitForEach([...rows.values()].flat(), (key) => driver.remove(key));
-    yield* removeBackups(driver, root, names, hasKey);
+    if (removeUnder) {
+      const prefixes = collections.flatMap((name) => [
+        `${rowsRoot(root, name)}:`,
+        `${rowsRoot(root, name)}#`,
+      ]);
+      yield* wait(Promise.all([...names.map((name) => run(remove(name))), ...prefixes.map(removeUnder)]));
+    } else {
+      yield* waitForEach(names, (name) => run(remove(name)));
+      yield* waitForEach([...rows.values()].flat(), (key) => driver.remove(key));
+    }
+    if (!isOneCollection) yield* removeBackups(driver, root, names, hasKey);
     if (unannounced) yield* unannounced;
     return [...new Set([...stored, ...rows.keys()])];
   } finally {
+    const removed = [...removing];
+    removing.clear();
     for (const resume of resumes) resume();
     const cleared = new Set(cells);
     for (const cell of hub.all()) cell.io.refresh(cleared.has(cell));
+    for (const cell of removed) cell.publish();
   }
 }

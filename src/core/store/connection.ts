@@ -1,5 +1,5 @@
 // A store's hold on its driver and on the page, which `close()` lets go of. The driver may serve other stores too.
-import { type Driver, transactAllOf } from "../driver.js";
+import { type Driver, removeUnderOf, transactAllOf } from "../driver.js";
 import { StorageError } from "../errors.js";
 
 type Stop = (isClosed?: boolean) => void;
@@ -26,8 +26,11 @@ export function connect(driver: Driver): Connection {
     };
   const guarded = new Map<unknown, object>(METHODS.map((name) => [name, guard(() => driver[name])]));
   guarded.set("watch", (listener: never) => driver.watch?.(listener));
-  if (transactAllOf(driver))
-    Object.assign(guarded.get("transact") as object, { "~all": guard(() => transactAllOf(driver)) });
+  for (const [name, allOf] of [
+    ["transact", transactAllOf],
+    ["remove", removeUnderOf],
+  ] as const)
+    if (allOf(driver)) Object.assign(guarded.get(name) as object, { "~all": guard(() => allOf(driver)) });
 
   return {
     // Over a copy, since a proxy may not answer otherwise than a frozen object would.

@@ -18,11 +18,18 @@ export function parseMarker(text: string | null): Marker {
   }
 }
 
-/** `mark` is a name with its sign. */
-export function lastClear(text: string | null, mark: string): number {
-  if (!text) return 0;
-  const marker = parseMarker(text);
-  return Math.max(marker["*"] ?? 0, marker[mark] ?? 0);
+/** When `mark`, a name with its sign, was last cleared by the marker's text. */
+export type LastClear = (text: string | null, mark: string) => number;
+
+/** Each write asks, and the marker may list thousands of names. So a text is parsed once. */
+export function readingMarker(): LastClear {
+  let known: string | null = null;
+  let marker: Marker = {};
+  return (text, mark) => {
+    if (text !== known) marker = parseMarker(text);
+    known = text;
+    return Math.max(marker["*"] ?? 0, marker[mark] ?? 0);
+  };
 }
 
 /** When any tab last cleared `mark`: 0 for never, and `NaN` if storage will not tell. It is asked after `turn`. */
@@ -30,6 +37,7 @@ export function clearedAt(
   driver: Driver,
   key: string,
   mark: string,
+  lastClear: LastClear,
   turn?: PromiseLike<unknown>,
 ): Awaitable<number> {
   try {
@@ -51,6 +59,7 @@ export function createHost(
   { createCommitter, rebase, onError }: Pick<Host, "createCommitter" | "rebase" | "onError">,
 ): Host {
   const marker = markerKey(root);
+  const lastClear = readingMarker();
   return {
     driver,
     createCommitter,
@@ -60,7 +69,7 @@ export function createHost(
     toError: toStorageError,
     ...keepingBackups(driver, root),
     clearedAt(name) {
-      return clearedAt(driver, marker, `:${name}`, this.clearing);
+      return clearedAt(driver, marker, `:${name}`, lastClear, this.clearing);
     },
   };
 }

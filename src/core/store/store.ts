@@ -117,7 +117,7 @@ export function openStore(namespace: string, given: Driver, onError?: StoreOptio
 
   function flushAll() {
     saveDrafts();
-    const flushes = [...hub.unsaved].map(flush);
+    const flushes = [...[...hub.unsaved].map(flush), Promise.resolve(hub.clearing as undefined)];
     for (const collection of handles.values()) flushes.push(collection.deref()?.flush() ?? Promise.resolve());
     return allEnded(flushes);
   }
@@ -144,6 +144,6 @@ export function openStore(namespace: string, given: Driver, onError?: StoreOptio
       return toPromise(clear(hub, root, handles, select(which)));
     },
     flush: flushAll,
-    close: () => allEnded([flushAll(), Promise.resolve(hub.clearing as undefined)]).finally(connection.close),
+    close: () => flushAll().finally(connection.close),
   };
 }

@@ -8,7 +8,10 @@ const RETRY_DELAY = 300;
 
 /** A database that is opened when it is needed, and again whenever it has closed. */
 export interface Connection {
-  /** Calls `use` in a new transaction: at once if the database is open, because a closing page cannot wait. */
+  /**
+   * Calls `use` in a new transaction: at once if the database is open, because a closing page cannot wait. If the
+   * connection is lost under it, `use` is called again.
+   */
   transaction<T>(mode: IDBTransactionMode, use: (transaction: IDBTransaction) => Promise<T>): Promise<T>;
 }
 
@@ -43,6 +46,8 @@ function openDatabase(name: string, version?: number, retries = 5): Promise<IDBD
 export function connect(name: string, onChange: () => void): Connection {
   let current: IDBDatabase | undefined;
   let opening: Promise<IDBDatabase> | undefined;
+  /** What starts each transaction that is under way anew, with its database. */
+  const restarts = new Map<() => void, IDBDatabase>();
 
   const drop = (database: IDBDatabase) => {
     if (current === database) current = undefined;
@@ -52,8 +57,10 @@ export function connect(name: string, onChange: () => void): Connection {
   const keep = (database: IDBDatabase) => {
     // An attempt that had been given up got there first.
     if (current) database.close();
-    database.onclose = database.onversionchange = () => {
+    database.onclose = database.onversionchange = ({ type }: Event) => {
       drop(database);
+      // When the site's data is cleared, Chromium may never end them.
+      if (type === "close") for (const [restart, owner] of restarts) if (owner === database) restart();
       onChange();
     };
     current ??= database;
@@ -78,28 +85,43 @@ export function connect(name: string, onChange: () => void): Connection {
       opening = undefined;
     });
 
-  return {
-    async transaction(mode, use) {
-      let database = current;
-      let transaction: IDBTransaction | undefined;
-      try {
-        transaction = database?.transaction(STORE, mode);
-      } catch {
-        // It has closed without an event.
-        current = undefined;
-      }
-      if (!database || !transaction) {
-        opening ??= open();
-        database = await opening;
-        transaction = database.transaction(STORE, mode);
-      }
-      try {
-        return await use(transaction);
-      } catch (error) {
-        // Safari's word for a lost connection, which stays broken until it is replaced.
-        if (transaction.error?.name === "UnknownError") drop(database);
-        throw error;
-      }
-    },
-  };
+  async function transaction<T>(
+    mode: IDBTransactionMode,
+    use: (transaction: IDBTransaction) => Promise<T>,
+    isSecondTry = false,
+  ): Promise<T> {
+    let database = current;
+    let begun: IDBTransaction | undefined;
+    try {
+      begun = database?.transaction(STORE, mode);
+    } catch {
+      // It has closed without an event.
+      current = undefined;
+    }
+    if (!database || !begun) {
+      opening ??= open();
+      database = await opening;
+      begun = database.transaction(STORE, mode);
+    }
+    let restart = () => {};
+    try {
+      const answer = use(begun);
+      const ended = await new Promise<[T] | undefined>((resolve, reject) => {
+        restart = () => resolve(undefined);
+        restarts.set(restart, database);
+        answer.then((value) => resolve([value]), reject);
+      });
+      if (ended) return ended[0];
+    } catch (error) {
+      // Chromium's and Safari's word for a lost connection, which stays broken until it is replaced.
+      const isLost = begun.error?.name === "UnknownError";
+      if (isLost) drop(database);
+      if (!isLost || isSecondTry) throw error;
+    } finally {
+      restarts.delete(restart);
+    }
+    return transaction(mode, use, true);
+  }
+
+  return { transaction };
 }

@@ -4,7 +4,7 @@ import { gather, type Lane } from "../shared/gather.js";
 import { createNews } from "../shared/news.js";
 import { isServer } from "../shared/realm.js";
 import { connect, STORE } from "./connection.js";
-import { readEntries } from "./ranges.js";
+import { deleteUnder, readEntries } from "./ranges.js";
 import { askTexts, committed, leaveNote, putText } from "./records.js";
 import { type Change, transactAll } from "./transact.js";
 
@@ -63,7 +63,7 @@ export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): D
 
   const writeTogether = together(
     lane,
-    async (writes: [key: string, put: (store: IDBObjectStore) => void][]) => {
+    async (writes: [key: string | null, put: (store: IDBObjectStore) => void][]) => {
       const done = connection.transaction("readwrite", (transaction) => {
         for (const [, put] of writes) put(transaction.objectStore(STORE));
         transaction.commit?.();
@@ -101,7 +101,9 @@ export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): D
     local: true,
     get,
     set: (key, text) => writeTogether([key, (store) => putText(store, key, text)]),
-    remove: (key) => writeTogether([key, (store) => putText(store, key, null)]),
+    remove: Object.assign((key: string) => writeTogether([key, (store) => putText(store, key, null)]), {
+      "~all": (prefix: string) => writeTogether([null, (store) => deleteUnder(store, prefix)]),
+    }),
     swap: (key, expected, text) => writeTogether([key, (store) => leaveNote(store, key, { expected, text })]),
     transact: Object.assign(async (key: string, change: ChangeOne) => void (await transact(key, change)), {
       "~all": (async (keys, change) => void (await transactKeys({ keys, change }))) satisfies TransactAll,

@@ -16,6 +16,12 @@ function endOf(prefix: string): string {
     : `${prefix}\uffff`;
 }
 
+/** Deletes all keys that start with `prefix`, with their notes. */
+export function deleteUnder(store: IDBObjectStore, prefix: string): void {
+  store.delete(IDBKeyRange.bound(prefix, endOf(prefix), false, true));
+  store.delete(IDBKeyRange.bound([prefix], [endOf(prefix)], false, true));
+}
+
 /** All keys that start with `prefix`, with their texts. The next page is asked for before one is looked at. */
 export const readEntries = (store: IDBObjectStore, prefix: string, preview?: (page: Entries) => void) =>
   new Promise<Entries>((resolve, reject) => {

@@ -9,7 +9,7 @@ export interface News {
   /** Tells this page's listeners and the other tabs'. After `early` news they look again, until the write shows. */
   tell(key: string | null, early?: boolean): void;
   /** As `tell`, in one message however many keys there are. This page's listeners also get what is known of each change. */
-  tellAll(changes: Map<string, TextChange | undefined>, early?: boolean): void;
+  tellAll(changes: Map<string | null, TextChange | undefined>, early?: boolean): void;
 }
 
 /** When a tab looks again after early news, in milliseconds. */

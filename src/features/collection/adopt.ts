@@ -5,7 +5,7 @@ import { readMany } from "../../core/format/bulk.js";
 import { encodeEntry, expiryIn } from "../../core/format/entry.js";
 import { cellOf, type Updater, update } from "../../core/key/inside.js";
 import { type Steps, wait } from "../../core/steps.js";
-import { lastClear, markerKey } from "../../core/store/host.js";
+import { markerKey, readingMarker } from "../../core/store/host.js";
 import type { Key } from "../../core/stored.js";
 import { outlineOf } from "../../core/values/children.js";
 import { checksum } from "../compress/checksum.js";
@@ -137,6 +137,7 @@ export function* planAdoption<Row>(adoption: Adoption<Row>): Steps<Plan | undefi
   };
   const before = yield* readMany(kind.driver, [markKey, clearedKey]);
   const keyCleared = yield* wait(source.get(markerKey(old.storageKey.replace(/:.*/s, ""))));
+  const lastClear = readingMarker();
   const clearedAt = Math.max(lastClear(before[1] ?? null, `#${name}`), lastClear(keyCleared, `:${old.name}`));
   const found = yield* readKey(old, readMark);
   if (!found) return undefined;

@@ -1,8 +1,8 @@
 import { createStore, type Stored } from "holdfast";
-import { collection } from "holdfast/collection";
+import { type CollectionOptions, collection, type RowId } from "holdfast/collection";
 import { field } from "holdfast/objects";
 import { useSelected, useStatus, useStored } from "holdfast/react";
-import { versions } from "holdfast/schema";
+import { fillDefaults, versions } from "holdfast/schema";
 import { expectTypeOf, test } from "vitest";
 import { z } from "zod";
 
@@ -35,6 +35,34 @@ test("a schema gives the row's type, also beside id and versions", () => {
     adopt: app.key("posts", { default: [] }),
   });
   expectTypeOf(posts.row("a").get()).toEqualTypeOf<{ slug: string; likes: number } | undefined>();
+});
+
+test("a row with no id needs the option", () => {
+  // @ts-expect-error: nothing tells its rows apart.
+  collection<{ uuid: string }>(app, "mails");
+  // @ts-expect-error: nor here.
+  collection<{ uuid: string }>(app, "mails", { delay: 100 });
+  // @ts-expect-error: nor here.
+  collection(app, "mails", { schema: z.object({ uuid: z.string() }) });
+  collection<{ uuid: string }>(app, "mails", { id: (mail) => mail.uuid });
+  collection<{ id?: string }>(app, "mails");
+  collection<Record<string, unknown>>(app, "mails");
+  const options: CollectionOptions<{ uuid: string }> = { id: (mail) => mail.uuid };
+  collection<{ uuid: string }>(app, "mails", options);
+});
+
+test("generic code compiles", () => {
+  const withId = <Row extends { id: string }>() => collection<Row>(app, "rows", { delay: 100 });
+  const any = <Row extends object>(options?: CollectionOptions<Row>) =>
+    collection<Row, RowId>(app, "rows", options);
+  expectTypeOf(withId<{ id: string }>().get()).toEqualTypeOf<readonly { id: string }[]>();
+  expectTypeOf(any<Note>().get()).toEqualTypeOf<readonly Note[]>();
+});
+
+test("rows can be reconciled", () => {
+  collection<Note>(app, "notes", { default: { title: "" }, reconcile: fillDefaults });
+  // @ts-expect-error: a title is a string.
+  collection<Note>(app, "notes", { default: { title: 1 }, reconcile: fillDefaults });
 });
 
 test("hooks take it", () => {

@@ -5,7 +5,7 @@ import { rich } from "holdfast/codecs";
 import { collection } from "holdfast/collection";
 import { indexedDbDriver } from "holdfast/indexeddb";
 import { field } from "holdfast/objects";
-import { s, versions } from "holdfast/schema";
+import { fillDefaults, s, versions } from "holdfast/schema";
 import { createTabs, withFaults, withLatency } from "holdfast/testing";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { entry } from "../../../test/support/store.js";
@@ -49,6 +49,60 @@ const ids = (rows) => rows.map(({ id }) => id);
 const note = (id, n = 0) => ({ id, n });
 const bump = (row) => ({ ...row, n: row.n + 1 });
 const schema = s.object({ id: s.integer(), n: s.integer() });
+
+test("reconcile adjusts each row that is read, before the schema", () => {
+  const medium = media.memory();
+  medium().set("app#rows-notes:1", entry({ id: 1 }));
+  const { notes } = tabOn(medium, { schema, default: { n: 7 }, reconcile: fillDefaults });
+  expect([notes.get(), notes.status(), notes.row(2).get()]).toEqual([
+    [note(1, 7)],
+    { state: "saved" },
+    undefined,
+  ]);
+});
+
+test.each(["memory", "IndexedDB"])(
+  "on %s, each failed write is reported once, however often it is tried",
+  async (kind) => {
+    const { notes, store, driver, errors } = tabOn(media[kind]());
+    await notes.ready();
+    driver.fail();
+    for (let id = 0; id < 5; id++) {
+      notes.put(note(id));
+      store.key(`key${id}`, { default: 0 }).set(1);
+      await expect(store.flush()).rejects.toThrow("QUOTA");
+    }
+    expect(errors.length).toBe(10);
+  },
+);
+
+test.each(["a slow storage", "IndexedDB"])(
+  "on %s, a clear is saving until storage is empty",
+  async (kind) => {
+    const driver = media[kind]()();
+    const store = createStore("app", { driver });
+    const [notes, key, other] = [
+      collection(store, "notes"),
+      store.key("key", { default: 0 }),
+      collection(store, "notes2"),
+    ];
+    notes.put([note(1), note(2)]);
+    other.put(note(1));
+    key.set(1);
+    await Promise.all([notes.ready(), store.flush()]);
+    const stored = async () => (await driver.keys()).filter((name) => name !== "app#cleared");
+
+    notes.clear();
+    expect([notes.get(), notes.status().state, key.status().state]).toEqual([[], "saving", "saved"]);
+    await new Promise((resolve) => notes.listenStatus(({ state }) => state === "empty" && resolve()));
+    expect((await stored()).sort()).toEqual(["app#rows-notes2:1", "app:key"]);
+
+    store.clear();
+    expect([key.get(), key.status().state]).toEqual([0, "saving"]);
+    await key.flush();
+    expect([await stored(), key.status().state]).toEqual([[], "empty"]);
+  },
+);
 
 describe.each(Object.keys(media))("on %s", (kind) => {
   let medium;

@@ -37,7 +37,12 @@ function define(store: StoreInside, name: string, options: CollectionOptions<unk
   );
   demand(!options.adopt || findCell(options.adopt as Key<unknown>), "a key made by store.key() to adopt");
   if (options.ttl !== undefined) checkTtl(options.ttl);
-  inDevelopment()?.checkDefinition({ ...options, default: undefined, adopt: undefined });
+  inDevelopment()?.checkDefinition({
+    ...options,
+    default: undefined,
+    reconcile: undefined,
+    adopt: undefined,
+  });
 
   const opened = openCollection(store, name, options, () => {
     const stop = watch(store, name, reference);
@@ -54,17 +59,30 @@ function define(store: StoreInside, name: string, options: CollectionOptions<unk
  * of the latest version wins while it is in use. May be called in render.
  */
 export function collection<
-  S extends StandardSchemaV1,
-  Id extends RowId = IdOf<StandardSchemaV1.InferOutput<S>>,
->(
+  S extends StandardSchemaV1<unknown, MayHaveId>,
+  Id extends RowId = IdOf<Output<S>>,
+>(store: Store, name: string, options: SchemaOptions<S, Id>): Collection<Output<S>, Id>;
+export function collection<S extends StandardSchemaV1, Id extends RowId = IdOf<Output<S>>>(
   store: Store,
   name: string,
-  options: Omit<CollectionOptions<StandardSchemaV1.InferOutput<S>, Id>, "schema"> & { schema: S },
-): Collection<StandardSchemaV1.InferOutput<S>, Id>;
-export function collection<
-  Row extends object = { id: RowId; [name: string]: unknown },
-  Id extends RowId = IdOf<Row>,
->(store: Store, name: string, options?: CollectionOptions<Row, Id>): Collection<Row, Id>;
+  options: SchemaOptions<S, Id> & { id(row: NoInfer<Output<S>>): Id },
+): Collection<Output<S>, Id>;
+export function collection<Row extends MayHaveId = AnyRow, Id extends RowId = IdOf<Row>>(
+  store: Store,
+  name: string,
+  options?: CollectionOptions<Row, Id>,
+): Collection<Row, Id>;
+export function collection<Row extends object = AnyRow, Id extends RowId = IdOf<Row>>(
+  store: Store,
+  name: string,
+  options: CollectionOptions<Row, Id> & { id(row: NoInfer<Row>): Id },
+): Collection<Row, Id>;
+// For a variable of the type `CollectionOptions`, which may well have an `id`. A literal may have no other option here.
+export function collection<Row extends object = AnyRow, Id extends RowId = IdOf<Row>>(
+  store: Store,
+  name: string,
+  options: Pick<CollectionOptions<Row, Id>, "id"> | undefined,
+): Collection<Row, Id>;
 export function collection(
   store: Store,
   name: string,
@@ -77,4 +95,12 @@ export function collection(
   return found && versionOf(options.schema) <= versionOf(schema) ? found.face : define(inside, name, options);
 }
 
+/** TypeScript refuses a type that has properties and no `id` among them. Such rows need the option `id`. */
+type MayHaveId = { id?: unknown };
+type AnyRow = { id: RowId; [name: string]: unknown };
+type Output<S extends StandardSchemaV1> = StandardSchemaV1.InferOutput<S>;
+type SchemaOptions<S extends StandardSchemaV1, Id extends RowId> = Omit<
+  CollectionOptions<Output<S>, Id>,
+  "schema"
+> & { schema: S };
 type IdOf<Row> = Row extends { id: infer Id extends RowId } ? Id : RowId;

@@ -40,6 +40,7 @@ export function createHandle<Row>(
       const readsAgain = reader.failure;
       if (readsAgain) reader.readAll();
       await flushAll([...hub.unsaved]);
+      if (rows.isClearing) await hub.clearing;
       if (readsAgain) await reader.idle();
       if (readsAgain && reader.failure) throw reader.failure;
     },

@@ -5,7 +5,7 @@ import { rowsRoot } from "../../core/format/namespace.js";
 import type { Cell } from "../../core/key/inside.js";
 import { isPromise, soon } from "../../core/steps.js";
 import { keepingBackups } from "../../core/store/backups.js";
-import { clearedAt, lastClear, markerKey } from "../../core/store/host.js";
+import { clearedAt, markerKey, readingMarker } from "../../core/store/host.js";
 import { createHub, type Hub } from "../../core/store/hub.js";
 import { rebaseFully, type StoreInside } from "../../core/store/store.js";
 import { rowCommitters } from "./committers.js";
@@ -32,6 +32,7 @@ export function createRowHost(
   const { driver } = store.hub;
   const root = rowsRoot(store.root, name);
   const marker = markerKey(store.root);
+  const lastClear = readingMarker();
 
   // The rows that ask at one moment share a read. A transaction that checks for itself needs none until there is
   // news: a clear of which this tab has yet to hear beats a write that was made to the rows before it.
@@ -39,7 +40,7 @@ export function createRowHost(
   const forgetClear = () => (known = undefined);
   const askForClear = () => {
     if (known && known.during === hub.clearing) return known.answer;
-    const answer = clearedAt(driver, marker, `#${name}`, hub.clearing);
+    const answer = clearedAt(driver, marker, `#${name}`, lastClear, hub.clearing);
     if (!isPromise(answer)) return answer;
     known = { answer, during: hub.clearing };
     soon(forgetClear);

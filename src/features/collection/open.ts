@@ -105,7 +105,14 @@ export function openCollection<Row>(
   const status = () => {
     look();
     const { isLoading, failure } = reader;
-    return driver.inert ? EMPTY : rows.tally.status({ isLoading, failure, isEmpty: !rows.list.size });
+    return driver.inert
+      ? EMPTY
+      : rows.tally.status({
+          isLoading,
+          failure,
+          isClearing: rows.isClearing && reader.isAsync,
+          isEmpty: !rows.list.size,
+        });
   };
   const follow: typeof audience.follow = (read, listener) =>
     driver.inert ? () => {} : audience.follow(read, listener);
@@ -213,6 +220,7 @@ export function openCollection<Row>(
     async clear() {
       saveDrafts();
       const selection = {
+        isOneCollection: true,
         given: new Set<string>(),
         hasKey: () => false,
         hasCollection: (each: string) => each === name,

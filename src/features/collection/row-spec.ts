@@ -5,6 +5,8 @@ import type { Codec } from "../../core/format/codec.js";
 import { EntryFormat } from "../../core/format/entry.js";
 import type { Format, Held, Reading, Stamp } from "../../core/format/format.js";
 import { jsonCodec } from "../../core/format/json.js";
+import { roundTrip } from "../../core/format/round-trip.js";
+import { versionOf } from "../../core/format/schema.js";
 import type { CellSpec } from "../../core/key/inside.js";
 import { identityFor } from "../../core/store/native-spec.js";
 import type { Identity } from "../../core/values/identity.js";
@@ -24,7 +26,15 @@ export class Kind<Row> {
     readonly options: CollectionOptions<Row>,
   ) {
     this.codec = (options.codec ?? jsonCodec) as Codec<Row>;
-    this.format = new EntryFormat(this.codec, options.schema);
+    const { schema, reconcile } = options;
+    const version = versionOf(schema);
+    const makeDefault = () => roundTrip((options.default ?? {}) as Row, this.codec);
+    this.format = new EntryFormat(
+      this.codec,
+      schema,
+      reconcile &&
+        ((row, storedVersion) => reconcile(row, { default: makeDefault(), storedVersion, version })),
+    );
     this.idOf = options.id ?? ((row) => (row as { id?: unknown }).id);
   }
 

@@ -52,6 +52,8 @@ export class Rows<Row> {
   readonly hub: Hub;
   /** All rows have been read, so one that is not here is not stored. */
   isComplete = false;
+  /** A clear has taken the rows from the list, and is still under way. */
+  isClearing = false;
   /** No row expires before this. */
   nextExpiry = Infinity;
   /** While a read is under way: the rows whose cells have learnt more since it began. */
@@ -104,6 +106,8 @@ export class Rows<Row> {
     this.host.forgetClear();
     return () => {
       resume();
+      this.isClearing &&= !!this.hub.clearing;
+      this.#onChange();
       for (const cell of [...this.hub.unsaved]) cell.io.refresh(true);
     };
   }
@@ -146,6 +150,8 @@ export class Rows<Row> {
 
   /** Drops the queued writes, and shows no row. Gives the jobs that are under way. */
   discardAll(): unknown[] {
+    this.isClearing = true;
+    this.#onChange();
     const underWay = this.hub.all().map(({ io }) => io.abandon());
     for (const { name } of [...this.list.slots()]) this.#tell(this.list.hide(name));
     return underWay;

@@ -15,6 +15,8 @@ function kindOf({ state, error }: Status, isPending: boolean): Kind | undefined 
 export interface Whole {
   isLoading: boolean;
   isEmpty: boolean;
+  /** The rows have gone from the screen, and not yet from storage. */
+  isClearing: boolean;
   /** Why the rows could not be read. */
   failure: StorageError | undefined;
 }
@@ -46,13 +48,14 @@ export class Tally<Row> {
     return this.#last;
   }
 
-  #work({ isLoading, isEmpty, failure }: Whole): Status {
+  #work({ isLoading, isEmpty, isClearing, failure }: Whole): Status {
     const kind = KINDS.find((each) => this.#byKind.get(each)?.size);
     const [error] = (kind && this.#byKind.get(kind)?.values()) || [];
     if (kind === "unsaved") return { state: kind, error };
     if (kind === "barred") return { state: "newer", error };
     if (isLoading) return { state: "loading" };
     if (kind === "saving") return { state: kind, error };
+    if (isClearing) return { state: "saving" };
     if (failure) return { state: failure.code === "NEWER" ? "newer" : "unreadable", error: failure };
     return { state: kind && kind !== "noticed" ? kind : isEmpty ? "empty" : "saved", error };
   }

@@ -1,5 +1,5 @@
 import type { Codec } from "../../core/format/codec.js";
-import type { Schema } from "../../core/format/schema.js";
+import type { ReconcileContext, Schema } from "../../core/format/schema.js";
 import type { Key, Stored } from "../../core/stored.js";
 
 export type RowId = string | number;
@@ -11,6 +11,10 @@ export interface CollectionOptions<Row, Id extends RowId = RowId> {
   sort?(a: NoInfer<Row>, b: NoInfer<Row>): number;
   /** Checks each row. It may have `versions()`. */
   schema?: Schema<Row>;
+  /** Adjusts each row that was read, after migration and before the schema checks it. */
+  reconcile?(row: NoInfer<Row>, context: ReconcileContext<Partial<NoInfer<Row>>>): NoInfer<Row>;
+  /** What `reconcile` is given as the default: the properties that older rows may lack. It never shows as a row. */
+  default?: Partial<NoInfer<Row>>;
   /** Default: JSON. */
   codec?: Codec<NoInfer<Row>>;
   /** Milliseconds from each write of a row until that row expires. */

@@ -17,6 +17,6 @@ function fill(value: unknown, defaults: unknown, within: unknown[]): unknown {
  * A `reconcile` that adds the default's properties that the stored value lacks, in nested objects too.
  * Arrays, `null` and all else that is stored stay as they are.
  */
-export function fillDefaults<T>(value: T, context: { default: T }): T {
+export function fillDefaults<T>(value: T, context: { default: NoInfer<T | Partial<T>> }): T {
   return fill(value, context.default, []) as T;
 }
