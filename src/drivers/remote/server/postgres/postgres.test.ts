@@ -305,6 +305,9 @@ describe("on a real server", () => {
     await owner.query(
       "GRANT SELECT, INSERT, UPDATE, DELETE ON holdfast_users, holdfast_entries, holdfast_writers TO app",
     );
+    // Defaults that are set later do not make those rights look like default grants.
+    await owner.query("ALTER DEFAULT PRIVILEGES GRANT ALL ON TABLES TO app");
+    await postgres(owner).changes("ada", 0);
     url.username = "app";
     const site = createSite(postgres(poolsOn(url.href, 1)[0]));
     await site.device().driver.set("a", "x");

@@ -148,19 +148,23 @@ const IS_MISSING = `(
 // id, since a table that is restored from a dump is made anew, and gets the default grants again.
 const MARK = "'Holdfast has revoked the default grants on object ' || id";
 
-const DEFAULT_GRANTS = `
-SELECT kind, id, name, owner, grantee, CASE WHEN grantee = 0 THEN 'PUBLIC' ELSE grantee::regrole::text END AS role
-FROM (
+/** Our tables and functions that have no such mark. */
+const UNMARKED = `
+SELECT *, pg_has_role(owner, 'USAGE') AS is_owned FROM (
   SELECT 'TABLE', 'r'::"char", oid, oid::regclass::text, relowner, relnamespace, relacl, obj_description(oid, 'pg_class')
   FROM pg_class
   WHERE oid IN (to_regclass('holdfast_users'), to_regclass('holdfast_entries'), to_regclass('holdfast_writers'))
   UNION ALL
   SELECT 'FUNCTION', 'f', oid, oid::regprocedure::text, proowner, pronamespace, proacl, obj_description(oid, 'pg_proc')
   FROM pg_proc WHERE oid IN (to_regproc('holdfast_read_1'), to_regproc('holdfast_write_1'))
-) AS ours (kind, type, id, name, owner, schema, acl, comment), LATERAL (
-  SELECT grantee, array_agg(privilege_type) AS rights FROM aclexplode(acl) GROUP BY grantee
-) AS held
-WHERE comment IS DISTINCT FROM ${MARK} AND grantee <> owner
+) AS ours (kind, type, id, name, owner, schema, acl, comment)
+WHERE comment IS DISTINCT FROM ${MARK}`;
+
+/** The roles that hold default grants on one of those. Role 0 is PUBLIC. */
+const GRANTEES = `
+SELECT grantee, CASE WHEN grantee = 0 THEN 'PUBLIC' ELSE grantee::regrole::text END AS role
+FROM (SELECT grantee, array_agg(privilege_type) AS rights FROM aclexplode(acl) GROUP BY grantee) AS held
+WHERE grantee <> owner
   -- The functions run with their caller's rights. Anyone may call them, so a server role needs only the tables.
   AND NOT (kind = 'FUNCTION' AND grantee = 0)
   AND (grantee IN (to_regrole('anon'), to_regrole('authenticated')) OR rights <@ ARRAY(
@@ -168,18 +172,18 @@ WHERE comment IS DISTINCT FROM ${MARK} AND grantee <> owner
     WHERE defaclrole = owner AND defaclnamespace IN (0, schema) AND defaclobjtype = type AND given.grantee = held.grantee
   ))`;
 
-/** Whether anything is to be made, and the roles other than the server's own that hold default grants on the tables. */
+/** Whether `PREPARE` has work, and the roles, other than one that the server needs, with default grants on the tables. */
 export const INSPECT = `
-SELECT ${IS_MISSING} AS missing, (
-  SELECT string_agg(DISTINCT role, ', ') FROM (${DEFAULT_GRANTS}) AS grants
-  WHERE kind = 'TABLE' AND CASE WHEN grantee = 0 THEN true
-    ELSE pg_has_role(owner, 'USAGE') OR NOT pg_has_role(grantee, 'USAGE') END
+WITH unmarked AS (${UNMARKED})
+SELECT ${IS_MISSING} OR EXISTS (SELECT FROM unmarked WHERE is_owned) AS is_due, (
+  SELECT string_agg(DISTINCT role, ', ') FROM unmarked, LATERAL (${GRANTEES}) AS grantees
+  WHERE kind = 'TABLE' AND CASE WHEN is_owned OR grantee = 0 THEN true ELSE NOT pg_has_role(grantee, 'USAGE') END
 ) AS exposed`;
 
-/** One statement, so that a pool runs it in one transaction. Where all is there, it needs no right to create. */
+/** One statement, so that a pool runs it in one transaction, and new tables are never open to others. */
 export const PREPARE = `
 DO $prepare$ DECLARE
-  unwanted record;
+  object record;
 BEGIN
   -- IF NOT EXISTS does not keep two servers that start together apart.
   PERFORM pg_advisory_xact_lock(hashtext('holdfast'));
@@ -188,11 +192,13 @@ BEGIN
     ${READ}
     ${WRITE}
   END IF;
-  FOR unwanted IN
-    SELECT kind, name, ${MARK} AS mark, string_agg(role, ', ') AS roles FROM (${DEFAULT_GRANTS}) AS grants
-    WHERE pg_has_role(owner, 'USAGE') GROUP BY kind, name, id
+  FOR object IN
+    SELECT kind, name, ${MARK} AS mark, (SELECT string_agg(role, ', ') FROM (${GRANTEES}) AS grantees) AS roles
+    FROM (${UNMARKED}) AS unmarked WHERE is_owned
   LOOP
-    EXECUTE format('REVOKE ALL ON %s %s FROM %s CASCADE', unwanted.kind, unwanted.name, unwanted.roles);
-    EXECUTE format('COMMENT ON %s %s IS %L', unwanted.kind, unwanted.name, unwanted.mark);
+    IF object.roles IS NOT NULL THEN
+      EXECUTE format('REVOKE ALL ON %s %s FROM %s CASCADE', object.kind, object.name, object.roles);
+    END IF;
+    EXECUTE format('COMMENT ON %s %s IS %L', object.kind, object.name, object.mark);
   END LOOP;
 END $prepare$`;

@@ -12,16 +12,15 @@ export type Query = <Row>(text: string, params: unknown[]) => Promise<Row[]>;
 const SWEEP_INTERVAL = 60_000;
 
 async function prepare(query: Query) {
-  const inspect = async () => (await query<{ missing: boolean; exposed: string | null }>(INSPECT, []))[0];
-  const found = await inspect();
-  if (!found?.missing && !found?.exposed) return;
-  await query(PREPARE, []);
-  const exposed = (await inspect())?.exposed;
-  if (exposed)
-    console.warn(
-      "Holdfast's tables are open to other roles by the database's default grants, and only their owner can change that: " +
-        `REVOKE ALL ON holdfast_users, holdfast_entries, holdfast_writers FROM ${exposed}`,
-    );
+  const [found] = await query<{ is_due: boolean; exposed: string | null }>(INSPECT, []);
+  if (found?.is_due) await query(PREPARE, []);
+  if (!found?.exposed) return;
+  const revoke = `REVOKE ALL ON holdfast_users, holdfast_entries, holdfast_writers FROM ${found.exposed}`;
+  console.warn(
+    found.is_due
+      ? `Holdfast has closed its tables to the database's default grants: ${revoke}`
+      : `The database's default grants open Holdfast's tables to other roles. As their owner, run: ${revoke}`,
+  );
 }
 
 export function withUpkeep(db: Database): Query {
