@@ -1,4 +1,4 @@
-// npm run bench [-- part ...], the parts being: speed, many, race, scale, memory, size, path, compression, adapters, collections.
+// npm run bench [-- part ...], the parts being: speed, many, race, scale, memory, size, path, compression, adapters, collections, costs.
 // See docs/benchmark.md.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -8,6 +8,7 @@ import { benchAdapters } from "./adapters.js";
 import { drawChart } from "./chart.js";
 import { benchCollections } from "./collections.js";
 import { benchCompression } from "./compression.js";
+import { benchCosts } from "./costs.js";
 import { benchPath } from "./path.js";
 import { gzippedSize, heapOf, inBrowser, median, printTable, servePage, takeTurns } from "./tools.js";
 
@@ -207,6 +208,7 @@ const parts = {
   path: benchPath,
   adapters: benchAdapters,
   collections: benchCollections,
+  costs: benchCosts,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);

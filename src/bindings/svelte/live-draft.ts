@@ -3,7 +3,7 @@ import { whenCollected } from "../../core/collected.js";
 import { peek as peekKey } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
 import { createDraft, type Draft } from "../../features/edits/draft.js";
-import { createProxies, sourceOf } from "./proxies.js";
+import { createProxies, rawOf, sourceOf } from "./proxies.js";
 import { createSignal, peek } from "./signals.js";
 
 interface LiveDraft<T> extends Pick<Draft<T>, "get" | "set" | "touch"> {
@@ -27,6 +27,7 @@ function open<T>(key: Stored<T>): LiveDraft<T> {
   const draft: Draft<T> = createDraft(key, shown, {
     observe: createProxies(() => live.touch()),
     sourceOf,
+    rawOf,
     peek: (value, work) => peek(() => work(value)),
     onShown: (isReplaced) => isReplaced && root.trigger(),
   });

@@ -15,6 +15,11 @@ const sources = /* @__PURE__ */ new WeakMap<object, object>();
 /** The object that a proxy is a copy of. */
 export const sourceOf = (part: object): object => sources.get(part) ?? part;
 
+const targets = /* @__PURE__ */ new WeakMap<object, object>();
+
+/** What holds a proxy's contents. */
+export const rawOf = (part: object): object => targets.get(part) ?? part;
+
 /**
  * Svelte asks an object for this private symbol. If it has it, `$state` takes it as it is, and `<select>` finds its
  * option by the answer.
@@ -108,6 +113,7 @@ export function createProxies(onChange: () => void): <T>(value: T) => T {
       const proxy = new Proxy(target, traps);
       proxies.add(proxy);
       sources.set(proxy, value);
+      targets.set(proxy, target);
       made.set(value, proxy);
       return target;
     };

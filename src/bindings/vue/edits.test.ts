@@ -4,13 +4,14 @@ import fc from "fast-check";
 import { createStore, memoryDriver } from "holdfast";
 import { rich } from "holdfast/codecs";
 import { field } from "holdfast/objects";
-import { createTabs } from "holdfast/testing";
+import { createTabs, withFaults } from "holdfast/testing";
 import { provideServerValues, useSelected, useStored } from "holdfast/vue";
 import { createPinia, defineStore } from "pinia";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { computed, createSSRApp, effectScope, h, reactive, ref, toRefs, watch } from "vue";
 import { renderToString } from "vue/server-renderer";
 import { entry, nextTask, setUp } from "../../../test/support/store.js";
+import { cellOf } from "../../core/key/inside.js";
 
 let complaints = [];
 beforeEach(() => {
@@ -96,6 +97,75 @@ test("what the app has put in is not changed by another tab, or by a reset", asy
   form.value = preset;
   key.reset();
   expect([sweden.code, preset.name, form.value]).toEqual(["SE", "preset", FORM]);
+});
+
+describe("a run of edits that cannot be saved", () => {
+  async function typeThroughOutage(driver, fail) {
+    const errors = [];
+    const store = createStore("app", { driver, onError: ({ code }) => errors.push(code) });
+    const key = store.key("doc", { default: { title: "", tags: [], theirs: 0 } });
+    key.reset();
+    await key.flush();
+    const doc = effectScope().run(() => useStored(key));
+    fail();
+    for (const letter of "abcdef") {
+      doc.value.title += letter;
+      doc.value.tags.push(letter);
+      await key.flush().catch(() => {});
+    }
+    return { key, errors };
+  }
+  const typed = { title: "abcdef", tags: [..."abcdef"] };
+
+  test("stays a short queue, and is merged whole with another tab's change", async () => {
+    const base = memoryDriver();
+    const driver = withFaults(base);
+    const { key } = await typeThroughOutage(driver, driver.fail);
+    expect(cellOf(key).pending.length).toBeLessThan(4);
+    base.set("app:doc", entry({ title: "", tags: ["theirs"], theirs: 1 }));
+    driver.heal();
+    await key.flush();
+    expect(JSON.parse(base.get("app:doc")).value).toEqual({
+      ...typed,
+      tags: ["theirs", ...typed.tags],
+      theirs: 1,
+    });
+  });
+
+  test("counts once where the writes were stored, and their answers lost", async () => {
+    const base = memoryDriver();
+    let isFailing = false;
+    async function set(name, text) {
+      base.set(name, text);
+      if (!isFailing) return;
+      // Another device builds on it, and passes its receipt on.
+      const { value, ...stamp } = JSON.parse(text);
+      base.set(name, entry({ ...value, theirs: value.theirs + 1 }, stamp));
+      throw new Error("No answer");
+    }
+    const driver = { get: async (name) => base.get(name), set, remove: base.remove };
+    const { key, errors } = await typeThroughOutage(driver, () => (isFailing = true));
+    isFailing = false;
+    await key.flush();
+    expect([key.get(), new Set(errors)]).toEqual([{ ...typed, theirs: 6 }, new Set(["UNAVAILABLE"])]);
+  });
+});
+
+test("an edit leaves the key's other parts their identity, also rows that it has moved", () => {
+  const { key, form } = open();
+  const before = key.get();
+  form.value.rows.reverse();
+  form.value.rows[0].n++;
+  const after = key.get();
+  expect(after.rows).toEqual([
+    { id: 2, n: 1 },
+    { id: 1, n: 0 },
+  ]);
+  expect([after.country === before.country, after.rows[1] === before.rows[0], before]).toEqual([
+    true,
+    true,
+    FORM,
+  ]);
 });
 
 test("an edit comes before whatever is done to the key next", async () => {

@@ -1,7 +1,7 @@
 import { effectScope, isReactive, reactive, toRaw, watch } from "vue";
 import { peek, unseen } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
-import { isObject, MAX_DEPTH } from "../../core/values/contents.js";
+import { contentsOf, isObject, MAX_DEPTH } from "../../core/values/contents.js";
 import { createDraft } from "../../features/edits/draft.js";
 import type { Display } from "./follow.js";
 
@@ -10,18 +10,31 @@ type OnShown = (isReplaced: boolean) => void;
 /** Detached and never stopped: a handler may change the value after its component has gone. */
 const detached = <R>(work: () => R) => effectScope(true).run(work);
 
+const levelOf = (part: object) => (Symbol.iterator in part ? [...(part as Iterable<unknown>)] : { ...part });
+
 /** A key's value as a reactive object whose changes are saved. It follows the key while it has followers. */
 function openDraft<T>(key: Stored<T>, first: T, isPlaceholder: boolean) {
   const followers = new Set<OnShown>();
   let stopFollowing: (() => void) | undefined;
-  let watched: { root: T; stop?(): void } | undefined;
+  /** The parts that have told of a change, and are not watched until it has been saved. */
+  const changed: object[] = [];
 
-  // A deep watcher walks the whole value at each change, so it is dropped at the first and made anew after the save.
-  const onChange = () => {
-    watched?.stop?.();
-    watched = undefined;
-    draft.touch();
-  };
+  // A deep watcher would walk the whole value at each change. And one call such as splice() is many changes.
+  function watchOnce(part: object) {
+    const observed = reactive(part);
+    if (!isReactive(observed)) return;
+    const onChange = () => {
+      stop?.();
+      changed.push(part);
+      draft.touch();
+    };
+    const isInstance = !contentsOf(part);
+    const stop = detached(() =>
+      isInstance
+        ? watch(observed, onChange, { deep: MAX_DEPTH, flush: "sync" })
+        : watch(() => levelOf(observed), onChange, { flush: "sync" }),
+    );
+  }
 
   const draft = createDraft(
     key,
@@ -29,16 +42,10 @@ function openDraft<T>(key: Stored<T>, first: T, isPlaceholder: boolean) {
     {
       observe: (value) => (isObject(value) ? (reactive(value) as typeof value) : value),
       sourceOf: toRaw,
+      rawOf: toRaw,
       peek: (root, work) => work(toRaw(root)),
-      rearm(root) {
-        if (watched && watched.root === root) return;
-        watched?.stop?.();
-        const start = () => watch(root as object, onChange, { deep: MAX_DEPTH + 1, flush: "sync" });
-        watched = { root, stop: isReactive(root) ? detached(start) : undefined };
-      },
-      goOnObserving(part) {
-        const shallow = () => (Array.isArray(part) ? [...part] : { ...part });
-        detached(() => watch(shallow, () => draft.touch(), { flush: "sync" }));
+      watch(parts) {
+        for (const part of [...changed.splice(0), ...parts]) watchOnce(toRaw(part));
       },
       onShown(isReplaced) {
         for (const follower of followers) follower(isReplaced);

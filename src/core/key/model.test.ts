@@ -70,7 +70,11 @@ function world() {
     if (action === "tick") await done;
     for (const each of tabs) {
       const { state, error } = each.key.status();
-      if (state === "unsaved") expect(each.errors.map(({ code }) => code), "a failed save is told").toContain(error.code);
+      if (state === "unsaved")
+        expect(
+          each.errors.map(({ code }) => code),
+          "a failed save is told",
+        ).toContain(error.code);
     }
   }
 

@@ -8,25 +8,16 @@ import {
   peek,
   saveDraftSoon,
   saveDrafts,
-  type Updater,
 } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
 import { isObject } from "../../core/values/contents.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal } from "../../core/values/equal.js";
-import { rebase } from "../../core/values/rebase.js";
-import { share } from "../../core/values/share.js";
 import { type Place, placeOf } from "../objects/field.js";
 import { alignDraft, type Material, type Owner } from "./align.js";
+import { carryOver, editing } from "./edit.js";
+import { createSnapshots, type Snapshot } from "./snapshots.js";
 import { createSuccessors } from "./successors.js";
-
-/** Makes the difference between two values an update. Nothing may change them afterwards. */
-function applyEdit<T>(stored: Stored<T>, before: T, after: T): void {
-  const edit: Updater<T> = (current, rebasing) =>
-    share(current, rebase({ before, after: deepCopy(after) }, current, rebasing));
-  edit["~traits"] = { isPure: true };
-  stored.update(edit as (current: T) => T);
-}
 
 /** How a framework observes a draft. It calls `draft.touch()` when any part is changed. */
 export interface Observer<T> {
@@ -34,12 +25,12 @@ export interface Observer<T> {
   observe<V>(value: V): V;
   /** The object that an observable one was made from. */
   sourceOf(part: object): object;
+  /** What holds the contents of an observable object. Reading that is quick. */
+  rawOf(part: object): object;
   /** Runs `work` on the root, or on what is behind it, without its reads being tracked. */
   peek<R>(root: T, work: (root: T) => R): R;
-  /** For a framework that tells of one change only: the next must be told again. */
-  rearm?(root: T): void;
-  /** Changes to this part must be told, though it has left the draft. */
-  goOnObserving?(part: object): void;
+  /** For a framework that must be asked: changes to these new parts must be told too, also once they have left the draft. */
+  watch?(parts: object[]): void;
   /** The key has changed. The draft has a new root only if `isReplaced`. */
   onShown(isReplaced: boolean): void;
 }
@@ -80,19 +71,19 @@ export function createDraft<T>(
     const isEdit = latest?.isPure && !latest.overwrites;
     return isOfPart || isEdit ? undefined : latest?.id;
   };
+  const takeSnapshot = createSnapshots(observer.rawOf);
   const successors = createSuccessors();
   const material: Material = {
     copy: (value) => observer.observe(deepCopy(value, { made: (part) => makers.set(part, place) })),
     ownerOf: (part) => ownerIn(place, makers.get(observer.sourceOf(part))),
-    onReplaced(part, successor) {
-      successors.add(part, successor);
-      observer.goOnObserving?.(part);
-    },
+    onReplaced: successors.add,
   };
 
   let root: T;
   /** The root as it was when it last agreed with the key. */
-  let agreed = deepCopy(first);
+  let agreed: Snapshot<T>;
+  /** The key's own value, while that is known to be equal to a snapshot. */
+  let twin: { value: T; of: T } | undefined;
   let overwrite = overwriteOf();
   let placeholder: Placeholder = isPlaceholder ? [first] : undefined;
   let isTouched = false;
@@ -102,41 +93,60 @@ export function createDraft<T>(
   function take(next: T) {
     const isReplaced = !Object.is(next, root);
     root = next;
-    observer.rearm?.(root);
     observer.onShown(isReplaced);
   }
 
+  /** Takes the root as it is now for what is agreed. Returns whether it holds a part of an overlapping draft. */
+  function agree(next = root): boolean {
+    const added: object[] = [];
+    let hasOverlap = false;
+    agreed = observer.peek(next, (plain) =>
+      takeSnapshot(plain, (part, isNew) => {
+        if (isNew) added.push(part);
+        hasOverlap ||= material.ownerOf(part) === "an overlapping draft";
+      }),
+    );
+    observer.watch?.(added);
+    return hasOverlap;
+  }
+
   function align(value: T, replaces: boolean) {
-    agreed = deepCopy(value);
     isAligning = true;
     try {
-      take(observer.peek(root, () => alignDraft(root, value, material, replaces)));
+      const next = observer.peek(root, () => alignDraft(root, value, material, replaces));
+      agree(next);
+      pairWith(value);
+      take(next);
     } finally {
       isAligning = false;
     }
   }
 
-  /** Takes the root as it is now for what is agreed. Parts of an overlapping draft give way to copies. */
-  function takeStock(): { hasInstances: boolean } {
-    const found = { hasInstances: false, hasOverlap: false };
-    agreed = observer.peek(root, (plain) => {
-      successors.passOnEdits();
-      return deepCopy(plain, {
-        made: (_, part) => (found.hasOverlap ||= material.ownerOf(part) === "an overlapping draft"),
-        shared: () => (found.hasInstances = true),
-      });
-    });
-    if (found.hasOverlap) align(agreed, false);
+  /** Agrees on the root as the app has left it. Parts of an overlapping draft give way to copies. */
+  function takeStock() {
+    observer.peek(root, successors.passOnEdits);
+    if (agree()) align(agreed.value, false);
     isTouched = false;
-    observer.rearm?.(root);
-    return found;
   }
 
   function save() {
-    const [before, wasTouched] = [agreed, isTouched];
+    const [{ value: before, isTree: wasTree }, wasTouched] = [agreed, isTouched];
+    takeStock();
+    const { value: after, isTree, hasInstances } = agreed;
     // What has changed inside an instance of a class cannot be told, let alone merged.
-    if (takeStock().hasInstances && wasTouched) overwriteWith(agreed);
-    else if (!equal(before, agreed)) madeFrom(placeholder, () => applyEdit(stored, before, agreed));
+    if (hasInstances && wasTouched) return overwriteWith(after);
+    if (equal(before, after)) return;
+    const shortcut = (current: T, start: T) => {
+      if (!wasTree || !isTree || !twin || twin.value !== current || twin.of !== start) return undefined;
+      twin = { value: carryOver(start, after, current), of: after };
+      return twin.value;
+    };
+    madeFrom(placeholder, () => stored.update(editing(cell, { before, after }, shortcut)));
+  }
+
+  /** A key that is changed in place gets a new identity. A field's part may keep its own, and so cannot be trusted. */
+  function pairWith(value: T) {
+    twin = cell && !place.path.length ? { value, of: agreed.value } : undefined;
   }
 
   function overwriteWith(value: T) {
@@ -160,7 +170,7 @@ export function createDraft<T>(
       saveDrafts(cell);
       take(observer.observe(next));
       takeStock();
-      overwriteWith(agreed);
+      overwriteWith(agreed.value);
     },
     touch() {
       isTouched ||= !isAligning;
@@ -180,11 +190,15 @@ export function createDraft<T>(
       // Whoever holds the draft now has the stored value.
       if (cell?.base && isObject(root)) handOut(cell);
       // Mostly this is the echo of the draft's own change.
-      if (equal(wanted, agreed)) observer.onShown(false);
-      else align(wanted, replaces);
+      const isTwin = twin?.value === wanted && twin?.of === agreed.value;
+      const isEcho = isTwin || equal(wanted, agreed.value);
+      if (!isEcho) return align(wanted, replaces);
+      pairWith(wanted);
+      observer.onShown(false);
     },
   };
   root = material.copy(first);
-  observer.rearm?.(root);
+  agree();
+  pairWith(first);
   return draft;
 }

@@ -86,13 +86,14 @@ function createField(root: Stored<unknown>, path: string[]): Stored<unknown> {
 
   const update = (updater: Updater<unknown>) => {
     const placeholder = takePlaceholder();
-    const { isPure, overwrites } = updater["~traits"] ?? {};
+    const traits = updater["~traits"] ?? {};
+    const { isPure, overwrites } = traits;
     const anchors = anchorsIn(peek(root));
     // The default lacks the stored rows, but that does not make `undefined` their way to say "nothing".
     const change = isPure ? updater : keepingEdits(updater, () => path.some(isIndex) || fallback());
     const lifted = atAnchors(anchors, change);
     lifted["~traits"] = {
-      isPure,
+      ...traits,
       path: dotted,
       overwrites: overwrites && ((a, b) => overwrites(partAt(anchors, a), partAt(anchors, b))),
     };
