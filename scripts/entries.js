@@ -21,6 +21,7 @@ const sources = [
   "src/bindings/server/index.ts",
   "src/features/objects/index.ts",
   "src/features/collection/index.ts",
+  "src/features/offline/index.ts",
   "src/tools/devtools/index.ts",
   "src/tools/testing/index.ts",
   "src/adapters/zustand/index.ts",

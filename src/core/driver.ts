@@ -82,6 +82,11 @@ export interface Driver {
   readonly inert?: boolean;
   /** Not public. The page's other code may change the medium, of which `watch` does not tell. */
   readonly "~exposed"?: boolean;
+  /**
+   * Not public. Each store hands itself to a driver that rebases writes later on. There it finds a write's operations
+   * and its key's format. What this returns is called when the store is closed.
+   */
+  "~join"?(store: object): (() => void) | undefined;
   /** Not public. No call hangs for ever, so a read that is late is reported and still waited for, as a write is. */
   readonly "~timesOut"?: true;
 }

@@ -99,7 +99,7 @@ export function update<T>(cell: Cell<T>, given: Updater<T>): void {
   // An edit of a copy is merged into the value at once, and the copy may be out of date.
   const isLoud = traits && (placeholder || !cell.spec.driver.local);
   const onConflict = isLoud ? (path: string, lost?: unknown) => noteConflict(cell, path, lost) : undefined;
-  const write: Partial<Operation<T>> = { ...traits, updater, isFromDefault };
+  const write: Partial<Operation<T>> = { ...traits, updater, given, isFromDefault };
   try {
     const after = updater(before, { isFromDefault, onConflict });
     if (!traits?.isPure) [write.before, write.edits] = [before, view.identity?.takeEdits()];

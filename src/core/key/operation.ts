@@ -49,6 +49,8 @@ export interface Operation<T> extends Traits<T> {
   readonly id: number;
   /** Without one, the operation replaces the value with `after`. */
   readonly updater?: Updater<T>;
+  /** That updater as it was given, without what the key does around each run. */
+  readonly given?: Updater<T>;
   /** The value that its author saw, and the value that it made. A rebase renews them. */
   before?: T;
   after?: T;

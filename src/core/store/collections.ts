@@ -1,5 +1,6 @@
 import type { Awaitable } from "../driver.js";
 import type { Format } from "../format/format.js";
+import type { Cell } from "../key/inside.js";
 
 /** A collection that is open in this page, as its store and the tools see it. */
 export interface CollectionHandle {
@@ -7,6 +8,8 @@ export interface CollectionHandle {
   readonly options: { ttl?: number };
   /** The format of the row that is stored under that name. */
   formatOf(row: string): Format<unknown>;
+  /** The cell of that row, if it has one or `mustExist`. */
+  cellOf(row: string, mustExist?: boolean): Cell<unknown> | undefined;
   /** The rows whose writes have failed, by name. The value of a removal is `undefined`. */
   unsaved(): Map<string, { value: unknown; expires: number | undefined; added: number }>;
   /** Waits for the writes and reads under way, and tries no failed write again. Never rejects. */

@@ -122,7 +122,7 @@ export function openStore(namespace: string, given: Driver, onError?: StoreOptio
     return allEnded(flushes);
   }
 
-  return {
+  const store: StoreInside = {
     namespace,
     root,
     connection,
@@ -146,4 +146,6 @@ export function openStore(namespace: string, given: Driver, onError?: StoreOptio
     flush: flushAll,
     close: () => flushAll().finally(connection.close),
   };
+  connection.whileOpen(() => [given["~join"]?.(store)]);
+  return store;
 }

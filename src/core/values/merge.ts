@@ -11,6 +11,8 @@ export interface Rebasing {
   readonly isFromDefault?: boolean;
   /** The value is the whole state of an app, which is no row even if it has an `id`. */
   readonly isState?: boolean;
+  /** It was a function that can no longer be run. If both sides made a leaf the same, each may have added to it. */
+  readonly mayCount?: boolean;
   /** The value that it made when it last ran, if that was a change. */
   readonly made?: unknown;
   /** Hears of each conflict. `lost` is our value, if that has lost. Unset where conflicts are settled quietly. */
@@ -21,13 +23,13 @@ const areOthers = (a: unknown, b: unknown) => a !== undefined && b !== undefined
 
 /** `current`, with the edit that turned `before` into `after`. It changes none of them, and may hold their parts. */
 export function merge<T>(before: T, after: T, current: T, rebasing: Rebasing = {}): T {
-  const { isFromDefault, isState, onConflict } = rebasing;
+  const { isFromDefault, isState, mayCount, onConflict } = rebasing;
   /** The parts of `after` that are being merged, so that a cycle ends. */
   const open = new Set<unknown>();
 
   /** Our part takes the place of theirs. That is a conflict if it destroys a change of theirs. */
   function overwrite(earlier: unknown, ours: unknown, theirs: unknown, path: string) {
-    if (onConflict && !equal(earlier, theirs, inAnyOrder) && !equal(ours, theirs, inAnyOrder))
+    if (onConflict && !equal(earlier, theirs, inAnyOrder) && (mayCount || !equal(ours, theirs, inAnyOrder)))
       onConflict(path);
     return ours;
   }

@@ -43,7 +43,11 @@ function openDatabase(name: string, version?: number, retries = 5): Promise<IDBD
 }
 
 /** `onChange` hears that the contents may have changed unseen: the database closed, or opened after its deadline. */
-export function connect(name: string, onChange: () => void): Connection {
+export function connect(
+  name: string,
+  onChange: () => void,
+  durability?: IDBTransactionDurability,
+): Connection {
   let current: IDBDatabase | undefined;
   let opening: Promise<IDBDatabase> | undefined;
   /** What starts each transaction that is under way anew, with its database. */
@@ -93,7 +97,7 @@ export function connect(name: string, onChange: () => void): Connection {
     let database = current;
     let begun: IDBTransaction | undefined;
     try {
-      begun = database?.transaction(STORE, mode);
+      begun = database?.transaction(STORE, mode, { durability });
     } catch {
       // It has closed without an event.
       current = undefined;
@@ -101,7 +105,7 @@ export function connect(name: string, onChange: () => void): Connection {
     if (!database || !begun) {
       opening ??= open();
       database = await opening;
-      begun = database.transaction(STORE, mode);
+      begun = database.transaction(STORE, mode, { durability });
     }
     let restart = () => {};
     try {

@@ -44,8 +44,13 @@ function together<Call, Answer>(
 /** IndexedDB: asynchronous, roomy, and shared by the origin's tabs. */
 export function indexedDbDriver({ name = "holdfast" }: IndexedDbOptions = {}): Driver {
   if (typeof name !== "string" || !name) throw new TypeError("Holdfast needs a name for the database");
+  return openIndexedDb(name);
+}
+
+/** Only a `durability` of "strict" promises that a committed write is on the disk. */
+export function openIndexedDb(name: string, durability?: IDBTransactionDurability): Driver {
   const news = createNews(`holdfast:indexeddb:${name}`);
-  const connection = connect(name, () => news.tell(null));
+  const connection = connect(name, () => news.tell(null), durability);
 
   const lane: Lane = {};
 

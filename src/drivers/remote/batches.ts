@@ -12,10 +12,10 @@ export async function endOfMoment(): Promise<void> {
 const MAX_UNDER_WAY = 3;
 
 /** Half of what the protocol allows, since a read may add a clear marker for each key. */
-const MAX_CALLS = 500;
+export const MAX_CALLS = 500;
 
 /** Even at six bytes each, as JSON may write them, these fit in a request. One call alone may have more. */
-const MAX_CHARACTERS = 400_000;
+export const MAX_CHARACTERS = 400_000;
 
 interface Waiting<Call, Result> {
   call: Call;

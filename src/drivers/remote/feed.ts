@@ -21,8 +21,10 @@ export interface Feed {
 }
 
 interface Checks {
-  /** Checks at growing intervals until the server answers. */
-  recover(): void;
+  run(): void;
+  /** If the server was the cause, checks at growing intervals until it answers. */
+  onFailure(error: unknown): void;
+  isRecovering(): boolean;
   stop(): void;
 }
 
@@ -36,14 +38,14 @@ function inBackground(task: () => void, delay: number): Timer {
 }
 
 /** Calls `check` whenever that is due, one at a time. */
-function startChecks(check: () => Promise<void>, poll: number | undefined): Checks {
+export function startChecks(check: () => Promise<void>, poll: number | undefined): Checks {
   let polling: Timer;
   let recovery: Timer;
   let recoveries = { count: 0, last: 0 };
   let state: "idle" | "asking" | "asking again" | "stopped" = "idle";
 
-  function recover() {
-    if (recovery || state === "stopped") return;
+  function onFailure(error: unknown) {
+    if (!(error instanceof PassingError) || recovery || state === "stopped") return;
     // A server may answer checks and still fail writes, so only a quiet spell shortens the interval.
     const count = performance.now() - recoveries.last > 2 * LONGEST_INTERVAL ? 0 : recoveries.count;
     recoveries = { count: count + 1, last: performance.now() };
@@ -60,9 +62,7 @@ function startChecks(check: () => Promise<void>, poll: number | undefined): Chec
     if (state !== "idle") return;
     state = "asking";
     // A check that fails changes no key's status.
-    check()
-      .catch((error) => error instanceof PassingError && recover())
-      .then(afterCheck);
+    check().catch(onFailure).then(afterCheck);
   }
 
   function afterCheck() {
@@ -84,7 +84,9 @@ function startChecks(check: () => Promise<void>, poll: number | undefined): Chec
   planPoll();
   const stopListening = onReturn(run);
   return {
-    recover,
+    run,
+    onFailure,
+    isRecovering: () => !!recovery,
     stop() {
       state = "stopped";
       stopListening();
@@ -129,11 +131,11 @@ export function createFeed(
   function startWatching(): Checks {
     const line = link.open();
     const stopNews = news.watch(notify);
-    const { recover, stop } = startChecks(() => check(line), poll);
+    const checks = startChecks(() => check(line), poll);
     return {
-      recover,
+      ...checks,
       stop() {
-        stop();
+        checks.stop();
         stopNews();
         line.close();
       },
@@ -162,7 +164,7 @@ export function createFeed(
     noteFailure(error) {
       const isPassing = error instanceof PassingError;
       hasFailed ||= isPassing || (error instanceof StorageError && error.code === "UNAVAILABLE");
-      if (isPassing) watching?.recover();
+      watching?.onFailure(error);
     },
   };
 }

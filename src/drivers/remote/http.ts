@@ -15,7 +15,7 @@ export interface HttpOptions extends Endpoint {
 /** A longer interval overflows a timer, which then fires without pause. */
 const LONGEST_POLL = 2 ** 31 - 1;
 
-function checkOptions({ url, user, poll }: Partial<HttpOptions> = {}) {
+export function checkOptions({ url, user, poll }: Partial<HttpOptions> = {}): void {
   if (!(url instanceof URL || (typeof url === "string" && url)) || `${url}`.includes("#"))
     throw new TypeError("Holdfast needs the url of the handler, with no #fragment");
   if (user !== undefined && !(typeof user === "string" && user))

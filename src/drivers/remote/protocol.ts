@@ -78,5 +78,39 @@ export interface Changes {
   swept?: number;
 }
 
+/** Begins the name of a writer that is a device, which may be away for weeks. Pages never push it out of the server's mind. */
+export const DEVICE_PREFIX = "device-";
+
+export interface Standing {
+  clock: number;
+  /** The writer's latest turn, or 0. */
+  turn: number;
+}
+
+/** A device's entries, in short. */
+export interface Comparison {
+  /** From `sumsOf`. */
+  sums: number[];
+  /** The device has the texts up to this version. */
+  since: number;
+  /** The last version of the page before, or 0. */
+  after: number;
+}
+
+/** The entries of the buckets that differ, by version. Those up to `since` come without their text. */
+export interface Differences extends Page {
+  differing: number[];
+}
+
+/** Keeps each sum a safe integer. */
+export const SUM_MODULUS = 2_147_483_647;
+
+/** No version is used twice, so two sides whose versions add up alike in a bucket hold the same entries there. */
+export function sumsOf(versions: Iterable<number>, buckets: number): number[] {
+  const sums: number[] = Array(buckets).fill(0);
+  for (const version of versions) (sums[version % buckets] as number) += version % SUM_MODULUS;
+  return sums;
+}
+
 /** The version in an `ETag` or `If-Match` header. A weak tag has none. */
 export const versionIn = (tag: string | null): string | undefined => tag?.match(/^"([!#-~]+)"$/)?.[1];

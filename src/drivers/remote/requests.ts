@@ -2,11 +2,14 @@
 import { type Answer, isOurs, type Line, notOurs } from "./link.js";
 import {
   type Changes,
+  type Comparison,
+  type Differences,
   type Entries,
   type Entry,
   MAX_BATCH_BYTES,
   type Outcome,
   type Page,
+  type Standing,
   type Turn,
   versionIn,
   type Write,
@@ -85,6 +88,23 @@ export async function askChanges(send: Send, since: number): Promise<Changes> {
     kept: numberOrNothing(kept),
     swept: numberOrNothing(swept),
   };
+}
+
+export async function askStanding(send: Send, writer: string): Promise<Standing> {
+  const answer = await send({ method: "GET", query: { standing: quoted(writer) } });
+  const { turn } = answer.fields;
+  if (typeof turn !== "number") throw malformed(answer);
+  return { clock: clockIn(answer), turn };
+}
+
+export async function askDifferences(send: Send, comparison: Comparison): Promise<Differences> {
+  const answer = await send({ method: "POST", query: { compare: "" }, body: JSON.stringify(comparison) });
+  const found = entriesIn(answer);
+  const { more, differing } = answer.fields;
+  const hasMovedOn = Number(found.entries.at(-1)?.version) > comparison.after;
+  if (typeof more !== "boolean" || !Array.isArray(differing) || (more && !hasMovedOn))
+    throw malformed(answer);
+  return { ...found, more, differing };
 }
 
 const queryOf = ({ writer, number }: Turn) => ({ writer: quoted(writer), turn: `${number}` });

@@ -30,7 +30,7 @@ interface Unanswered {
 }
 
 /** Their waits add up to about six seconds. */
-const MAX_CONFLICTS = 20;
+export const MAX_CONFLICTS = 20;
 
 const DAY = 86_400_000;
 
@@ -41,7 +41,7 @@ function expiryIn(text: string): number | undefined {
 }
 
 /** A length of time, so that the device's clock and the server's need not agree. */
-function ttlOf(text: string | null, given?: number): number | undefined {
+export function ttlOf(text: string | null, given?: number): number | undefined {
   const expires = text === null ? undefined : (given ?? expiryIn(text));
   if (expires === undefined) return undefined;
   const left = Math.ceil(expires - Date.now());

@@ -19,6 +19,8 @@ export function createHandle<Row>(
     name,
     options: kind.options,
     formatOf: (row) => new RowSpec(kind, row),
+    cellOf: (row, mustExist) =>
+      (mustExist ? rows.cell(row) : rows.findCell(row)) as Cell<unknown> | undefined,
     unsaved() {
       const failed = [...hub.unsaved].flatMap(
         ({ spec, view, expires, isAhead, failure, base, hasPendingSet }) => {

@@ -35,7 +35,7 @@ export function createSite(storage, options = {}) {
   const signedIn = (id) => ({ "x-user": encodeURIComponent(JSON.stringify(id)) });
 
   /** Drivers with the same `name` are tabs of one browser. Others hear nothing of each other. */
-  function device({ name = crypto.randomUUID(), ...driverOptions }: any = {}) {
+  function device({ name = crypto.randomUUID(), makeDriver = httpDriver, ...driverOptions }: any = {}) {
     const self = {
       user: user as unknown,
       /** Stands between the driver and the handler. */
@@ -43,7 +43,7 @@ export function createSite(storage, options = {}) {
       requests: [] as string[],
       errors: [] as any[],
     };
-    const driver = httpDriver({
+    const driver = makeDriver({
       url: `${URL_OF_HANDLER}?device=${name}`,
       headers: async () => signedIn(self.user),
       // jsdom's signals do not suit Node's requests.

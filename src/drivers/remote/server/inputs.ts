@@ -1,5 +1,5 @@
 // From what a request says to values of known types. Anything else is refused.
-import { MAX_BATCH, type Turn, versionIn, type Write } from "../protocol.js";
+import { type Comparison, MAX_BATCH, type Turn, versionIn, type Write } from "../protocol.js";
 import { Refusal } from "./reply.js";
 
 export function asText(value: unknown, what: string): string {
@@ -49,12 +49,29 @@ export function asWrite(value: unknown): Write {
   };
 }
 
-export function turnIn(query: URLSearchParams): Turn | undefined {
-  if (!query.has("writer")) return undefined;
-  const writer = asText(parameter(query, "writer"), "writer");
+const MAX_BUCKETS = 4096;
+
+export function asComparison(value: unknown): Comparison {
+  const { sums, since, after }: Record<string, unknown> = Object(value);
+  if (!Array.isArray(sums) || !sums.length || sums.length > MAX_BUCKETS)
+    throw new Refusal(400, `sums must be a list of 1 to ${MAX_BUCKETS}`);
+  return {
+    sums: sums.map((sum) => asCount(sum, "A sum")),
+    since: asCount(since, "since"),
+    after: asCount(after, "after"),
+  };
+}
+
+export function asWriter(value: unknown): string {
+  const writer = asText(value, "writer");
   if (!/^[\w-]{1,64}$/.test(writer))
     throw new Refusal(400, "writer must be 1 to 64 letters, digits or dashes");
-  return { writer, number: asCount(parameter(query, "turn"), "turn") };
+  return writer;
+}
+
+export function turnIn(query: URLSearchParams): Turn | undefined {
+  if (!query.has("writer")) return undefined;
+  return { writer: asWriter(parameter(query, "writer")), number: asCount(parameter(query, "turn"), "turn") };
 }
 
 /** The version that a write is to replace, or `null` if there is to be none. */

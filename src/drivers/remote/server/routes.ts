@@ -5,15 +5,18 @@ import {
   isMarker,
   MAX_BATCH_BYTES,
   type Outcome,
+  type Page,
   type Write,
 } from "../protocol.js";
 import type { WithBody } from "./body.js";
 import {
+  asComparison,
   asCount,
   asKeys,
   asText,
   asTtl,
   asWrite,
+  asWriter,
   batchIn,
   conditionIn,
   parameter,
@@ -55,6 +58,11 @@ function thatFit(entries: Entry[]): Entry[] {
   return overflowing < 0 ? entries : entries.slice(0, overflowing);
 }
 
+function pageThatFits(page: Page): Page {
+  const entries = thatFit(page.entries);
+  return { ...page, entries, more: page.more || entries.length < page.entries.length };
+}
+
 async function readKeys({ user, storage }: Call, keys: string[]): Promise<Entries> {
   const found = await storage.read(user, [...new Set(keys)]);
   return { ...found, entries: thatFit(found.entries) };
@@ -70,8 +78,7 @@ async function list({ query, user, storage }: Call, what: "keys" | "entries"): P
   const prefix = asText(parameter(query, what), what);
   const after = query.has("after") ? asText(parameter(query, "after"), "after") : null;
   const page = await storage.list(user, { prefix, after, keysOnly: what === "keys" });
-  const entries = thatFit(page.entries);
-  return { status: 200, body: { ...page, entries, more: page.more || entries.length < page.entries.length } };
+  return { status: 200, body: pageThatFits(page) };
 }
 
 async function changes({ query, user, storage }: Call): Promise<Reply> {
@@ -79,6 +86,16 @@ async function changes({ query, user, storage }: Call): Promise<Reply> {
   const body = await storage.changes(user, since);
   return body.clock === since ? { status: 204 } : { status: 200, body };
 }
+
+async function standing({ query, user, storage }: Call): Promise<Reply> {
+  return { status: 200, body: await storage.standing(user, asWriter(parameter(query, "standing"))) };
+}
+
+const compare = ({ user, storage, withBody }: Call): Promise<Reply> =>
+  withBody(MAX_BATCH_BYTES, async (body) => ({
+    status: 200,
+    body: pageThatFits(await storage.compare(user, asComparison(body))),
+  }));
 
 /** A request that arrives too late has no results. */
 function outcomeOf(result: Result | undefined, { userEntries, userBytes }: Limits): Outcome {
@@ -156,6 +173,8 @@ const ROUTES: [method: string, parameter: string, serve: (call: Call) => Promise
   ["GET", "entries", (call) => list(call, "entries")],
   ["GET", "keys", (call) => list(call, "keys")],
   ["GET", "since", changes],
+  ["GET", "standing", standing],
+  ["POST", "compare", compare],
   ["PUT", "key", writeOne],
   ["DELETE", "key", writeOne],
   ["POST", "write", write],

@@ -1,4 +1,4 @@
-import type { Changes, Entries, Page, Turn, Write } from "../protocol.js";
+import type { Changes, Comparison, Differences, Entries, Page, Standing, Turn, Write } from "../protocol.js";
 import type { Limits } from "./limits.js";
 
 /** The most bytes of entries in one answer, unless its first has more. */
@@ -20,6 +20,8 @@ export interface HandlerStorage {
   read(user: string, keys: string[]): Promise<Entries>;
   list(user: string, range: Range): Promise<Page>;
   changes(user: string, since: number): Promise<Changes>;
+  standing(user: string, writer: string): Promise<Standing>;
+  compare(user: string, comparison: Comparison): Promise<Differences>;
   /**
    * Each write stands or falls alone. A `turn` that has been taken changes nothing: it gives the results that it
    * gave then, or none once its writer has taken another.

@@ -2,7 +2,17 @@ import { inBatches } from "../../batches.js";
 import type { Entries } from "../../protocol.js";
 import type { HandlerStorage, Result } from "../storage.js";
 import { fromColumn, toColumn } from "./escape.js";
-import { CHANGES, CLOCK, LIST, MAX_CHANGES, READ, WRITE } from "./statements.js";
+import {
+  CHANGES,
+  CLOCK,
+  COMPARE,
+  KEEP_DEVICES,
+  LIST,
+  MAX_CHANGES,
+  READ,
+  STANDING,
+  WRITE,
+} from "./statements.js";
 import { type Database, type Query, withUpkeep } from "./upkeep.js";
 
 export type { Database };
@@ -100,6 +110,7 @@ export function postgres(db: Database): HandlerStorage {
       turn: turn?.number,
       keys: keys.length ? keys.map(toColumn) : undefined,
     });
+    if (turn?.number === 1) await query(KEEP_DEVICES, [toColumn(user)]);
     const { results, found } = await runWrite({ user, json });
     return { results: resultsIn(results), found: found ? entriesIn(JSON.parse(found)) : undefined };
   };
@@ -125,6 +136,24 @@ export function postgres(db: Database): HandlerStorage {
         row.key === null ? [] : { key: fromColumn(row.key), version: row.version },
       );
       return { clock: clockIn(rows), changed: isComplete ? changed : null, kept, swept };
+    },
+
+    async standing(user, writer) {
+      const rows = await query<{ clock: string; turn: string | null }>(STANDING, [toColumn(user), writer]);
+      return { clock: clockIn(rows), turn: Number(rows[0]?.turn ?? 0) };
+    },
+
+    async compare(user, { sums, since, after }) {
+      const params = [toColumn(user), JSON.stringify(sums), sums.length, `${since}`, `${after}`];
+      const rows = await query<EntryRow & { more: boolean | null; differing: string | null }>(
+        COMPARE,
+        params,
+      );
+      return {
+        ...withRemoved(rows),
+        more: !!rows.at(-1)?.more,
+        differing: JSON.parse(rows[0]?.differing ?? "[]"),
+      };
     },
 
     write: async (user, writes, limits, turn) => (await writeAndRead(user, writes, limits, turn, [])).results,

@@ -1,5 +1,6 @@
 // All that is asked of the database. Numbers come back as text, since clients differ in how they parse a bigint.
 // Whatever is new stands here and not in a function, so that a server role which may create nothing can run it.
+import { DEVICE_PREFIX, SUM_MODULUS } from "../../protocol.js";
 import { ANSWER_BYTES } from "../storage.js";
 
 export const PAGE_ENTRIES = 2500;
@@ -42,6 +43,41 @@ SELECT clock::text, swept::text, key, version::text,
 FROM holdfast_users LEFT JOIN (
   SELECT key, version FROM holdfast_entries WHERE user_id = $1 AND version > $2::text::bigint LIMIT ${MAX_CHANGES + 1}
 ) AS changed ON true WHERE user_id = $1`;
+
+/** The user, and a writer. */
+export const STANDING = `
+SELECT clock::text, (SELECT turn::text FROM holdfast_writers WHERE user_id = $1 AND writer = $2) AS turn
+FROM holdfast_users WHERE user_id = $1`;
+
+/** The user, a JSON list of sums, their number, `since` and `after`. It gives at least a clock. The first row has the buckets. */
+export const COMPARE = `
+WITH live AS (
+  SELECT key, version, bytes, version % $3::integer AS bucket FROM holdfast_entries
+  WHERE user_id = $1 AND text IS NOT NULL AND (expires IS NULL OR expires > now())
+), differing AS (
+  SELECT place - 1 AS bucket FROM json_array_elements_text($2::text::json) WITH ORDINALITY AS theirs (total, place)
+  LEFT JOIN (SELECT bucket, sum(version % ${SUM_MODULUS}) AS total FROM live GROUP BY bucket) AS ours
+    ON ours.bucket = place - 1
+  WHERE coalesce(ours.total, 0) <> theirs.total::numeric
+), found AS (
+  SELECT *, sum(bytes) OVER by_version AS total, row_number() OVER by_version AS place,
+    lead(key) OVER by_version IS NOT NULL AS more
+  FROM (
+    SELECT key, version, CASE WHEN version > $4::text::bigint THEN bytes ELSE octet_length(key) END AS bytes FROM live
+    WHERE version > $5::text::bigint AND bucket IN (SELECT bucket FROM differing)
+    ORDER BY version LIMIT ${PAGE_ENTRIES + 1}
+  ) AS candidates WINDOW by_version AS (ORDER BY version)
+)
+SELECT clock, removed, key, found.version::text, more,
+  (SELECT text FROM holdfast_entries WHERE user_id = $1 AND key = found.key AND found.version > $4::text::bigint) AS text,
+  CASE WHEN coalesce(place, 1) = 1 THEN (SELECT json_agg(bucket)::text FROM differing) END AS differing
+FROM (SELECT max(clock)::text AS clock, max(swept)::text AS removed FROM holdfast_users WHERE user_id = $1) AS account
+LEFT JOIN found ON (total <= ${ANSWER_BYTES} OR place = 1) AND place <= ${PAGE_ENTRIES} ORDER BY place`;
+
+/** The user. A new writer pushes out the one that has been idle for longest, so devices are dated ahead of all pages. */
+export const KEEP_DEVICES = `
+UPDATE holdfast_writers SET taken = taken + interval '100 years'
+WHERE user_id = $1 AND starts_with(writer, '${DEVICE_PREFIX}') AND taken <= now()`;
 
 /** Hundreds of calls may share a statement, so each reads little. */
 const SMALL_BYTES = 16_000;

@@ -1,0 +1,444 @@
+// Devices and their pages in one process, against real PostgreSQL. Real browsers are in test/browser/offline.test.ts.
+import { field } from "holdfast/objects";
+import { mutation, offlineDriver } from "holdfast/offline";
+import { postgres } from "holdfast/remote/server";
+import { s, versions } from "holdfast/schema";
+import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { deviceOn } from "../../../test/support/remote/devices.js";
+import { poolOn, startPostgres } from "../../../test/support/remote/postgres-server.js";
+import { createSite, inVisiblePage, isWrite } from "../../../test/support/remote/site.js";
+
+let server;
+let url;
+let pool;
+beforeAll(async () => {
+  server = await startPostgres();
+  url = await server.createDatabase();
+  pool = poolOn(url);
+}, 120_000);
+afterAll(async () => {
+  await pool.end();
+  await server.close();
+});
+inVisiblePage();
+
+const newSite = (options?) => createSite(postgres(pool), options);
+const range = (length) => Array.from({ length }, (_, index) => index);
+
+/** Two devices that both have what `fill` stores, and have then gone offline. */
+async function apart(fill = (_device) => {}, options = {}) {
+  const site = newSite();
+  const first = await deviceOn(site, options);
+  fill(first);
+  await first.driver.sync();
+  const second = await deviceOn(site, options);
+  for (const device of [first, second]) device.goOffline();
+  return { site, first, second, both: [first, second] };
+}
+
+async function meet(...devices) {
+  for (const device of [...devices, ...devices]) await device.reconnect();
+}
+
+/** Lets the tombstones' hour pass. A server sweeps when it starts. */
+async function sweep() {
+  await pool.query("UPDATE holdfast_entries SET expires = now() WHERE text IS NULL");
+  await postgres(pool).changes("anyone", 0);
+}
+
+describe("two devices that were offline", () => {
+  test.each([
+    ["with the pages that made the writes", false],
+    ["after a reload", true],
+  ])("keep each other's writes, and the later note, %s", async (_, reloads) => {
+    const { both } = await apart(({ rows, note }) => [rows.put({ id: 1, a: 0, b: 0 }), note.set("first")]);
+    for (const [index, device] of both.entries()) {
+      await device.reload();
+      device.list.update((list) => [...list, `item ${index}`]);
+      device.rows.update(1, (row) => ({ ...row, ["ab"[index]]: 1 }));
+      device.add(2);
+      device.note.set(`note ${index}`);
+      await device.store.flush();
+      if (reloads) await device.reload();
+      await expect
+        .poll(() => device.driver.progress.get())
+        .toMatchObject({ pending: 4, error: { code: "UNAVAILABLE" } });
+    }
+    await meet(...both);
+    for (const { list, rows, count, note, driver, losers } of both) {
+      expect([
+        list.get(),
+        rows.get(),
+        count.get(),
+        note.get(),
+        await losers(),
+        driver.progress.get(),
+      ]).toEqual([["item 0", "item 1"], [{ id: 1, a: 1, b: 1 }], 4, "note 1", ["note 0"], { pending: 0 }]);
+    }
+    expect([both[0].codes(), both[1].errors]).toMatchObject([[], [{ code: "CONFLICT", key: "note" }]]);
+  });
+
+  test("count an updater that the page still has, and report one that it has not", async () => {
+    const { first, second, both } = await apart();
+    const countOnBoth = () =>
+      Promise.all(both.map(({ count }) => [count.update((n) => n + 1), count.flush()][1]));
+    await countOnBoth();
+    await meet(first, second);
+    expect([first.count.get(), second.codes()]).toEqual([2, []]);
+
+    for (const device of both) device.goOffline();
+    await countOnBoth();
+    await second.reload();
+    await meet(first, second);
+    expect([first.count.get(), second.codes(), await first.losers()]).toEqual([3, ["CONFLICT"], [3]]);
+  });
+
+  test("keep mutations exact among edits of the same entry, also those of one task", async () => {
+    const define = (store) => {
+      const doc = store.key("doc", {
+        default: () => ({ id: crypto.randomUUID(), likes: 0, a: "", b: "", rows: [] }),
+      });
+      const addRow = (value, text) => void value.rows.push({ id: crypto.randomUUID(), text });
+      return {
+        doc,
+        like: mutation(doc, "like", (value) => void value.likes++),
+        addRow: mutation(doc, "addRow", addRow),
+      };
+    };
+    const { first, second, both } = await apart(undefined, { define });
+    for (const [index, device] of both.entries()) {
+      device.like();
+      field(device.doc, "ab"[index]).set("typed");
+      device.addRow(`row ${index}`);
+      await device.doc.flush();
+      device.like();
+      await device.reload();
+    }
+    const [{ id, rows }, theirs] = [first.doc.get(), second.doc.get().rows];
+    await meet(first, second);
+    expect([first.doc.get(), second.codes()]).toEqual([
+      { id, likes: 4, a: "typed", b: "typed", rows: [...rows, ...theirs] },
+      [],
+    ]);
+  });
+
+  test("replay a mutation that changed nothing where it was called", async () => {
+    const define = (store) => ({
+      cap: mutation(store.key("count", { default: 0 }), "cap", (n) => Math.min(n, 5)),
+    });
+    const { first, second } = await apart(({ add }) => add(1), { define });
+    first.add(9);
+    second.cap();
+    await meet(first, second);
+    expect(first.count.get()).toBe(5);
+  });
+
+  test.each([
+    ["a removal and then an edit", true],
+    ["an edit and then a removal", false],
+  ])("let the removal win, and keep the edit, after %s", async (_, removesFirst) => {
+    const { first, second } = await apart(({ rows }) => rows.put({ id: 1, text: "" }));
+    first.rows.remove(1);
+    second.rows.update(1, (row) => ({ ...row, text: "edited" }));
+    await (removesFirst ? meet(first, second) : meet(second, first));
+    expect([first.rows.get(), second.rows.get(), await first.losers()]).toEqual([
+      [],
+      [],
+      [{ id: 1, text: "edited" }],
+    ]);
+    expect([...first.errors, ...second.errors]).toMatchObject([{ code: "CONFLICT", key: "rows[1]" }]);
+  });
+
+  test("keep both rows that they have added under one id", async () => {
+    const { first, second } = await apart();
+    first.rows.put({ id: 1, a: "first" });
+    second.rows.put({ id: 1, b: "second" });
+    await meet(first, second);
+    expect([first.rows.get(), await first.losers()]).toEqual([
+      [{ id: 1, b: "second" }],
+      [{ id: 1, a: "first" }],
+    ]);
+  });
+
+  test("lose no queue to the other's clear", async () => {
+    const { first, second } = await apart(({ add, note }) => [add(5), note.set("old")]);
+    await first.store.clear();
+    second.add(2);
+    second.rows.put({ id: 1 });
+    await meet(first, second);
+    expect([first.count.get(), first.rows.get(), second.note.get()]).toEqual([2, [{ id: 1 }], ""]);
+  });
+
+  test("send a conflict's backup before its winner", async () => {
+    const { first, second } = await apart(({ note }) => note.set("old"));
+    first.note.set("first");
+    second.note.set("second");
+    await first.reconnect();
+    const written = [];
+    second.network = async (request, pass) => {
+      const { writes = [] } = isWrite(request) ? await request.clone().json() : {};
+      written.push(...writes.map(({ key }) => key));
+      return pass(request);
+    };
+    await second.store.flush();
+    await second.driver.sync();
+    expect(written.slice(-2)).toEqual(["app#backup-1:note", "app:note"]);
+  });
+});
+
+describe("a write counts once", () => {
+  test("when its answer is lost, the page reloads, and another device builds on it", async () => {
+    const { first, second } = await apart();
+    first.network = async (request, pass) => {
+      const response = await pass(request);
+      return isWrite(request) ? new Response(null, { status: 403 }) : response;
+    };
+    first.add(1);
+    await expect(first.driver.sync()).rejects.toThrow("UNAVAILABLE");
+    first.goOffline();
+    await first.reload();
+    first.add(10);
+    second.add(100);
+    await meet(second, first);
+    expect([first.count.get(), second.count.get(), first.codes()]).toEqual([111, 111, []]);
+  });
+
+  test("when three tabs of one device write and sync at once", async () => {
+    const site = newSite();
+    const tabs = await Promise.all(range(3).map(() => deviceOn(site, { name: site.user })));
+    const pages = [...tabs, await deviceOn(site)];
+    await Promise.all(
+      pages.map(async ({ add, count }) => {
+        for (const _ of range(10)) await [add(1), count.flush()][1];
+      }),
+    );
+    await meet(...pages);
+    expect([pages.map(({ count }) => count.get()), await site.stored()]).toEqual([[40, 40, 40, 40], 40]);
+  });
+
+  test("after a thousand pages have written since", async () => {
+    const { site, first } = await apart(({ add }) => add(1));
+    const pages = "SELECT $1, 'page' || n, 1, '{}', now() FROM generate_series(1, 1000) AS n";
+    const write = (writer) => site.ask("POST", `recall&writer="${writer}"&turn=1`, { json: {} });
+    await write("early");
+    await pool.query(`INSERT INTO holdfast_writers ${pages}`, [site.user]);
+    await write("late");
+    const { rows } = await pool.query("SELECT writer FROM holdfast_writers WHERE user_id = $1", [site.user]);
+    expect(
+      rows
+        .filter(({ writer }) => !writer.startsWith("page"))
+        .map(({ writer }) => writer.slice(0, 6))
+        .sort(),
+    ).toEqual(["device", "late"]);
+    await first.reconnect();
+    expect(first.codes()).toEqual([]);
+  });
+});
+
+describe("what cannot be sent", () => {
+  test("stays, is named, holds nothing else up, and can be discarded", async () => {
+    const site = newSite({ limits: { valueBytes: 500 } });
+    const { note, add, driver, reload } = await deviceOn(site);
+    note.set("small");
+    await driver.sync();
+    note.set("large".repeat(200));
+    add(1);
+    await expect(driver.sync()).rejects.toMatchObject({ code: "TOO_LARGE", key: "note" });
+    const page = await reload();
+    await expect.poll(() => page.driver.progress.get()).toMatchObject({ pending: 1, error: { key: "note" } });
+    expect([await site.stored(), page.note.get().length, page.note.status().state]).toEqual([
+      1,
+      1000,
+      "saved",
+    ]);
+    await page.driver.discard();
+    expect([page.note.get(), page.driver.progress.get()]).toEqual(["small", { pending: 0 }]);
+  });
+
+  test("waits for a page that has its mutation", async () => {
+    const define = (store) => ({
+      double: mutation(store.key("count", { default: 0 }), "double", (n) => 2 * n),
+    });
+    const { site, first, second } = await apart(({ add }) => add(1), { define });
+    first.add(2);
+    second.double();
+    second.note.set("goes on");
+    await first.reconnect();
+    await second.reload(() => ({}));
+    await expect(second.reconnect()).rejects.toThrow('no mutation named "double"');
+    expect([await site.stored("note"), second.driver.progress.get().pending]).toEqual(["goes on", 1]);
+    await second.reload();
+    await second.driver.sync();
+    expect(await site.stored()).toBe(6);
+  });
+});
+
+describe("a new release", () => {
+  const schema = s.object({ a: s.string(), b: s.string() });
+  const old = (store) => ({ doc: store.key("doc", { default: { a: "", b: "" }, schema }) });
+  const next = (store) => ({
+    doc: store.key("doc", {
+      default: { texts: { a: "", b: "" } },
+      schema: versions(schema).to(s.object({ texts: schema }), (texts) => ({ texts })),
+    }),
+  });
+
+  test("migrates and sends the writes of the old one, which waits for it", async () => {
+    const { site, first, second } = await apart(({ doc }) => doc.reset(), { define: old });
+    second.doc.set({ a: "", b: "old release" });
+    await first.reload(next);
+    field(first.doc, "texts.a").set("new release");
+    await first.reconnect();
+    await expect(second.reconnect()).rejects.toMatchObject({ code: "NEWER", key: "doc" });
+    await second.reload(next);
+    await second.driver.sync();
+    expect([await site.stored("doc"), second.codes()]).toEqual([
+      { texts: { a: "new release", b: "old release" } },
+      [],
+    ]);
+  });
+
+  test("queues nothing for a migration or an expiry alone", async () => {
+    const brief = (store) => ({ ...old(store), brief: store.key("brief", { default: 0, ttl: 60_000 }) });
+    const { first } = await apart(({ doc, brief }) => [doc.reset(), brief.set(1)], { define: brief });
+    vi.useFakeTimers({ now: Date.now() + 120_000, toFake: ["Date"] });
+    await first.reload((store) => ({ ...next(store), ...brief(store) })).finally(() => first.store.flush());
+    await first.reload(next);
+    vi.useRealTimers();
+    const texts = [await first.driver.get("app:doc"), await first.driver.get("app:brief")];
+    expect([texts, first.driver.progress.get().pending]).toEqual([
+      [expect.stringContaining("texts"), null],
+      0,
+    ]);
+  });
+});
+
+test("with no copy and no network, keys are unreadable, and writes are kept as made from a placeholder", async () => {
+  const { site } = await apart(({ list, note, add, rows }) => [
+    list.set(["stored"]),
+    note.set("stored"),
+    add(5),
+    rows.put({ id: 1 }),
+  ]);
+  const device = await deviceOn(site, { isOffline: true });
+  for (const each of [device.note, device.rows])
+    expect(each.status()).toMatchObject({ state: "unreadable", error: { code: "UNAVAILABLE" } });
+  device.list.update((list) => [...list, "added"]);
+  device.note.set("typed");
+  device.add(1);
+  device.rows.put({ id: 2 });
+  await device.store.flush().catch(() => {});
+  await device.store.close().catch(() => {});
+  await device.open();
+  expect([device.note.get(), device.note.status().state, device.rows.get()]).toEqual([
+    "typed",
+    "saved",
+    [{ id: 2 }],
+  ]);
+  await device.reconnect();
+  const { list, note, count, rows } = device;
+  expect([list.get(), note.get(), count.get(), rows.get(), await device.losers()]).toEqual([
+    ["stored", "added"],
+    "typed",
+    6,
+    [{ id: 1 }, { id: 2 }],
+    ["stored"],
+  ]);
+});
+
+describe("whose data it is", () => {
+  test("another user sees nothing of it, and gets nothing of it", async () => {
+    const { site, first } = await apart();
+    first.note.set("private");
+    await first.note.flush();
+    first.page.user = "another";
+    await expect(first.reconnect()).rejects.toThrow("Another user");
+    const other = site.device({ name: first.name, makeDriver: offlineDriver, user: "another" });
+    other.user = "another";
+    await other.driver.sync();
+    expect(await other.store.names()).toEqual([]);
+    await other.store.close();
+  });
+
+  test("forget() refuses while writes are unsent, and leaves the server's entries", async () => {
+    const { site, first } = await apart(({ note }) => note.set("sent"));
+    first.note.set("unsent");
+    await expect(first.driver.forget()).rejects.toThrow("unsent");
+    await first.store.close();
+    await first.driver.forget({ dropUnsent: true });
+    await first.open();
+    expect([first.note.get(), first.driver.progress.get().pending, await site.stored("note")]).toEqual([
+      "",
+      0,
+      "sent",
+    ]);
+  });
+
+  test("a closed store makes no request", async () => {
+    const { store, requests, note } = await deviceOn(newSite(), { poll: 5 });
+    note.set("last");
+    await store.close();
+    const count = requests.length;
+    window.dispatchEvent(new Event("focus"));
+    await new Promise((resolve) => setTimeout(resolve, 60));
+    expect(requests.length).toBe(count);
+  });
+});
+
+test("a load downloads what has changed, also once the tombstones have been swept", async () => {
+  const { first, second } = await apart(({ rows }) =>
+    rows.put(range(600).map((id) => ({ id, text: "x".repeat(50) }))),
+  );
+  first.rows.remove(7);
+  first.rows.update(8, (row) => ({ ...row, text: "changed" }));
+  await first.reconnect();
+  await sweep();
+  let bytes = 0;
+  second.network = async (request, pass) => {
+    const response = await pass(request);
+    bytes += (await response.clone().text()).length;
+    return response;
+  };
+  await second.reload();
+  await second.driver.sync();
+  expect(second.rows.get()).toEqual(first.rows.get());
+  expect(bytes).toBeLessThan(10_000);
+});
+
+test("after a restore, a device sends again what the server has lost, or reports it", async () => {
+  const { site, first } = await apart(({ rows, note }) => [
+    rows.put([{ id: 1 }, { id: 2 }]),
+    note.set("old"),
+  ]);
+  const restore = await server.backUp(url);
+  first.rows.remove(1);
+  first.rows.put([{ id: 2, text: "changed" }, { id: 3 }]);
+  first.note.set("lost");
+  await first.reconnect();
+  first.goOffline();
+  await restore();
+  const other = await deviceOn(site);
+  other.note.set("since the restore");
+  await meet(other, first);
+  expect([other.rows.get(), first.note.get(), await other.losers(), first.codes()]).toEqual([
+    [{ id: 2, text: "changed" }, { id: 3 }],
+    "since the restore",
+    ["lost"],
+    ["CONFLICT"],
+  ]);
+});
+
+test("without IndexedDB nothing claims to be saved", async () => {
+  vi.stubGlobal("indexedDB", undefined);
+  const { note, driver } = await deviceOn(newSite());
+  note.set("typed");
+  await expect(note.flush()).rejects.toThrow("no IndexedDB");
+  expect(note.status().state).toBe("unsaved");
+  await expect.poll(() => driver.progress.get().error?.message).toContain("no IndexedDB");
+});
+
+test("bad input is refused with its cause", async () => {
+  const { add } = await deviceOn(newSite());
+  expect(() => add(new Date())).toThrow("JSON would alter value[0] (Date)");
+  expect(() => offlineDriver({ url: "/api/state" })).toThrow("the user's id");
+});

@@ -1,0 +1,348 @@
+// To a key this is a local medium: IndexedDB, with a queue beside each entry that it writes. Syncing runs behind that.
+import { demand } from "../../core/demand.js";
+import { type Driver, type TextChange, type TransactAll, transfers } from "../../core/driver.js";
+import { callSafely, StorageError, toStorageError } from "../../core/errors.js";
+import type { Operation } from "../../core/key/inside.js";
+import type { StoreInside } from "../../core/store/store.js";
+import type { Readable } from "../../core/stored.js";
+import { openIndexedDb } from "../../drivers/indexeddb/indexeddb.js";
+import { startChecks } from "../../drivers/remote/feed.js";
+import { checkOptions, type HttpOptions } from "../../drivers/remote/http.js";
+import { createLink, type Line } from "../../drivers/remote/link.js";
+import { tagOf } from "../../drivers/remote/protocol.js";
+import { CLOSING, Copy, DEVICE, type Device, type Item, QUEUE, RECORD } from "./copy.js";
+import { callOf } from "./mutation.js";
+import { type Progress, Unsent } from "./progress.js";
+import { append, isGone, type Run, remember, runsOf, type Text } from "./queue.js";
+import { isShared, serverTextOf } from "./receive.js";
+import { Stores } from "./stores.js";
+import { Sync } from "./sync.js";
+
+export interface OfflineOptions extends HttpOptions {
+  /** The id that the handler's `authorize` gives. Each user has a copy of their own. */
+  user: string;
+}
+
+export interface OfflineDriver extends Driver {
+  /** Resolves when all that this device holds is sent, and all that the server holds is received. */
+  sync(): Promise<void>;
+  readonly progress: Readable<Progress>;
+  /** Drops the writes that `progress` tells cannot be sent. Their entries go back to what the server has. */
+  discard(): Promise<void>;
+  /** Deletes this device's copy, and leaves the server's. It refuses while writes are unsent, unless `dropUnsent`. */
+  forget(options?: { dropUnsent?: boolean }): Promise<void>;
+}
+
+type Listener = (key: string | null, change?: TextChange) => void;
+
+/** One user's entries, kept on this device and synced with a server that speaks the protocol of `createHandler`. */
+export function offlineDriver(options: OfflineOptions): OfflineDriver {
+  checkOptions(options);
+  demand(options.user, "the user's id for offlineDriver()");
+  const local = openIndexedDb(`holdfast-offline ${options.url} ${tagOf(options.user)}`, "strict");
+  const [copy, unsent, stores] = [new Copy(local), new Unsent(), new Stores()];
+  const link = createLink(options);
+  const listeners = new Set<{ listener: Listener }>();
+  /** The operations that are in a queue already. */
+  const queued = new WeakSet<Operation<unknown>>();
+  let hasCopy = false;
+  let state: "new" | "started" | "forgotten" = "new";
+
+  // Writing
+
+  /** What a write adds to the entry's queue, with its operations. Expiry and a migration's write-back add nothing. */
+  function describe(key: string, before: Text, after: Text): [Run[], Operation<unknown>[]] {
+    if (!isShared(key) || (isGone(before) && isGone(after))) return [[], []];
+    const cell = stores.cellsOf(key).find(({ io }) => io.sent?.base.text === after);
+    if (!cell) return [before === after ? [] : [{ kind: "edit", before, after }], []];
+    const through = cell.io.sent?.through ?? 0;
+    const operations = cell.pending.filter((each) => each.id <= through && !queued.has(each));
+    // A mutation that changes nothing here may change what another device has written.
+    if (before === after && !operations.some(callOf)) return [[], []];
+    return [runsOf(cell, operations, { before, after }, hasCopy), operations];
+  }
+
+  const transactAll: TransactAll = async (keys, change) => {
+    checkUsable();
+    let added: [Item, id: string, Run][] = [];
+    let operations: Operation<unknown>[] = [];
+    try {
+      await copy.write(keys, (items) => {
+        const texts = change(items.map(({ text }) => text));
+        // The transaction is run again after a lost connection.
+        for (const operation of operations) queued.delete(operation);
+        [added, operations] = [[], []];
+        for (const [index, item] of items.entries()) {
+          const [before, after = null] = [item.text, texts[index]];
+          const [runs, own] = describe(item.key, before, after);
+          item.text = after;
+          for (const run of runs) {
+            item.queue ??= { steps: [] };
+            added.push([item, append(item.queue, run).id, run]);
+          }
+          for (const operation of own) operations.push(operation);
+        }
+        for (const operation of operations) queued.add(operation);
+      });
+    } catch (error) {
+      for (const operation of operations) queued.delete(operation);
+      throw error;
+    }
+    for (const [{ key, queue }, id, run] of added) {
+      const steps = unsent.runs.get(key) ?? new Map<string, Run[]>();
+      unsent.runs.set(key, steps.set(id, steps.get(id) ?? []));
+      if (!run.calls) remember(steps.get(id) as Run[], run);
+      unsent.keepRunsOf(key, queue);
+    }
+    if (added[0]) background?.afterWrite();
+  };
+
+  const transact = (key: string, change: (text: Text) => Text) =>
+    transactAll([key], ([text = null]) => [change(text)]);
+
+  async function handOver(key: string, before: Text, text: Text, expected?: Text[]) {
+    checkUsable();
+    const [runs, operations] = describe(key, before, text);
+    await copy.handOver(key, text, runs, expected);
+    // The page has lived on.
+    if (!expected) for (const operation of operations) queued.add(operation);
+    await copy.write([key], () => {});
+    background?.afterWrite();
+  }
+
+  function write(key: string, text: Text) {
+    const closing = stores.cellsOf(key).find(({ host, io }) => host.closing && io.sent?.base.text === text);
+    return closing ? handOver(key, closing.base?.text ?? null, text) : transact(key, () => text);
+  }
+
+  const entries: Driver = { get: local.get, set: write, remove: (key) => write(key, null) };
+
+  // Syncing
+
+  const syncing = new Sync({ copy, unsent, stores, entries });
+  let rounds: Promise<unknown> = Promise.resolve();
+  let next: { line: Line; done: Promise<void>; wantsNews: boolean } | undefined;
+  let background: { line: Line; afterWrite(): void; stop(): void } | undefined;
+
+  async function runRound(line: Line, wantsNews: boolean) {
+    transfers.add(link.isMoving);
+    try {
+      checkUsable();
+      await syncing.round(line, wantsNews);
+      unsent.end();
+    } catch (cause) {
+      if (line === background?.line) unsent.end(toStorageError(cause, "UNAVAILABLE", ""));
+      throw cause;
+    } finally {
+      transfers.delete(link.isMoving);
+    }
+  }
+
+  /** Joins the round that has yet to begin. Closing the last store ends those that were asked for until then. */
+  function round(wantsNews: boolean): Promise<void> {
+    const line = background?.line ?? link.open();
+    if (next?.line !== line) {
+      const own = {
+        line,
+        wantsNews,
+        done: rounds.then((): Promise<void> => {
+          if (next === own) next = undefined;
+          return runRound(line, own.wantsNews);
+        }),
+      };
+      next = own;
+      rounds = own.done.catch(() => {});
+    }
+    next.wantsNews ||= wantsNews;
+    return next.done;
+  }
+
+  const tell: Listener = (key, change) => {
+    for (const { listener } of listeners) callSafely(() => listener(key, change));
+  };
+
+  async function lookAtDevice() {
+    const hadCopy = hasCopy;
+    hasCopy = !!(await copy.device())?.hasCopy;
+    // The keys that found no copy read again.
+    if (hasCopy && !hadCopy && isAwaited) tell(null);
+  }
+
+  const lookAtQueues = () => copy.queues().then((queues) => unsent.noteAll(queues));
+
+  async function onRecord(key: string | null, change?: TextChange) {
+    if (key === null) await Promise.all([lookAtDevice(), lookAtQueues()]);
+    else if (key === DEVICE && !hasCopy) await lookAtDevice();
+    else if (key.startsWith(CLOSING) && !change) await lookAtQueues();
+    else if (key.startsWith(QUEUE))
+      unsent.note(
+        key.slice(QUEUE.length),
+        JSON.parse((change ? change.newValue : await local.get(key)) ?? "null"),
+      );
+  }
+
+  function start() {
+    state = "started";
+    const line = link.open();
+    const checks = startChecks(() => round(true), options.poll);
+    const stopNews = local.watch?.((key, change) => {
+      // The site's data may have been cleared.
+      hasCopy &&= key !== null;
+      if (!key?.startsWith(RECORD)) tell(key, change);
+      // The keys report a database that cannot be read.
+      onRecord(key, change).catch(() => {});
+    });
+    background = {
+      line,
+      afterWrite() {
+        if (!checks.isRecovering()) round(false).catch(checks.onFailure);
+      },
+      stop() {
+        background = undefined;
+        checks.stop();
+        stopNews?.();
+        line.close();
+      },
+    };
+    lookAtQueues().catch(() => {});
+    checks.run();
+  }
+
+  function checkUsable() {
+    if (state === "forgotten")
+      throw new StorageError("UNAVAILABLE", "This copy has been forgotten. Make a new driver");
+    if (state === "new" && !local.inert) start();
+  }
+
+  // Reading
+
+  /** A read has found nothing, and no copy. */
+  let isAwaited = false;
+
+  /** Resolves to why there is no copy, if a round cannot bring one. A write does not wait for a second try. */
+  async function awaitCopy(isWriting?: boolean): Promise<unknown> {
+    await lookAtDevice();
+    if (hasCopy || (isWriting && isAwaited)) return undefined;
+    const failure = await round(true).catch((cause) => cause);
+    await lookAtDevice();
+    isAwaited ||= !hasCopy;
+    return hasCopy ? undefined : failure;
+  }
+
+  /** `isNothing`: the answer may only mean that the server's entries have yet to come. */
+  async function read<T>(
+    prefix: string,
+    ask: () => T | PromiseLike<T>,
+    isNothing: (found: T) => boolean,
+    isWriting?: () => boolean,
+  ) {
+    checkUsable();
+    const hadCopy = hasCopy;
+    // The page may define an entry by now that has waited for that.
+    if ([...unsent.waiting.keys()].some((key) => key.startsWith(prefix))) round(true).catch(() => {});
+    const found = await ask();
+    if (hadCopy || !isNothing(found)) return found;
+    const failure = await awaitCopy(isWriting?.());
+    if (failure && !isWriting?.()) throw failure;
+    return ask();
+  }
+
+  /** Changes the queues that cannot be sent. */
+  async function withObstacles(change: (item: Item) => void) {
+    const keys = [...(await copy.queues())].flatMap(([key, { refused }]) =>
+      refused || unsent.waiting.has(key) ? key : [],
+    );
+    if (keys[0])
+      await copy.write(keys, (items) => items.filter(({ queue }) => queue && !queue.sent).forEach(change));
+  }
+
+  const flushAll = () => Promise.all([...stores].map((store) => store.flush()));
+
+  return {
+    inert: local.inert,
+    lossless: true,
+    "~timesOut": true,
+    "~join"(store) {
+      if (local.inert) return undefined;
+      stores.add(store as StoreInside);
+      if (!background && state !== "forgotten") start();
+      return () => {
+        stores.delete(store as StoreInside);
+        if (!stores.size) background?.stop();
+      };
+    },
+    get: (key) =>
+      read(
+        key,
+        () => local.get(key),
+        (text) => text === null && isShared(key),
+        // A backup, which has no cell, is looked for on the way to a write.
+        () => stores.cellsOf(key).every(({ pending }) => pending[0]),
+      ),
+    set: write,
+    remove: entries.remove,
+    swap: (key, expected, text) => handOver(key, expected.at(-1) ?? null, text, expected),
+    transact: Object.assign(transact, { "~all": transactAll }),
+    entries: (prefix, preview) =>
+      read(
+        prefix,
+        () => local.entries?.(prefix, preview) ?? [],
+        (found) => !found[0],
+      ),
+    async keys() {
+      checkUsable();
+      await awaitCopy(true);
+      return ((await local.keys?.()) ?? []).filter((key) => !key.startsWith(RECORD));
+    },
+    watch(listener) {
+      const watcher = { listener };
+      listeners.add(watcher);
+      if (state === "new") checkUsable();
+      return () => void listeners.delete(watcher);
+    },
+
+    progress: unsent.progress,
+    async sync() {
+      if (local.inert) return;
+      await flushAll();
+      // There may be room by now.
+      await withObstacles(({ queue }) => Object.assign(queue ?? {}, { refused: undefined }));
+      await round(true).catch((cause) => Promise.reject(toStorageError(cause, "UNAVAILABLE", "")));
+      await Promise.all([lookAtQueues(), stores.catchUp()]);
+      if (unsent.obstacle) throw unsent.obstacle;
+    },
+    async discard() {
+      if (local.inert) return;
+      const behind = [...unsent.waiting.keys()];
+      await withObstacles((item) => Object.assign(item, { text: serverTextOf(item), queue: undefined }));
+      // The server's entries that they waited on are still to be fetched.
+      if (behind[0])
+        await copy.sync([], (_, device) => ({
+          ...(device as Device),
+          clock: 0,
+          count: (device as Device).count + 1,
+        }));
+      await Promise.all([lookAtQueues(), stores.catchUp()]);
+      if (behind[0] && background) round(true).catch(() => {});
+    },
+    async forget({ dropUnsent = false } = {}) {
+      if (local.inert) return;
+      if (!dropUnsent) {
+        await flushAll();
+        await lookAtQueues();
+        const { pending } = unsent.progress.get();
+        if (pending)
+          throw new StorageError(
+            "UNAVAILABLE",
+            `${pending} writes are unsent. Call sync() first, or forget({ dropUnsent: true })`,
+          );
+      }
+      state = "forgotten";
+      background?.stop();
+      await rounds;
+      await copy.delete();
+      unsent.noteAll(new Map());
+      unsent.runs.clear();
+    },
+  };
+}
