@@ -282,6 +282,21 @@ describe("a slow link", () => {
     expect([key.get(), key.status()]).toEqual([6, { state: "saved" }]);
   });
 
+  test("loads a small key while large ones are being saved", async () => {
+    const { store } = slowStore([entryOf("app:small", 1)], { rate: 50_000 });
+    for (const name of "abc") {
+      const key = store.key(name, { default: "" });
+      key.get();
+      await pass(100);
+      key.set("x".repeat(600_000));
+      await pass(100);
+    }
+    const small = store.key("small", { default: 0 });
+    small.get();
+    await pass(100);
+    expect([small.get(), await errorOf(store.close())]).toEqual([1, "no error"]);
+  });
+
   test("gives up an answer that stops halfway", async () => {
     const { store, fetch } = slowStore([entryOf("app:a", large)], { rate: 50_000, cutAt: 100_000 });
     const key = store.key("a", { default: "" });

@@ -1,4 +1,5 @@
 // Thousands of calls may come in one task. They share requests, or statements, of which only a few are under way.
+import type { Awaitable } from "../../core/driver.js";
 
 /** A key gets from one call of its driver to the next in about half as many. */
 const MICROTASKS = 40;
@@ -19,13 +20,13 @@ const MAX_CHARACTERS = 400_000;
 
 interface Waiting<Call, Result> {
   call: Call;
-  resolve(result: Result): void;
+  resolve(result: Awaitable<Result>): void;
   reject(error: unknown): void;
 }
 
 /** `serve` gives a result for each of its calls, in their order. `lengthOf` counts a call's characters. */
 export function inBatches<Call, Result>(
-  serve: (calls: Call[]) => Promise<Result[]>,
+  serve: (calls: Call[]) => Promise<Awaitable<Result>[]>,
   lengthOf: (call: Call) => number,
 ): (call: Call) => Promise<Result> {
   const queue: Waiting<Call, Result>[] = [];
@@ -46,7 +47,7 @@ export function inBatches<Call, Result>(
     underWay++;
     try {
       const results = await serve(batch.map(({ call }) => call));
-      for (const [index, { resolve }] of batch.entries()) resolve(results[index] as Result);
+      for (const [index, { resolve }] of batch.entries()) resolve(results[index] as Awaitable<Result>);
     } catch (error) {
       for (const { reject } of batch) reject(error);
     }

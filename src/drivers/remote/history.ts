@@ -21,8 +21,8 @@ export function createHistory(): History {
   let since: number | undefined;
   /** Unset until the server has shown that its versions are clocks. */
   let versions: Map<string, number> | undefined;
-  /** The latest version among the removals that were seen with no key. */
-  let removed = 0;
+  /** The versions of removals that were seen with no key. */
+  const removals = new Set<number>();
   let latest = 0;
 
   function noteVersion(key: string, version: Entry["version"]) {
@@ -36,7 +36,8 @@ export function createHistory(): History {
     const isMissing = (version: number) => version > Math.max(kept ?? asked, swept) && version <= seen;
     const keys = new Set(changed?.map(({ key }) => key));
     for (const [key, version] of versions ?? []) if (isMissing(version) && !keys.has(key)) return true;
-    return isMissing(removed) && !changed?.some(({ version }) => Number(version) === removed);
+    const present = new Set(changed?.map(({ version }) => Number(version)));
+    return [...removals].some((version) => isMissing(version) && !present.has(version));
   }
 
   return {
@@ -45,8 +46,8 @@ export function createHistory(): History {
     noteRead(found) {
       since = Math.min(since ?? found.clock, found.clock);
       if (found.removed !== undefined) versions ??= new Map();
-      removed = Math.max(removed, found.removed ?? 0);
-      latest = Math.max(latest, removed);
+      if (found.removed) removals.add(found.removed);
+      latest = Math.max(latest, found.removed ?? 0);
       for (const { key, version } of found.entries) noteVersion(key, version);
     },
     async catchUp({ send }) {
@@ -60,7 +61,8 @@ export function createHistory(): History {
       }
       // All is about to be read again.
       versions?.clear();
-      removed = latest = 0;
+      removals.clear();
+      latest = 0;
       return null;
     },
   };

@@ -242,7 +242,7 @@ export function createLink(endpoint: Endpoint): Link {
         };
       });
 
-    /** A JSON parser before the handler refuses large bodies, and a handler of the first release refuses our own type. */
+    /** A JSON parser before the handler refuses large bodies, and a handler of release 54f1b8e refuses our own type. */
     async function exchangeInEitherType(question: Question) {
       const type = bodyType;
       const [sign, otherType] = type === JSON_TYPE ? [413, OWN_TYPE] : [415, JSON_TYPE];

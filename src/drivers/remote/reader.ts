@@ -1,4 +1,4 @@
-import type { Entries as Pairs } from "../../core/driver.js";
+import type { Awaitable, Entries as Pairs } from "../../core/driver.js";
 import { inBatches } from "./batches.js";
 import type { History } from "./history.js";
 import type { Known } from "./known.js";
@@ -41,12 +41,7 @@ export function createReader({ line, known, history, bringers }: Parts): Reader 
     return found;
   }
 
-  async function readAll(keys: string[]): Promise<Entry[]> {
-    if (keys.every((key) => bringers.has(key))) {
-      await Promise.all(keys.map((key) => bringers.get(key)));
-      const brought = keys.flatMap((key) => known.fresh(key) ?? []);
-      if (brought.length === keys.length) return brought;
-    }
+  async function askAll(keys: string[]): Promise<Entry[]> {
     const found = await known.learn(
       () => findAll(keys),
       (entries) => [...entries.values()],
@@ -54,8 +49,21 @@ export function createReader({ line, known, history, bringers }: Parts): Reader 
     return keys.map((key) => found.get(key) as Entry);
   }
 
+  async function awaitMarkers(markers: string[]): Promise<Entry[]> {
+    await Promise.all(markers.map((marker) => bringers.get(marker)));
+    const brought = markers.flatMap((marker) => known.fresh(marker) ?? []);
+    return brought.length === markers.length ? brought : askAll(markers);
+  }
+
+  async function readAll(keys: string[]): Promise<Awaitable<Entry>[]> {
+    if (!keys.every((key) => bringers.has(key))) return askAll(keys);
+    // The batch ends now, so that a slow upload holds up no other read.
+    const markers = awaitMarkers(keys);
+    return keys.map(async (_, index) => (await markers)[index] as Entry);
+  }
+
   return {
-    read: inBatches(readAll, (key) => key.length + (markerFor(key)?.length ?? 0)),
+    read: inBatches<string, Entry>(readAll, (key) => key.length + (markerFor(key)?.length ?? 0)),
     async list({ prefix, keysOnly }, preview) {
       // To a server, half of a surrogate pair is not the start of the pair.
       const listing = { prefix: prefix.replace(/[\ud800-\udbff]$/, ""), keysOnly };

@@ -45,7 +45,7 @@ function clockIn(answer: Answer): number {
   return clock;
 }
 
-/** For what a handler of the first release does not tell. */
+/** For what a handler of release 54f1b8e does not tell. */
 const numberOrNothing = (value: unknown) => (typeof value === "number" ? value : undefined);
 
 const entriesIn = (answer: Answer): Entries => ({
@@ -100,7 +100,7 @@ const outcomeOf = (version: string | undefined): Outcome =>
   version ? { status: 204, version } : { status: 412 };
 const errorIn = ({ fields }: Answer) => (isText(fields.error) ? fields.error : undefined);
 
-/** How a handler of the first release refuses a `POST` of a value that it would take as a `PUT`. */
+/** How a handler of release 54f1b8e refuses a `POST` of a value that it would take as a `PUT`. */
 const isPastFirstLimit = (answer: Answer) =>
   !isOurs(answer) && errorIn(answer) === `The limit is ${MAX_BATCH_BYTES} bytes`;
 

@@ -90,7 +90,7 @@ function outcomeOf(result: Result | undefined, { userEntries, userBytes }: Limit
 
 const tooLong = ({ keyLength }: Limits) => `The limit is ${keyLength} characters in a key`;
 
-/** How pages of the first release write a single entry. */
+/** How pages of release 54f1b8e write a single entry. */
 async function writeOne({ request, query, user, storage, limits, withBody }: Call): Promise<Reply> {
   const key = asText(parameter(query, "key"), "key");
   if (key.length > limits.keyLength) throw new Refusal(413, tooLong(limits));
