@@ -5,9 +5,14 @@ import type { Awaitable } from "../../core/driver.js";
 const MICROTASKS = 40;
 
 /** Resolves once the work that this task has set off is done. A timer would take a second in a hidden tab. */
-export async function endOfMoment(): Promise<void> {
-  for (let turn = 0; turn < MICROTASKS; turn++) await undefined;
-}
+export const endOfMoment = (): Promise<void> =>
+  new Promise((resolve) => {
+    // A loop of `await` makes twice the garbage, and each write comes here twice.
+    const now = Promise.resolve();
+    let left = MICROTASKS;
+    const tick = () => void (--left ? now.then(tick) : resolve());
+    now.then(tick);
+  });
 
 /** A driver's reads and writes have this many each, which together are the six connections of HTTP/1.1. */
 const MAX_UNDER_WAY = 3;
