@@ -2,7 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { selectedEngines } from "../../scripts/browsers.js";
 import { serveExample } from "../support/example-app.js";
-import { describeBrowsers } from "./harness/index.js";
+import { type Browser, describeBrowsers } from "./harness/index.js";
 
 const next = "node_modules/next/dist/bin/next";
 const AWKWARD = '50% off; a%26b=c+d, "é" \\%25 🌱';
@@ -17,6 +17,62 @@ function recordFrames() {
     requestAnimationFrame(note);
   };
   requestAnimationFrame(note);
+}
+
+/** Runs before the page's own scripts, and keeps IndexedDB busy until `window.isReleased`. */
+function holdIndexedDb() {
+  indexedDB.open("holdfast").onsuccess = ({ target }) => {
+    const entries = target.result.transaction("holdfast", "readwrite").objectStore("holdfast");
+    const spin = () => {
+      if (!window.isReleased) entries.count().onsuccess = spin;
+    };
+    spin();
+  };
+}
+
+/** The form of examples/next/app/booking, as a user works it. */
+async function openBooking(browser: Browser, url: string) {
+  const tab = await browser.open(url);
+  const loaded = () => tab.waitFor(() => !document.querySelector("fieldset").disabled);
+  const values = () => tab.evaluate(() => [...document.querySelectorAll("input")].map(({ value }) => value));
+  const input = (name) => `[name="${name}"]`;
+  await loaded();
+  return {
+    tab,
+    loaded,
+    values,
+    shows: (expected) => expect.poll(values).toEqual(expected),
+    /** Presses the keys at the end of a field. "\b" is Backspace. */
+    async type(name, keys) {
+      await tab.click(input(name));
+      await tab.page.keyboard.press("End");
+      for (const key of keys) await tab.page.keyboard.press(key === "\b" ? "Backspace" : key);
+    },
+    addGuest: () => tab.click("[type=button]"),
+    /** Clicks Send, and holds the request until `answer` is called. */
+    async send() {
+      await tab.page.setRequestInterception(true);
+      const isPost = (request) => request.method() === "POST";
+      const hold = (request) => isPost(request) || request.continue();
+      tab.page.on("request", hold);
+      const [request] = await Promise.all([tab.page.waitForRequest(isPost), tab.click("[type=submit]")]);
+      return {
+        booking: JSON.parse(request.postData()),
+        async answer(status) {
+          await request.respond({ status });
+          await tab.waitFor(() => !document.querySelector("[type=submit]").disabled);
+          tab.page.off("request", hold);
+          await tab.page.setRequestInterception(false);
+        },
+      };
+    },
+    /** Checks what storage holds, by what a new tab comes to show. */
+    async hasSaved(expected) {
+      const other = await openBooking(browser, url);
+      await other.shows(expected);
+      await other.tab.close();
+    },
+  };
 }
 
 describe.runIf(selectedEngines().includes("chromium"))("the Next.js example", () => {
@@ -97,6 +153,102 @@ describe.runIf(selectedEngines().includes("chromium"))("the Next.js example", ()
         expect(await tab.evaluate(() => document.cookie)).toContain("noted=yes");
         // It fits as we encode it, but not as Next does.
         expect(await put(":".repeat(1400))).toBe(400);
+      });
+    },
+    ["chromium"],
+  );
+
+  describeBrowsers(
+    "the draft of a react-hook-form",
+    (browser) => {
+      describe.each(["local", "indexeddb"])("on the %s driver", (driver) => {
+        const freshUrl = () => `${app.freshSite()}booking?driver=${driver}`;
+        async function filledIn(url = freshUrl()) {
+          const form = await openBooking(browser, url);
+          await form.type("email", "a@example.com");
+          await form.addGuest();
+          await form.type("guests.0.name", "A");
+          return form;
+        }
+
+        test("a hydrated page shows the draft, and the first keystroke adds to it", async () => {
+          const form = await filledIn();
+          await form.hasSaved(["a@example.com", "1", "A"]);
+          await form.tab.reload();
+          await form.loaded();
+          expect(await form.values()).toEqual(["a@example.com", "1", "A"]);
+          await form.type("nights", "4");
+          await form.hasSaved(["a@example.com", "14", "A"]);
+          expect(await form.tab.problems()).toEqual([]);
+        });
+
+        test("an empty number field is saved, and so is what follows", async () => {
+          const form = await filledIn();
+          await form.type("nights", "\b");
+          await form.type("guests.0.name", "B");
+          await form.hasSaved(["a@example.com", "", "AB"]);
+          // On the way, the field holds text that is no number, which must not be written over.
+          await form.type("nights", "-1.05");
+          await form.hasSaved(["a@example.com", "-1.05", "AB"]);
+        });
+
+        test("a half-typed address is saved, though the form refuses to send it", async () => {
+          const form = await openBooking(browser, freshUrl());
+          await form.type("email", "a@");
+          await form.tab.click("[type=submit]");
+          await form.type("nights", "4");
+          await form.hasSaved(["a@", "14"]);
+          expect(await form.tab.evaluate(() => document.forms[0].textContent)).toContain("Invalid email");
+        });
+
+        test("what is typed during a send is kept, and a draft that was sent whole is emptied", async () => {
+          const form = await filledIn();
+          const first = await form.send();
+          expect(first.booking).toEqual({ email: "a@example.com", nights: 1, guests: [{ name: "A" }] });
+          await form.type("guests.0.name", "B");
+          await first.answer(204);
+          expect(await form.values()).toEqual(["a@example.com", "1", "AB"]);
+          await form.hasSaved(["a@example.com", "1", "AB"]);
+
+          await (await form.send()).answer(500);
+          expect(await form.values()).toEqual(["a@example.com", "1", "AB"]);
+
+          const other = await openBooking(browser, form.tab.page.url());
+          await other.shows(["a@example.com", "1", "AB"]);
+          await (await form.send()).answer(204);
+          await form.shows(["", "1"]);
+          await other.shows(["", "1"]);
+        });
+
+        test("two tabs that edit different fields keep both, also in a row that has just been added", async () => {
+          const url = freshUrl();
+          const [a, b] = [await openBooking(browser, url), await openBooking(browser, url)];
+          await a.addGuest();
+          await b.shows(["", "1", ""]);
+          await a.type("guests.0.name", "A");
+          await b.type("email", "b@");
+          for (const form of [a, b]) await form.shows(["b@", "1", "A"]);
+        });
+      });
+
+      test("the form takes no keys until a slow driver has loaded its draft", async () => {
+        const form = await openBooking(browser, `${app.freshSite()}booking?driver=indexeddb`);
+        await form.type("email", "a@");
+        await form.hasSaved(["a@", "1"]);
+        const { page } = form.tab;
+        await page.evaluateOnNewDocument(holdIndexedDb);
+        await form.tab.bringToFront();
+        await form.tab.reload();
+        // React marks the elements that it has hydrated.
+        await form.tab.waitFor(() => Object.keys(document.querySelector("input")).length > 0);
+        await page.type("[name=email]", "x");
+        expect(await form.values()).toEqual(["", "1"]);
+
+        await form.tab.evaluate(() => (window.isReleased = true));
+        await form.loaded();
+        await form.type("email", "b");
+        await form.hasSaved(["a@b", "1"]);
+        expect(await form.tab.problems()).toEqual([]);
       });
     },
     ["chromium"],
