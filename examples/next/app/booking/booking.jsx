@@ -5,20 +5,19 @@ import { rich } from "holdfast/codecs";
 import { field } from "holdfast/objects";
 import { useStatus } from "holdfast/react";
 import { useEffect } from "react";
-import { useFieldArray, useForm } from "react-hook-form";
+import { get, useFieldArray, useForm } from "react-hook-form";
 import { z } from "zod";
 
 /** Shows the draft in the form, and saves each field that changes. */
-function useDraft(draft, { subscribe, getValues, setValues }) {
-  useEffect(
-    () => draft.subscribe((saved) => setValues((shown) => ({ ...shown, ...saved }))),
-    [draft, setValues],
-  );
+function useDraft(draft, { subscribe, setValues }) {
   useEffect(() => {
-    // The form changes its values in place, so the draft gets a copy.
-    const save = ({ name }) => name && field(draft, name).set(structuredClone(getValues(name)));
+    return draft.subscribe((saved) => setValues((shown) => ({ ...shown, ...saved })));
+  }, [draft, setValues]);
+  useEffect(() => {
+    // `values` is a copy. What getValues() gives is changed in place by the form.
+    const save = ({ name, values }) => name && field(draft, name).set(get(values, name));
     return subscribe({ formState: { values: true }, callback: save });
-  }, [draft, subscribe, getValues]);
+  }, [draft, subscribe]);
 }
 
 const EMPTY = { email: "", nights: 1, guests: [] };
