@@ -19,13 +19,13 @@ const MAX_PARTS = 12 * MAX_BATCH;
 
 const [QUOTE, BACKSLASH, COMMA, BRACKET, BRACE] = [0x22, 0x5c, 0x2c, 0x5b, 0x7b];
 
-/** Returns what counts the lists, objects and items of a JSON text, chunk by chunk. */
+/** Returns what counts the lists, objects and items of a JSON text, chunk by chunk, until they are too many. */
 function countingParts(): (chunk: Uint8Array) => number {
   let parts = 0;
   let isInString = false;
   let isEscaped = false;
   return (chunk) => {
-    for (let at = 0; at < chunk.length; at++) {
+    for (let at = 0; at < chunk.length && parts <= MAX_PARTS; at++) {
       const byte = chunk[at];
       if (isEscaped) isEscaped = false;
       else if (byte === QUOTE) isInString = !isInString;
