@@ -8,7 +8,7 @@ import { withLatency } from "holdfast/testing";
 import { Suspense } from "react";
 import { renderToString } from "react-dom/server";
 import { expect, test, vi } from "vitest";
-import { setUp } from "../../../test/support/store.js";
+import { entry, nextTask, setUp } from "../../../test/support/store.js";
 
 const define = (store = setUp().store) => store.key("doc", { default: { title: "", rows: [{ id: 1 }] } });
 
@@ -18,6 +18,8 @@ function Selected({ source, select, isEqual, renders = [] }) {
   return JSON.stringify(selected);
 }
 
+const Count = ({ useValue, source }) => `${[useValue(source)].flat()[0]}`;
+
 test("a part that is changed in place renders, and a new selector applies at once", () => {
   const key = define();
   const { container, rerender } = render(<Selected source={key} select={({ rows }) => rows} />);
@@ -26,6 +28,23 @@ test("a part that is changed in place renders, and a new selector applies at onc
   rerender(<Selected source={field(key, "rows")} select={({ length }) => length} />);
   expect(container.textContent).toBe("2");
 });
+
+test.each([useStored, useSelected])(
+  "a hydration's placeholder ends with its effects, also where nothing renders again",
+  async (useValue) => {
+    const { store, base, errors } = setUp();
+    base.set("app:doc", entry({ title: "stored", count: 0 }));
+    const key = store.key("doc", { default: { title: "", count: 0 } });
+    render(<Count useValue={useValue} source={field(key, "count")} />, {
+      hydrate: true,
+      container: Object.assign(document.createElement("p"), { innerHTML: "0" }),
+    });
+    await nextTask();
+    field(key, "title").set("typed");
+    await key.flush();
+    expect(errors).toEqual([]);
+  },
+);
 
 test("isEqual decides in place of deep equality", () => {
   const [key, renders] = [define(), []];

@@ -1,5 +1,5 @@
 import { useMemo, useSyncExternalStore } from "react";
-import { hydrating, peek } from "../../core/key/inside.js";
+import { hydrating, peekUntilEffectsEnd } from "../../core/key/inside.js";
 import type { Readable } from "../../core/stored.js";
 import { createSteady } from "../../features/objects/steady.js";
 import { useServerValues } from "./server-values.js";
@@ -42,8 +42,7 @@ export function useSelected<T, S = T>(
   let isHydrating = false;
   return useSyncExternalStore(
     source.listen,
-    // As in useStored: the effects of a hydration have not seen what React looks at before them.
-    () => selectOnce(isHydrating ? peek(source) : source.get()),
+    () => selectOnce(isHydrating ? peekUntilEffectsEnd(source) : source.get()),
     () => {
       isHydrating = true;
       return selectOnce(

@@ -1,5 +1,5 @@
 import * as React from "react";
-import { hydrating, madeFrom, type Placeholder, peek } from "../../core/key/inside.js";
+import { hydrating, madeFrom, type Placeholder, peekUntilEffectsEnd } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
 import { useServerValues } from "./server-values.js";
 
@@ -55,8 +55,7 @@ export function useStored<T>(
     return value;
   };
   let { listen } = key;
-  // Before the effects of a render run, React looks whether it is out of date. They still have what it showed.
-  const read = () => (rendered.placeholder ? peek(key) : key.get());
+  const read = () => (rendered.placeholder ? peekUntilEffectsEnd(key) : key.get());
   // New in each render, or React 19.2 misses a change that is made while an <Activity> hides a memo component.
   let get = read;
   if (!rendered.isMounted) {

@@ -8,7 +8,7 @@ import { createTabs, withFaults } from "holdfast/testing";
 import { provideServerValues, useSelected, useStored } from "holdfast/vue";
 import { createPinia, defineStore } from "pinia";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
-import { computed, createSSRApp, effectScope, h, reactive, ref, toRefs, watch } from "vue";
+import { computed, createSSRApp, effectScope, h, onMounted, reactive, ref, toRefs, watch } from "vue";
 import { renderToString } from "vue/server-renderer";
 import { entry, nextTask, setUp } from "../../../test/support/store.js";
 import { cellOf } from "../../core/key/inside.js";
@@ -149,6 +149,45 @@ describe("a run of edits that cannot be saved", () => {
     await key.flush();
     expect([key.get(), new Set(errors)]).toEqual([{ ...typed, theirs: 6 }, new Set(["UNAVAILABLE"])]);
   });
+});
+
+describe("a watcher that runs at once, while another tab's change is worked in,", () => {
+  const rows = [...FORM.rows, { id: 3, n: 0 }];
+
+  test("may read the key", async () => {
+    const { key, form, theirs, saved } = open();
+    watch(form, () => key.get(), { flush: "sync", deep: true });
+    theirs({ rows });
+    expect([await saved(), form.value]).toEqual([
+      { ...FORM, rows },
+      { ...FORM, rows },
+    ]);
+  });
+
+  test.each([
+    ["the ref", ({ form }, name) => (form.value.name = name)],
+    ["the key", ({ key }, name) => field(key, "name").set(name)],
+  ])("may write to %s", async (_, write) => {
+    const page = open();
+    watch(
+      () => page.form.value.rows.length,
+      (length) => write(page, `${length} rows`),
+      { flush: "sync" },
+    );
+    page.theirs({ rows });
+    const expected = { ...FORM, rows, name: "3 rows" };
+    expect([await page.saved(), page.form.value]).toEqual([expected, expected]);
+  });
+});
+
+test("a row that is taken out and put back before a save keeps another tab's edit", async () => {
+  const { key, form, base, saved } = open({ delay: 1000 });
+  const row = form.value.rows.pop();
+  key.get();
+  form.value.rows.push(row);
+  key.get();
+  base.set("app:form", entry({ ...FORM, rows: [FORM.rows[0], { id: 2, n: 7 }] }));
+  expect((await saved()).rows[1].n).toBe(7);
 });
 
 test("an edit leaves the key's other parts their identity, also rows that it has moved", () => {
@@ -345,6 +384,21 @@ describe("from a server render on", () => {
       return { app };
     });
     expect(pages).toEqual(PAGES);
+  });
+
+  test("a value that is made in setup and assigned once mounted is a conflict", async () => {
+    const { store, stored, codes } = await hydrate((store) => ({
+      app: createSSRApp({
+        setup() {
+          const theme = useStored(themeIn(store));
+          const made = `${theme.value}er`;
+          onMounted(() => (theme.value = made));
+          return () => h("p");
+        },
+      }),
+    }));
+    await store.flush();
+    expect([stored("theme"), codes()]).toEqual(["lighter", ["CONFLICT"]]);
   });
 
   test.each(["a component", "a plugin"])(

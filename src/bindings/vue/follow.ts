@@ -72,7 +72,7 @@ function open<K, V>(key: K, aspect: Aspect<K, V>, changed: () => void) {
   const stops: (() => void)[] = [];
   let isOpen = true;
   let placeholder: Display<V> | undefined;
-  /** Set once the app has read that. */
+  /** Set from when the app has read that, until it reads or sets the ref after hydration. */
   let rendered: Placeholder;
 
   const holdUntilMounted = (instance: ComponentInternalInstance) => {
@@ -107,12 +107,13 @@ function open<K, V>(key: K, aspect: Aspect<K, V>, changed: () => void) {
       const reader = hydratingComponent();
       const display = reader ? (placeholder ?? holdUntilMounted(reader)) : main;
       const value = display.get();
-      if (display === placeholder) rendered ??= [hydrating(() => aspect.initial(key))];
+      rendered = display === placeholder ? (rendered ?? [hydrating(() => aspect.initial(key))]) : undefined;
       return value;
     },
     set(value: V) {
-      if (placeholder) madeFrom(rendered, () => aspect.set?.(key, value));
+      if (placeholder || rendered) madeFrom(rendered, () => aspect.set?.(key, value));
       else main.set?.(value);
+      if (!placeholder) rendered = undefined;
     },
     stop() {
       isOpen = false;

@@ -54,6 +54,12 @@ export const hydrating = <T>(read: () => T): T => readFor("hydration", read);
 
 export const peek = <T>(stored: Pick<Stored<T>, "get">): T => unseen(() => stored.get());
 
+/** For a framework that looks at the value just before the effects of a hydration. They still have what it rendered. */
+export function peekUntilEffectsEnd<T>(stored: Pick<Stored<T>, "get">): T {
+  soon(() => stored.get());
+  return peek(stored);
+}
+
 export const readerNow = (): Reader => reader;
 
 /** Makes a write whose author saw that placeholder, as in a hydration render; or the key's own value, without one. */

@@ -6,6 +6,7 @@ export {
   madeFrom,
   type Placeholder,
   peek,
+  peekUntilEffectsEnd,
   readerNow,
   saveDraftSoon,
   saveDrafts,

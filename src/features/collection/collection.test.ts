@@ -50,6 +50,36 @@ const note = (id, n = 0) => ({ id, n });
 const bump = (row) => ({ ...row, n: row.n + 1 });
 const schema = s.object({ id: s.integer(), n: s.integer() });
 
+test.each([1, 2, 3, 4, 5, 6])(
+  "a put during a clear is kept, %i turns after a write that is under way",
+  async (count) => {
+    const turns = async (left) =>
+      left && new Promise((resolve) => setImmediate(() => resolve(turns(left - 1))));
+    const { notes } = tabOn(media.IndexedDB());
+    notes.put(note(1));
+    await notes.flush();
+    notes.put(note(3));
+    await turns(1);
+    const cleared = notes.clear();
+    await turns(count);
+    notes.put(note(2));
+    await Promise.all([cleared, notes.flush()]);
+    expect([notes.get(), notes.status()]).toEqual([[note(2)], { state: "saved" }]);
+  },
+);
+
+test("a put of a row that was read through the loaded list is no conflict, whatever its own face has shown", async () => {
+  const medium = media["a slow storage"]();
+  await medium().set("app#rows-notes:1", entry(note(1)));
+  const { notes, errors } = tabOn(medium);
+  const row = notes.row(1);
+  row.get();
+  await notes.ready();
+  notes.put(bump(notes.get()[0]));
+  await notes.flush();
+  expect([row.get(), errors]).toEqual([note(1, 1), []]);
+});
+
 test("reconcile adjusts each row that is read, before the schema", () => {
   const medium = media.memory();
   medium().set("app#rows-notes:1", entry({ id: 1 }));

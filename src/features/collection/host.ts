@@ -48,7 +48,8 @@ export function createRowHost(
   };
   const learnClear = (text: string | null) => {
     const answer = lastClear(text, `#${name}`);
-    if (typeof BroadcastChannel === "function") known = { answer, during: hub.clearing };
+    // A transaction that ends during a clear has read the marker from before it.
+    if (typeof BroadcastChannel === "function" && !hub.clearing) known = { answer, during: undefined };
     return answer;
   };
   const onError = store.hub.onError ?? loggingOnce();

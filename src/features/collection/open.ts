@@ -4,6 +4,7 @@ import { escapeNamespace, rowsRoot } from "../../core/format/namespace.js";
 import {
   type Cell,
   discard,
+  handOut,
   madeFrom,
   readerNow,
   replace,
@@ -60,6 +61,7 @@ export function openCollection<Row>(
   let isOpen = false;
   /** As on a key: from when the app is handed a placeholder until it is handed the stored rows, or has stored one. */
   let hasShownPlaceholder = false;
+  let hasShownRows = false;
   rows.hub.onWrite = () => (hasShownPlaceholder &&= !rows.isComplete);
   let alarm: ReturnType<typeof inBackground>;
 
@@ -99,7 +101,7 @@ export function openCollection<Row>(
 
   const get = () => {
     look();
-    if (!readerNow()) hasShownPlaceholder = !rows.isComplete;
+    if (!readerNow()) [hasShownRows, hasShownPlaceholder] = [rows.isComplete, !rows.isComplete];
     return driver.inert ? NO_ROWS : rows.list.get();
   };
   const status = () => {
@@ -136,6 +138,7 @@ export function openCollection<Row>(
     // A copy, since the app may go on to use its object for another row, as a form does.
     const copy = share(cell.value, deepCopy(row));
     const { isNew, isMoved } = cell.spec as RowSpec<Row>;
+    if (hasShownRows && cell.base) handOut(cell);
     const write = () => replace(cell, copy, { adds: isNew && !isMoved });
     // Its id may have been made from a list that lacked the stored rows. A row with a face knows what it has shown.
     if (hasShownPlaceholder && !(cell.base && faces.has(cell))) madeFrom([undefined], write);
@@ -172,7 +175,7 @@ export function openCollection<Row>(
     get,
     status,
     initial() {
-      hasShownPlaceholder ||= readerNow() === "hydration";
+      if (readerNow() === "hydration") [hasShownRows, hasShownPlaceholder] = [false, true];
       return NO_ROWS;
     },
     listen,

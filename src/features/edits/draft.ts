@@ -10,7 +10,6 @@ import {
   saveDrafts,
 } from "../../core/key/inside.js";
 import type { Stored } from "../../core/stored.js";
-import { isObject } from "../../core/values/contents.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal } from "../../core/values/equal.js";
 import { type Place, placeOf } from "../objects/field.js";
@@ -88,6 +87,7 @@ export function createDraft<T>(
   let placeholder: Placeholder = isPlaceholder ? [first] : undefined;
   let isTouched = false;
   let isAligning = false;
+  let hasMissedNews = false;
   let isOverwriting = false;
 
   function take(next: T) {
@@ -111,15 +111,24 @@ export function createDraft<T>(
   }
 
   function align(value: T, replaces: boolean) {
+    let next: T;
     isAligning = true;
     try {
-      const next = observer.peek(root, () => alignDraft(root, value, material, replaces));
-      agree(next);
-      pairWith(value);
-      take(next);
+      next = observer.peek(root, () => alignDraft(root, value, material, replaces));
     } finally {
       isAligning = false;
     }
+    agree(next);
+    // A watcher that runs at once has seen the draft half aligned, and may have changed it, or written to the key.
+    if (equal(value, agreed.value)) pairWith(value);
+    else {
+      agreed = { ...agreed, value: deepCopy(value), isTree: false };
+      draft.touch();
+    }
+    const isBehind = hasMissedNews;
+    hasMissedNews = false;
+    take(next);
+    if (isBehind) draft.show(peek(stored));
   }
 
   /** Agrees on the root as the app has left it. Parts of an overlapping draft give way to copies. */
@@ -130,6 +139,7 @@ export function createDraft<T>(
   }
 
   function save() {
+    if (isAligning) return;
     const [{ value: before, isTree: wasTree }, wasTouched] = [agreed, isTouched];
     takeStock();
     const { value: after, isTree, hasInstances } = agreed;
@@ -177,6 +187,8 @@ export function createDraft<T>(
       saveDraftSoon(save, cell);
     },
     show(value) {
+      hasMissedNews ||= isAligning;
+      if (isAligning) return;
       // Only a change that did not come through this key can get here before the draft is saved.
       const isAhead = isTouched;
       if (isAhead) save();
@@ -188,7 +200,7 @@ export function createDraft<T>(
       const wanted = isAhead ? peek(stored) : value;
       placeholder = undefined;
       // Whoever holds the draft now has the stored value.
-      if (cell?.base && isObject(root)) handOut(cell);
+      if (cell?.base) handOut(cell);
       // Mostly this is the echo of the draft's own change.
       const isTwin = twin?.value === wanted && twin?.of === agreed.value;
       const isEcho = isTwin || equal(wanted, agreed.value);

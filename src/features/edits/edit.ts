@@ -66,7 +66,9 @@ export function editing<T>(
       share(current, rebase({ before, after: deepCopy(after) }, current, rebasing))
     );
   };
-  const prune = cell && ((pending: Operation<unknown>[]) => joinRuns(cell, pending));
+  function prune(this: Operation<unknown>, pending: Operation<unknown>[]) {
+    return cell ? joinRuns(cell, [...pending, this]).slice(0, -1) : pending;
+  }
   updater["~traits"] = { isPure: true, edit, prune } as Traits<T>;
   return updater as (current: T) => T;
 }
