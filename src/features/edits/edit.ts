@@ -44,7 +44,7 @@ function canJoin({ io }: Cell<unknown>, earlier: Operation<unknown>, later: Oper
 /** Makes one operation of each run of edits, so that the queue does not grow with each keystroke. */
 function joinRuns(cell: Cell<unknown>, pending: Operation<unknown>[]) {
   // A write may be on its way, or a link may have handed them to another key.
-  if (cell.io.job || cell.interceptor) return pending;
+  if ((cell.io.job && cell.base) || cell.interceptor) return pending;
   return pending.filter((earlier, index) => {
     const later = pending[index + 1];
     if (!later || !canJoin(cell, earlier, later)) return true;
