@@ -16,9 +16,6 @@ function thisMoment() {
   return moment;
 }
 
-/** The times of the clears that a driver has told of later. Many operations share one answer. */
-const clears = /* @__PURE__ */ new WeakMap<object, number>();
-
 /** `Io` says what the public members are for. */
 export abstract class Committer<T> implements Io<T> {
   job: Job | undefined;
@@ -139,37 +136,12 @@ export abstract class Committer<T> implements Io<T> {
     this.hasLostTrack = true;
   }
 
-  /** Reads storage, and drops the operations that a clear has beaten. `asked` is a read that has been started. */
+  /** `asked` is a read that has been started. */
   *read(asked?: Awaitable<string | null>): Steps {
-    const { cell, hasLostTrack } = this;
+    const { cell } = this;
     const answer = asked ?? cell.spec.driver.get(cell.spec.storageKey);
     this.isAsync ||= isPromise(answer);
-    const text = (isPromise(answer) ? yield* wait(answer, this.onLateRead) : answer) ?? null;
-    this.receive(text);
-    const [first] = cell.pending;
-    // A clear removes the entry. So there has been none if the entry that the operations were made on is still there.
-    if (!first || (text && first.base === cell.base && !hasLostTrack && !this.isAsync)) return;
-    yield* this.awaitClears();
-    this.obeyClear(yield* wait(cell.host.clearedAt?.(cell.spec.name) ?? 0));
-  }
-
-  /** Waits until it is known which clears the pending operations were made under. */
-  *awaitClears(): Steps {
-    for (const { clearedAt } of this.cell.pending) {
-      if (isPromise(clearedAt) && !clears.has(clearedAt))
-        clears.set(clearedAt, (yield* wait(clearedAt)) as number);
-    }
-  }
-
-  /** Drops the operations that were made before the clear at `latest`. */
-  obeyClear(latest: number): void {
-    const { pending } = this.cell;
-    const kept = pending.filter(
-      ({ clearedAt }) => !(((isPromise(clearedAt) ? clears.get(clearedAt) : clearedAt) ?? NaN) < latest),
-    );
-    if (kept.length === pending.length) return;
-    if (kept[0]) this.cell.drop(kept);
-    else this.revert();
+    this.receive((isPromise(answer) ? yield* wait(answer, this.onLateRead) : answer) ?? null);
   }
 
   receive(text: string | null, found?: Base<T>): void {

@@ -6,7 +6,7 @@ import { randomId } from "../random.js";
 import { type Steps, wait } from "../steps.js";
 import { handOver } from "./closing.js";
 import { Committer } from "./committer.js";
-import { prepare, seal } from "./outgoing.js";
+import { prepare, readForClears, seal } from "./outgoing.js";
 import { lastReceipt, withReceipt } from "./receipts.js";
 
 export class Direct<T> extends Committer<T> {
@@ -48,7 +48,7 @@ export class Direct<T> extends Committer<T> {
 
   override *read(answer?: Awaitable<string | null>): Steps {
     if (this.sent && this.recall && (yield* wait(this.recall()))) this.acknowledge();
-    yield* super.read(answer);
+    yield* readForClears(this, super.read(answer));
   }
 
   override receive(text: string | null, found?: Base<T>): void {

@@ -1,11 +1,11 @@
 // For a medium of which each tab has a lagging copy. The driver's fence is a mutex that knows each key's last
 // revision; a tab writes once its copy has that. The fence serves the keys of one task in one turn.
-import type { Driver } from "../driver.js";
+import type { Awaitable, Driver } from "../driver.js";
 import type { Base, Cell } from "../key/inside.js";
 import { isPromise, run, type Steps, wait } from "../steps.js";
 import { writeUnfenced } from "./closing.js";
 import { Committer } from "./committer.js";
-import { prepare, seal } from "./outgoing.js";
+import { prepare, readForClears, seal } from "./outgoing.js";
 import { createPatience } from "./patience.js";
 import { createRemovals, type Removals } from "./removals.js";
 import { erasesUpdates } from "./repair.js";
@@ -42,6 +42,10 @@ export class Fenced<T> extends Committer<T> {
 
   override get isFinishing(): boolean {
     return this.#isRecording || super.isFinishing;
+  }
+
+  override read(asked?: Awaitable<string | null>): Steps {
+    return readForClears(this, super.read(asked));
   }
 
   protected commit(): void {

@@ -2,8 +2,43 @@
 import { failingAs } from "../errors.js";
 import type { Stamp } from "../format/format.js";
 import type { Base, Cell, Sent } from "../key/inside.js";
-import type { Steps } from "../steps.js";
+import { isPromise, type Steps, wait } from "../steps.js";
 import type { Committer } from "./committer.js";
+
+/** The times of the clears that a driver has told of later. Many operations share one answer. */
+const clears = /* @__PURE__ */ new WeakMap<object, number>();
+
+/** Waits until it is known which clears the pending operations were made under. */
+export function* awaitClears<T>({ pending }: Cell<T>): Steps {
+  for (const { clearedAt } of pending) {
+    if (isPromise(clearedAt) && !clears.has(clearedAt))
+      clears.set(clearedAt, (yield* wait(clearedAt)) as number);
+  }
+}
+
+/** Drops the operations that were made before the clear at `latest`. */
+export function obeyClear<T>(cell: Cell<T>, latest: number): void {
+  const kept = cell.pending.filter(
+    ({ clearedAt }) => !(((isPromise(clearedAt) ? clears.get(clearedAt) : clearedAt) ?? NaN) < latest),
+  );
+  if (kept.length === cell.pending.length) return;
+  if (kept[0]) cell.drop(kept);
+  else cell.io.revert();
+}
+
+/** Makes that read, and drops the operations that a clear has beaten. */
+export function* readForClears<T>(committer: Committer<T>, read: Steps): Steps {
+  const { cell, hasLostTrack } = committer;
+  yield* read;
+  const {
+    base,
+    pending: [first],
+  } = cell;
+  // A clear removes the entry. So there has been none if the entry that the operations were made on is still there.
+  if (!first || (base?.text && first.base === base && !hasLostTrack && !committer.isAsync)) return;
+  yield* awaitClears(cell);
+  obeyClear(cell, yield* wait(cell.host.clearedAt?.(cell.spec.name) ?? 0));
+}
 
 /** Whether trying failed operations again would erase what somebody has committed since they failed. */
 export function wouldOverwrite<T>({ base, failedOver, pending }: Cell<T>): boolean {

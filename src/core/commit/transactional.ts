@@ -5,7 +5,7 @@ import type { Job, Sent } from "../key/inside.js";
 import { hasLosersToKeep } from "../key/inside.js";
 import { run, type Steps, wait } from "../steps.js";
 import { Direct } from "./direct.js";
-import { prepare, wouldOverwrite } from "./outgoing.js";
+import { awaitClears, obeyClear, prepare, wouldOverwrite } from "./outgoing.js";
 
 type Text = string | null;
 
@@ -62,7 +62,7 @@ export function transact<T>(transaction: Transaction<T>): void {
         if (isHeldBack && members.length > 1) throw member.cell.failure?.cause;
         prepared.set(member, member.cell.base?.text);
       }
-      if (readsClear) yield* member.awaitClears();
+      if (readsClear) yield* awaitClears(member.cell);
     }
     culprit = undefined;
   }
@@ -84,7 +84,7 @@ export function transact<T>(transaction: Transaction<T>): void {
       }
       if (member.isDue) member.receive(texts[index] ?? null);
       if (expected.has(member) && expected.get(member) !== (texts[index] ?? null)) member.loseTrack();
-      member.obeyClear(clearedAt);
+      obeyClear(member.cell, clearedAt);
     }
     job.hasSent = false;
     const due = members.filter((member) => isInJob(member) && member.isDue);
