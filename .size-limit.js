@@ -17,6 +17,7 @@ const wholeEntries = {
   "holdfast/cookie": 5700,
   "holdfast/unstorage": 2450,
   "holdfast/remote": 8000,
+  "holdfast/offline": 20000,
   "holdfast/remote/server": 10300,
   "holdfast/server": 4500,
   "holdfast/objects": 7900,

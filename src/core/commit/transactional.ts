@@ -32,7 +32,9 @@ const isInTheWay = <T>({ cell }: Direct<T>) =>
  * removes the entry, so none has come while it is there. With no entry, only a write that has not waited can be sure.
  */
 function canWriteUnread<T>({ cell, sent, hasLostTrack }: Direct<T>) {
-  const { base, failure, spec } = cell;
+  const { base, failure, host, spec } = cell;
+  // A closing page hands its write over, which a transaction that it had begun would hold up.
+  if (host.closing && spec.driver.swap) return false;
   if (spec.driver.local || !base || failure || sent || hasLostTrack) return false;
   return base.text !== null || !spec.options.delay;
 }

@@ -14,7 +14,8 @@ export interface CollectionHandle {
   unsaved(): Map<string, { value: unknown; expires: number | undefined; added: number }>;
   /** Waits for the writes and reads under way, and tries no failed write again. Never rejects. */
   settle(): Promise<unknown>;
-  flush(): Promise<void>;
+  /** `isAlone`: it is not a part of its store's flush. */
+  flush(isAlone?: boolean): Promise<void>;
   /** Makes its reads and writes wait. The function that it returns ends that, and reads all again. */
   pause(): () => void;
   /** Drops the pending writes of some rows, or else shows none at all. Answers once no write is under way. */

@@ -37,14 +37,16 @@ export function createHandle<Row>(
       await flushAll([...hub.unsaved].filter((cell) => !cell.failure)).catch(() => {});
       await reader.idle();
     },
-    async flush() {
+    async flush(isAlone) {
       saveDrafts();
       const readsAgain = reader.failure;
+      // As for a key, a failed read is what a flush tells of only where it has no write to tell of.
+      const isForRead = isAlone && !hub.unsaved.size;
       if (readsAgain) reader.readAll();
       await flushAll([...hub.unsaved]);
       if (rows.isClearing) await hub.clearing;
       if (readsAgain) await reader.idle();
-      if (readsAgain && reader.failure) throw reader.failure;
+      if (readsAgain && isForRead && reader.failure) throw reader.failure;
     },
     pause() {
       const resume = rows.pause();

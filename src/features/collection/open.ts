@@ -194,7 +194,7 @@ export function openCollection<Row>(
           () => resolve(stop()),
         );
       }),
-    flush: handle.flush,
+    flush: () => handle.flush(true),
     discard() {
       saveDrafts();
       [...rows.hub.unsaved].forEach(discard);

@@ -1,7 +1,6 @@
 // The device's copy. An entry's own text stands under its key, and what syncing knows of it in records beside that,
 // which are written in the same transaction: see docs/format.md.
 import { type Driver, removeUnderOf, type TransactAll, transactAllOf } from "../../core/driver.js";
-import type { Write } from "../../drivers/remote/protocol.js";
 import { append, type Queue, type Run, type Text } from "./queue.js";
 
 /** Each record's key begins with this, which sorts after all that a store lists. */
@@ -9,6 +8,8 @@ export const RECORD = "\uffff";
 export const DEVICE = `${RECORD}device`;
 export const QUEUE = `${RECORD}queue:`;
 export const CLOSING = `${RECORD}closing:`;
+/** Nothing stands here. Its removal tells the other tabs. */
+export const FORGOTTEN = `${RECORD}forgotten`;
 const VERSION = `${RECORD}version:`;
 
 export interface Device {
@@ -19,8 +20,8 @@ export interface Device {
   /** The number of its latest request, and of the latest that the server is known to have stored something of. */
   turn: number;
   acknowledged: number;
-  /** The latest request, until it is answered. */
-  request?: Write[];
+  /** The keys of the latest request, until it is answered. Their queues and versions stay as they are meanwhile. */
+  request?: string[];
   /** It has the entries as they were at this clock of the server's. */
   clock: number;
   /** It has had all of them once. */
@@ -132,6 +133,10 @@ export class Copy {
   }
 
   async delete(): Promise<void> {
-    await Promise.all(["", RECORD].map((prefix) => removeUnderOf(this.driver)?.(prefix)));
+    const { driver } = this;
+    await Promise.all([
+      driver.remove(FORGOTTEN),
+      ...["", RECORD].map((prefix) => removeUnderOf(driver)?.(prefix)),
+    ]);
   }
 }

@@ -93,6 +93,18 @@ describe("two devices that were offline", () => {
     expect([first.count.get(), second.codes(), await first.losers()]).toEqual([3, ["CONFLICT"], [3]]);
   });
 
+  test("keep a text that an updater of the other overwrites, also beside a counter", async () => {
+    const { first, second, both } = await apart(({ rows }) => rows.put({ id: 1, edits: 0, text: "" }));
+    for (const [index, { rows }] of both.entries())
+      rows.update(1, (row) => ({ ...row, edits: row.edits + 1, text: `text ${index}` }));
+    await meet(first, second);
+    expect([first.rows.get(), await first.losers(), second.errors[0].message]).toEqual([
+      [{ id: 1, edits: 2, text: "text 1" }],
+      [{ id: 1, edits: 1, text: "text 0" }],
+      expect.stringContaining("value.text"),
+    ]);
+  });
+
   test("keep mutations exact among edits of the same entry, also those of one task", async () => {
     const define = (store) => {
       const doc = store.key("doc", {
@@ -327,9 +339,9 @@ test("with no copy and no network, keys are unreadable, and writes are kept as m
   device.note.set("typed");
   device.add(1);
   device.rows.put({ id: 2 });
-  await device.store.flush().catch(() => {});
-  await device.store.close().catch(() => {});
-  await device.open();
+  await Promise.all([device.rows.flush(), device.store.flush()]);
+  await device.reload();
+  expect(device.driver.progress.get().pending).toBe(4);
   expect([device.note.get(), device.note.status().state, device.rows.get()]).toEqual([
     "typed",
     "saved",
@@ -372,6 +384,16 @@ describe("whose data it is", () => {
       0,
       "sent",
     ]);
+  });
+
+  test("forget() empties the other tabs too, which fetch nothing again", async () => {
+    const { site, first } = await apart(({ note }) => note.set("private"));
+    const tab = await deviceOn(site, { name: first.name });
+    await tab.driver.sync();
+    await first.driver.forget();
+    await expect.poll(() => [first.note.get(), tab.note.get()]).toEqual(["", ""]);
+    await expect(tab.driver.sync()).rejects.toThrow("forgotten");
+    expect(await tab.driver.get("app:note")).toBe(null);
   });
 
   test("a closed store makes no request", async () => {

@@ -1,7 +1,7 @@
 // To a key this is a local medium: IndexedDB, with a queue beside each entry that it writes. Syncing runs behind that.
 import { demand } from "../../core/demand.js";
 import { type Driver, type TextChange, type TransactAll, transfers } from "../../core/driver.js";
-import { callSafely, StorageError, toStorageError } from "../../core/errors.js";
+import { callSafely, StorageError } from "../../core/errors.js";
 import type { Operation } from "../../core/key/inside.js";
 import type { StoreInside } from "../../core/store/store.js";
 import type { Readable } from "../../core/stored.js";
@@ -10,12 +10,12 @@ import { startChecks } from "../../drivers/remote/feed.js";
 import { checkOptions, type HttpOptions } from "../../drivers/remote/http.js";
 import { createLink, type Line } from "../../drivers/remote/link.js";
 import { tagOf } from "../../drivers/remote/protocol.js";
-import { CLOSING, Copy, DEVICE, type Device, type Item, QUEUE, RECORD } from "./copy.js";
+import { CLOSING, Copy, DEVICE, type Device, FORGOTTEN, type Item, QUEUE, RECORD } from "./copy.js";
 import { callOf } from "./mutation.js";
 import { type Progress, Unsent } from "./progress.js";
 import { append, isGone, type Run, remember, runsOf, type Text } from "./queue.js";
 import { isShared, serverTextOf } from "./receive.js";
-import { Stores } from "./stores.js";
+import { errorAt, Stores } from "./stores.js";
 import { Sync } from "./sync.js";
 
 export interface OfflineOptions extends HttpOptions {
@@ -27,7 +27,7 @@ export interface OfflineDriver extends Driver {
   /** Resolves when all that this device holds is sent, and all that the server holds is received. */
   sync(): Promise<void>;
   readonly progress: Readable<Progress>;
-  /** Drops the writes that `progress` tells cannot be sent. Their entries go back to what the server has. */
+  /** Drops the unsent writes of the entry that `progress` names in its error. It goes back to what the server has. */
   discard(): Promise<void>;
   /** Deletes this device's copy, and leaves the server's. It refuses while writes are unsent, unless `dropUnsent`. */
   forget(options?: { dropUnsent?: boolean }): Promise<void>;
@@ -46,6 +46,8 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
   /** The operations that are in a queue already. */
   const queued = new WeakSet<Operation<unknown>>();
   let hasCopy = false;
+  /** Reads wait for this, so that `progress` is true once anything has loaded. */
+  let counted: Promise<void> | undefined;
   let state: "new" | "started" | "forgotten" = "new";
 
   // Writing
@@ -131,7 +133,7 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
       await syncing.round(line, wantsNews);
       unsent.end();
     } catch (cause) {
-      if (line === background?.line) unsent.end(toStorageError(cause, "UNAVAILABLE", ""));
+      if (line === background?.line) unsent.end(errorAt("", cause, "UNAVAILABLE"));
       throw cause;
     } finally {
       transfers.delete(link.isMoving);
@@ -186,6 +188,7 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
     const line = link.open();
     const checks = startChecks(() => round(true), options.poll);
     const stopNews = local.watch?.((key, change) => {
+      if (key === FORGOTTEN) return end();
       // The site's data may have been cleared.
       hasCopy &&= key !== null;
       if (!key?.startsWith(RECORD)) tell(key, change);
@@ -204,8 +207,18 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
         line.close();
       },
     };
-    lookAtQueues().catch(() => {});
+    counted = lookAtQueues().catch(() => {});
     checks.run();
+  }
+
+  /** The copy is being deleted, by this tab or another. Keys find nothing from now on. */
+  function end() {
+    state = "forgotten";
+    background?.stop();
+    unsent.noteAll(new Map());
+    unsent.runs.clear();
+    unsent.end();
+    tell(null);
   }
 
   function checkUsable() {
@@ -236,24 +249,16 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
     isNothing: (found: T) => boolean,
     isWriting?: () => boolean,
   ) {
+    if (state === "forgotten") return ask();
     checkUsable();
     const hadCopy = hasCopy;
     // The page may define an entry by now that has waited for that.
     if ([...unsent.waiting.keys()].some((key) => key.startsWith(prefix))) round(true).catch(() => {});
-    const found = await ask();
+    const [found] = await Promise.all([ask(), counted]);
     if (hadCopy || !isNothing(found)) return found;
     const failure = await awaitCopy(isWriting?.());
     if (failure && !isWriting?.()) throw failure;
     return ask();
-  }
-
-  /** Changes the queues that cannot be sent. */
-  async function withObstacles(change: (item: Item) => void) {
-    const keys = [...(await copy.queues())].flatMap(([key, { refused }]) =>
-      refused || unsent.waiting.has(key) ? key : [],
-    );
-    if (keys[0])
-      await copy.write(keys, (items) => items.filter(({ queue }) => queue && !queue.sent).forEach(change));
   }
 
   const flushAll = () => Promise.all([...stores].map((store) => store.flush()));
@@ -306,24 +311,27 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
       if (local.inert) return;
       await flushAll();
       // There may be room by now.
-      await withObstacles(({ queue }) => Object.assign(queue ?? {}, { refused: undefined }));
-      await round(true).catch((cause) => Promise.reject(toStorageError(cause, "UNAVAILABLE", "")));
+      const refused = [...(await copy.queues())].flatMap(([key, queue]) => (queue.refused ? key : []));
+      if (refused[0])
+        await copy.write(refused, (items) => {
+          for (const { queue } of items) if (queue) queue.refused = undefined;
+        });
+      await round(true).catch((cause) => Promise.reject(errorAt("", cause, "UNAVAILABLE")));
       await Promise.all([lookAtQueues(), stores.catchUp()]);
-      if (unsent.obstacle) throw unsent.obstacle;
+      if (unsent.obstacle) throw unsent.obstacle[1];
     },
     async discard() {
-      if (local.inert) return;
-      const behind = [...unsent.waiting.keys()];
-      await withObstacles((item) => Object.assign(item, { text: serverTextOf(item), queue: undefined }));
-      // The server's entries that they waited on are still to be fetched.
-      if (behind[0])
-        await copy.sync([], (_, device) => ({
-          ...(device as Device),
-          clock: 0,
-          count: (device as Device).count + 1,
-        }));
+      const [key] = unsent.obstacle ?? [];
+      if (key === undefined) return;
+      await rounds;
+      await copy.sync([key], ([item], device) => {
+        if (item?.queue && !item.queue.sent)
+          Object.assign(item, { text: serverTextOf(item), queue: undefined });
+        // The server's entry that it has waited on is still to be fetched.
+        return { ...(device as Device), clock: 0, count: (device as Device).count + 1 };
+      });
       await Promise.all([lookAtQueues(), stores.catchUp()]);
-      if (behind[0] && background) round(true).catch(() => {});
+      if (background) round(true).catch(() => {});
     },
     async forget({ dropUnsent = false } = {}) {
       if (local.inert) return;
@@ -334,15 +342,14 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
         if (pending)
           throw new StorageError(
             "UNAVAILABLE",
-            `${pending} writes are unsent. Call sync() first, or forget({ dropUnsent: true })`,
+            `Writes are unsent (${pending}). Call sync() first, or forget({ dropUnsent: true })`,
           );
       }
       state = "forgotten";
       background?.stop();
       await rounds;
       await copy.delete();
-      unsent.noteAll(new Map());
-      unsent.runs.clear();
+      end();
     },
   };
 }

@@ -29,14 +29,14 @@ export class Unsent {
   #shown = NOTHING;
   #isPlanned = false;
 
-  /** Why some entry cannot be sent, though the server is there. */
-  get obstacle(): StorageError | undefined {
-    return this.#refusals.values().next().value ?? this.waiting.values().next().value;
+  /** The first entry that cannot be sent though the server is there, and why. */
+  get obstacle(): [key: string, error: StorageError] | undefined {
+    return this.#refusals.entries().next().value ?? this.waiting.entries().next().value;
   }
 
   readonly progress: Readable<Progress> = {
     get: () => {
-      const [pending, error] = [this.#pending, this.#failure ?? this.obstacle];
+      const [pending, error] = [this.#pending, this.#failure ?? this.obstacle?.[1]];
       if (pending !== this.#shown.pending || error !== this.#shown.error)
         this.#shown = error ? { pending, error } : { pending };
       return this.#shown;

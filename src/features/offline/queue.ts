@@ -3,6 +3,7 @@ import { StorageError } from "../../core/errors.js";
 import { expiryIn } from "../../core/format/entry.js";
 import type { Cell, Operation, Updater } from "../../core/key/inside.js";
 import { randomId } from "../../core/random.js";
+import { containerKind, pairChildren } from "../../core/values/children.js";
 import { isPlainObject } from "../../core/values/contents.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal, inAnyOrder } from "../../core/values/equal.js";
@@ -169,6 +170,23 @@ function replayOf(cell: Cell<unknown>, { calls, updaters }: Run, rebasing: Rebas
   );
 }
 
+/** Where a function has put what it had put before, over a change of theirs. One that builds on theirs gives another result. */
+function findOverwrite(values: unknown[], path = ""): string | undefined {
+  const [before, after, theirs, result] = values;
+  if (theirs === undefined || equal(before, theirs) || equal(theirs, result)) return undefined;
+  const kind = containerKind(theirs);
+  if (!kind || kind !== containerKind(result)) return equal(after, result) ? path : undefined;
+  const { sides, stepTo } = pairChildren(kind, values);
+  for (const [label, part] of sides[2] ?? []) {
+    const found = findOverwrite(
+      sides.map((side) => side.get(label)),
+      path + stepTo(label, part),
+    );
+    if (found !== undefined) return found;
+  }
+  return undefined;
+}
+
 /** What becomes of `current` by the run. */
 function rebaseRun(cell: Cell<unknown>, run: Run, current: unknown, { isFromDefault, onConflict }: Rebasing) {
   const [stored, after] = [valueIn(cell, run.before), valueIn(cell, run.after)];
@@ -181,7 +199,13 @@ function rebaseRun(cell: Cell<unknown>, run: Run, current: unknown, { isFromDefa
   const rebasing = { isFromDefault, onConflict, made: after };
   const replay = replayOf(cell, run, rebasing);
   try {
-    if (replay) return rebase({ before, after, run: replay }, orDefault(cell, current), rebasing);
+    if (replay) {
+      const result = rebase({ before, after, run: replay }, orDefault(cell, current), rebasing);
+      // Its author has not seen what it overwrites, which may be days of work. A mutation means whatever it does.
+      const path = run.calls ? undefined : findOverwrite([before, after, current, result]);
+      if (path !== undefined) onConflict?.(path);
+      return result;
+    }
   } catch {
     // It does not suit their value. What it did to ours is kept all the same.
   }

@@ -1,5 +1,5 @@
 // The stores that use a driver. Their keys know how to read an entry, and which operations a write is made of.
-import { callSafely, type ErrorCode, type StorageError, toStorageError } from "../../core/errors.js";
+import { callSafely, type ErrorCode, StorageError, toStorageError } from "../../core/errors.js";
 import { rowsRoot } from "../../core/format/namespace.js";
 import type { Cell } from "../../core/key/inside.js";
 import { openCollections } from "../../core/store/collections.js";
@@ -18,11 +18,14 @@ export function addressOf(key: string): Address | undefined {
   return root === undefined ? undefined : { root, name, isBackup: !!backup };
 }
 
-/** An error that names the entry as its key or collection would. */
-export function errorAt(key: string, cause: unknown, code: ErrorCode): StorageError {
+/** An error that names the entry, if there is one, as its key or collection would. No `flush()` would cure it. */
+export function errorAt(key: string, cause: unknown, fallback: ErrorCode): StorageError {
   const { root = "", name = key } = addressOf(key) ?? {};
   const [, collection] = root.split("#rows-");
-  return toStorageError(cause, code, collection === undefined ? name : `${collection}[${name}]`);
+  const label = collection === undefined ? name : `${collection}[${name}]`;
+  const { code } = toStorageError(cause, fallback, label);
+  const message = Object(cause).message || (code === "QUOTA" ? "The device is full" : cause);
+  return new StorageError(code, `${code}${label && ` at "${label}"`}: ${message}`, { key: label, cause });
 }
 
 export class Stores extends Set<StoreInside> {

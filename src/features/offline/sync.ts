@@ -22,6 +22,14 @@ const OVERTAKEN = /* @__PURE__ */ Symbol();
 /** Primes, of which one is taken for about a dozen entries in each bucket. */
 const BUCKETS = [1, 31, 251, 2039];
 
+/** What the request holds for that entry: the text that its sent steps end with. */
+function writeOf({ key, text: own, queue, known }: Item): Write {
+  const next = queue?.steps[queue.sent ?? 0];
+  const last = next ? next.before : own;
+  const text = isGone(last) ? null : last;
+  return { key, version: known?.version ?? null, text, ttl: ttlOf(text) };
+}
+
 export interface Parts {
   copy: Copy;
   unsent: Unsent;
@@ -70,7 +78,10 @@ export class Sync {
         device.acknowledged = turn;
       });
     }
-    await this.#deliver();
+    const { request } = this.#device;
+    let writes: Write[] = [];
+    if (request) await this.#commit(request, (items) => (writes = items.map(writeOf)));
+    await this.#deliver(writes);
     const { hasCopy, lost } = this.#device;
     if (!hasCopy || lost || (wantsNews && clock !== this.#device.clock)) await this.#pull();
     if (wantsNews) await this.#fetch([...this.#parts.unsent.waiting.keys()]);
@@ -194,8 +205,9 @@ export class Sync {
       if (!due[0]) return;
       const beaten: string[] = [];
       for (let done = 0; done < due.length; ) {
-        done += await this.#prepare(due.slice(done, done + this.#room), serversTurn);
-        beaten.push(...(await this.#deliver()));
+        const { count, writes } = await this.#prepare(due.slice(done, done + this.#room), serversTurn);
+        beaten.push(...(await this.#deliver(writes)));
+        done += count;
       }
       conflicts = beaten.length === due.length ? conflicts + 1 : 0;
       if (conflicts > 1) await this.#line.sleep(backOff(conflicts, 10, 500));
@@ -234,15 +246,15 @@ export class Sync {
     return due.filter((key) => !held.has(key));
   }
 
-  /** Stores the next request. Returns how many of the keys it has dealt with. */
+  /** Stores the next request. Also returns how many of the keys it has dealt with. */
   async #prepare(keys: string[], serversTurn: number) {
     let count = 0;
+    let writes: Write[] = [];
     await this.#commit(keys, (items, device) => {
-      const writes: Write[] = [];
       let length = 0;
-      count = 0;
+      [count, writes] = [0, []];
       for (const item of items) {
-        const { key, queue, known } = item;
+        const { key, queue } = item;
         const text = isGone(item.text) ? null : item.text;
         length += key.length + (text?.length ?? 0);
         if (writes[0] && length > MAX_CHARACTERS) break;
@@ -251,20 +263,24 @@ export class Sync {
         // Its writes have come to nothing, as for a row that was added and removed again.
         if (text === serverTextOf(item) && !queue.steps.some(({ calls }) => calls)) queue.steps = [];
         queue.sent = queue.steps.length;
-        if (queue.sent) writes.push({ key, version: known?.version ?? null, text, ttl: ttlOf(text) });
+        if (queue.sent) writes.push(writeOf(item));
         tidy(item);
       }
       // The server is ahead if the browser's profile has been put back from a backup.
-      if (writes[0]) Object.assign(device, { request: writes, turn: Math.max(device.turn, serversTurn) + 1 });
+      if (writes[0])
+        Object.assign(device, {
+          request: writes.map(({ key }) => key),
+          turn: Math.max(device.turn, serversTurn) + 1,
+        });
     });
     this.#room = Math.min(2 * count, this.#most);
-    return count;
+    return { count, writes };
   }
 
-  /** Sends the stored request, if there is one. Returns the keys that another device has written first. */
-  async #deliver(): Promise<string[]> {
-    const { request, id: writer, turn } = this.#device;
-    if (!request) return [];
+  /** Sends the stored request, which those writes make up. Returns the keys that another device has written first. */
+  async #deliver(request: Write[]): Promise<string[]> {
+    const { id: writer, turn } = this.#device;
+    if (!request[0]) return [];
     const keys = request.map(({ key }) => key);
     const outcomes = (await sendWrites(this.#line.send, request, [], { writer, number: turn }))?.outcomes;
     // A proxy takes less than the handler does.
