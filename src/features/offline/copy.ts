@@ -53,7 +53,7 @@ function withClosingRuns(queue: Queue | undefined, text: Text, runs: Run[] | und
   const [first] = runs ?? [];
   if (!runs || !first) return queue;
   const isStored = runs.at(-1)?.after === text;
-  // Another closing page came first, and its runs have given way to these.
+  // Its swap has not been stored, but that of another closing page may have been.
   const stored: Run[] = isStored
     ? runs
     : queue
@@ -103,12 +103,26 @@ export class Copy {
     });
   }
 
-  /** For a closing page. Without `expected`, the text is stored whatever the entry holds. */
-  async handOver(key: string, text: Text, runs: Run[], expected?: Text[]): Promise<void> {
+  /**
+   * For a closing page. Without `expected`, the text is stored whatever the entry holds. `earlier` has the runs of
+   * each hand-over that this page has made of the entry before.
+   */
+  async handOver(key: string, text: Text, runs: Run[], earlier: Run[][], expected?: Text[]): Promise<void> {
     const { swap, set, remove } = this.driver;
     // Calls of one moment share a transaction.
     const written = expected ? swap?.(key, expected, text) : text === null ? remove(key) : set(key, text);
-    await Promise.all([written, runs[0] && set(CLOSING + key, JSON.stringify(runs))]);
+    if (!runs[0]) return written;
+    // Another tab may have queued any number of the earlier ones by now.
+    const extended = earlier.map((_, index) => {
+      const left = earlier.slice(index).flat();
+      return swap?.(CLOSING + key, [encode(left)], encode([...left, ...runs]));
+    });
+    // Of two pages that close at once, the first one's swap is stored, and so are its runs.
+    const begun =
+      expected || earlier[0]
+        ? swap?.(CLOSING + key, [null], encode(runs))
+        : set(CLOSING + key, JSON.stringify(runs));
+    await Promise.all([written, ...extended, begun]);
   }
 
   async device(): Promise<Device | undefined> {

@@ -45,6 +45,8 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
   const listeners = new Set<{ listener: Listener }>();
   /** The operations that are in a queue already. */
   const queued = new WeakSet<Operation<unknown>>();
+  /** By entry, the runs of each hand-over that is under way. */
+  const handedOver = new Map<string, Run[][]>();
   let hasCopy = false;
   /** Reads wait for this, so that `progress` is true once anything has loaded. */
   let counted: Promise<void> | undefined;
@@ -104,10 +106,22 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
 
   async function handOver(key: string, before: Text, text: Text, expected?: Text[]) {
     checkUsable();
-    const [runs, operations] = describe(key, before, text);
-    await copy.handOver(key, text, runs, expected);
-    // The page has lived on.
-    if (!expected) for (const operation of operations) queued.add(operation);
+    const earlier = handedOver.get(key) ?? [];
+    const last = earlier.at(-1)?.at(-1);
+    const [runs, operations] = describe(key, last ? last.after : before, text);
+    // Each of the page's last events hands the same operations over again, under a new revision.
+    if (last && !runs[0]) runs.push({ kind: "edit", before: last.after, after: text });
+    for (const operation of operations) queued.add(operation);
+    if (runs[0]) handedOver.set(key, [...earlier, runs]);
+    let isStored = false;
+    try {
+      await copy.handOver(key, text, runs, earlier, expected);
+      isStored = !expected;
+    } finally {
+      // The page has lived on. The key finds out what has become of a swap, and makes its operations again if it must.
+      handedOver.delete(key);
+      if (!isStored) for (const operation of operations) queued.delete(operation);
+    }
     await copy.write([key], () => {});
     background?.afterWrite();
   }
@@ -321,8 +335,8 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
       if (unsent.obstacle) throw unsent.obstacle[1];
     },
     async discard() {
-      const [key] = unsent.obstacle ?? [];
-      if (key === undefined) return;
+      const [key, error] = unsent.obstacle ?? [];
+      if (key === undefined || error !== unsent.progress.get().error) return;
       await rounds;
       await copy.sync([key], ([item], device) => {
         if (item?.queue && !item.queue.sent)

@@ -23,9 +23,12 @@ export function errorAt(key: string, cause: unknown, fallback: ErrorCode): Stora
   const { root = "", name = key } = addressOf(key) ?? {};
   const [, collection] = root.split("#rows-");
   const label = collection === undefined ? name : `${collection}[${name}]`;
-  const { code } = toStorageError(cause, fallback, label);
+  const { code, cause: source } = toStorageError(cause, fallback, label);
   const message = Object(cause).message || (code === "QUOTA" ? "The device is full" : cause);
-  return new StorageError(code, `${code}${label && ` at "${label}"`}: ${message}`, { key: label, cause });
+  return new StorageError(code, `${code}${label && ` at "${label}"`}: ${message}`, {
+    key: label,
+    cause: source,
+  });
 }
 
 export class Stores extends Set<StoreInside> {
