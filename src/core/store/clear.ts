@@ -62,6 +62,7 @@ export function* clear(hub: Hub, root: string, handles: Collections, selection: 
     hub.onWrite?.(prefix + name, null);
   }
 
+  const texts = cells.map(({ base }) => base?.text);
   // Writes made from here on wait, and so are kept.
   const resumes = [hub.pause(), ...open.map((handle) => handle.pause())];
   // What answers at once is gone before anybody could look.
@@ -103,6 +104,10 @@ export function* clear(hub: Hub, root: string, handles: Collections, selection: 
     if (!isOneCollection) yield* removeBackups(driver, root, names, hasKey);
     if (unannounced) yield* unannounced;
     return [...new Set([...stored, ...rows.keys()])];
+  } catch (error) {
+    // Storage may not answer the next read either, and the keys must not pass for empty until it does.
+    for (const [index, text] of texts.entries()) if (text) cells[index]?.io.receive(text);
+    throw error;
   } finally {
     const removed = [...removing];
     removing.clear();

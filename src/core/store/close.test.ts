@@ -99,6 +99,24 @@ test("a store whose last flush fails is closed all the same, and never sends tha
   expect(set).toHaveBeenCalledOnce();
 });
 
+test("it rejects for a write that is made while it flushes, and so is not saved", async () => {
+  const store = createStore("app", { driver: withLatency(memoryDriver(), 1), onError() {} });
+  const [first, second] = ["first", "second"].map((name) => store.key(name, { default: 0, delay: 60_000 }));
+  first.set(1);
+  const closed = store.close();
+  second.set(1);
+  await expect(closed).rejects.toMatchObject({ code: "UNAVAILABLE", key: "second" });
+});
+
+test("a clear that is refused leaves the saved value on screen", async () => {
+  const store = createStore("app", { driver: withLatency(memoryDriver(), 1), onError() {} });
+  const note = store.key("note", { default: "" });
+  note.set("saved");
+  await store.close();
+  await expect(store.clear()).rejects.toThrow("closed");
+  expect(note.get()).toBe("saved");
+});
+
 test("a clear that is under way ends first", async () => {
   const memory = memoryDriver();
   const store = createStore("app", { driver: withLatency(memory, 1) });

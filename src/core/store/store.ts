@@ -144,6 +144,7 @@ export function openStore(namespace: string, given: Driver, onError?: StoreOptio
       return toPromise(clear(hub, root, handles, select(which)));
     },
     flush: flushAll,
-    close: () => flushAll().finally(connection.close),
+    // The second flush rejects for a write that was made during the first.
+    close: () => flushAll().finally(connection.close).then(flushAll),
   };
 }
