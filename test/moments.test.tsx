@@ -23,21 +23,25 @@ function canExpress({ host, rebase, onlyAdds, isBlindToRenders }, idiom, moment)
 }
 
 /** The texts that storage must end with, and those that a conflict sends to a backup. */
-function expected({ host, rebase }, idiom, moment, held) {
+function expected({ host, rebase }, idiom, moment, held, { isOffline }) {
   const textsOf = (doc) => textsIn(host.part?.(doc) ?? doc);
   const after = (doc) =>
     changed(doc, (next) => {
       for (const step of idiom.steps()) step((edit) => edit(next));
     });
-  // A function that is replayed sees what it overwrites.
-  if (rebase === "replay") return { kept: textsOf(after(held)), losers: [] };
+  const losers = [idiom.loses?.[moment.sees ?? moment.other] ?? []].flat();
+  if (rebase === "replay") {
+    // A function that is replayed sees what it overwrites. But offline that may be days of another device's work.
+    const kept = textsOf(after(held));
+    return { kept, losers: isOffline ? losers.filter((text) => textsOf(held).includes(text) && !kept.includes(text)) : [] };
+  }
 
   const seen = moment.sees ? blank : stored;
   const [before, mine] = [textsOf(seen), textsOf(after(seen))];
-  if (rebase === "replace") return { kept: mine, losers: moment.sees ? textsOf(held) : [] };
+  if (rebase === "replace" && (moment.sees || !isOffline))
+    return { kept: mine, losers: moment.sees ? textsOf(held) : [] };
 
   const both = [...without(textsOf(held), without(before, mine)), ...without(mine, before)];
-  const losers = [idiom.loses?.[moment.sees ?? moment.other] ?? []].flat();
   return { kept: without(both, losers).sort(), losers };
 }
 
@@ -54,7 +58,7 @@ async function check(surface, idiom, moment, medium) {
     stored,
     theirs: held,
   });
-  const { kept, losers } = expected(surface, idiom, moment, held);
+  const { kept, losers } = expected(surface, idiom, moment, held, medium);
   const isConflict = losers.length > 0;
   expect({
     kept: textsIn(value),

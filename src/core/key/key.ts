@@ -102,7 +102,8 @@ export function update<T>(cell: Cell<T>, given: Updater<T>): void {
   const write: Partial<Operation<T>> = { ...traits, updater, given, isFromDefault };
   try {
     const after = updater(before, { isFromDefault, onConflict });
-    if (!traits?.isPure) [write.before, write.edits] = [before, view.identity?.takeEdits()];
+    if (traits?.isPure) write.before = placeholder?.[0] as T;
+    else [write.before, write.edits] = [before, view.identity?.takeEdits()];
     view.show(after, "updater");
     write.after = view.value;
   } catch (cause) {

@@ -3,6 +3,8 @@ import { field } from "holdfast/objects";
 import { mutation, offlineDriver } from "holdfast/offline";
 import { postgres } from "holdfast/remote/server";
 import { s, versions } from "holdfast/schema";
+import { persist } from "holdfast/zustand";
+import { createStore as createZustandStore } from "zustand/vanilla";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { deviceOn } from "../../../test/support/remote/devices.js";
 import { poolOn, startPostgres } from "../../../test/support/remote/postgres-server.js";
@@ -356,6 +358,21 @@ test("with no copy and no network, keys are unreadable, and writes are kept as m
     [{ id: 1 }, { id: 2 }],
     ["stored"],
   ]);
+});
+
+test("an adapter with no copy stores no initial state over the server's, also after a reload", async () => {
+  const define = (store) => ({
+    prefs: createZustandStore(persist(() => ({ theme: "light", size: 1 }), { name: "prefs", store })),
+  });
+  const site = newSite();
+  const first = await deviceOn(site, { define });
+  first.prefs.setState({ theme: "dark" });
+  await first.driver.sync();
+  const second = await deviceOn(site, { define, isOffline: true });
+  second.prefs.setState({ size: 2 });
+  await second.reload();
+  await meet(second, first);
+  expect([first.prefs.getState(), second.codes().includes("CONFLICT")]).toEqual([{ theme: "dark", size: 2 }, false]);
 });
 
 describe("whose data it is", () => {

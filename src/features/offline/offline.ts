@@ -56,13 +56,15 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
 
   /** What a write adds to the entry's queue, with its operations. Expiry and a migration's write-back add nothing. */
   function describe(key: string, before: Text, after: Text): [Run[], Operation<unknown>[]] {
-    if (!isShared(key) || (isGone(before) && isGone(after))) return [[], []];
+    if (!isShared(key)) return [[], []];
+    const isSame = before === after || (isGone(before) && isGone(after));
     const cell = stores.cellsOf(key).find(({ io }) => io.sent?.base.text === after);
-    if (!cell) return [before === after ? [] : [{ kind: "edit", before, after }], []];
+    if (!cell) return [isSame ? [] : [{ kind: "edit", before, after }], []];
     const through = cell.io.sent?.through ?? 0;
     const operations = cell.pending.filter((each) => each.id <= through && !queued.has(each));
-    // A mutation that changes nothing here may change what another device has written.
-    if (before === after && !operations.some(callOf)) return [[], []];
+    // A function that changes nothing here may change what another device has written.
+    const mayChange = (each: Operation<unknown>) => callOf(each) || (each.updater && !hasCopy);
+    if (isSame && !operations.some(mayChange)) return [[], []];
     return [runsOf(cell, operations, { before, after }, hasCopy), operations];
   }
 

@@ -21,12 +21,14 @@ export interface Run {
   kind: Kind;
   before: Text;
   after: Text;
+  /** What its author saw where nothing was stored, if the key has no default: an adapter's initial state. */
+  initial?: Text;
   calls?: Call[];
   updaters?: Updater<unknown>[];
 }
 
 /** A run as it is stored, with no functions. Edits and updaters fold into one. */
-export interface Step extends Pick<Run, "kind" | "before" | "calls"> {
+export interface Step extends Pick<Run, "kind" | "before" | "initial" | "calls"> {
   /** Under this, a page keeps the runs that it has added to the step. */
   id: string;
   /** Left out where the next step begins with it, or it is the entry's own text. */
@@ -50,6 +52,11 @@ export const isGone = (text: Text): boolean => text === null || expiryIn(text) <
 
 const valueIn = ({ spec }: Cell<unknown>, text: Text) =>
   text === null ? undefined : spec.format.read(text).value;
+
+const textOf = ({ spec }: Cell<unknown>, value: unknown) =>
+  value === undefined ? null : spec.format.write(value, { revision: 1 }, { text: null });
+
+const isPure = (updater: Updater<unknown> | undefined) => !!updater?.["~traits"]?.isPure;
 
 function applyUpdater(updater: Updater<unknown>, value: unknown, rebasing?: Rebasing) {
   const next = updater["~traits"] ? updater(value, rebasing) : updater(value);
@@ -80,7 +87,7 @@ function textAfter(cell: Cell<unknown>, before: Text, operations: Operation<unkn
     (current, { given, after }) => (given ? applyUpdater(given, orDefault(cell, current)) : after),
     start === undefined ? deepCopy(defaultBehind(cell, cell.value)) : start,
   );
-  return value === undefined ? null : cell.spec.format.write(value, { revision: 1 }, { text: null });
+  return textOf(cell, value);
 }
 
 /** What the operations of one write come to. `hasCopy`: the device knows what the server has. */
@@ -92,13 +99,14 @@ export function runsOf(
 ): Run[] {
   const kindOf = (operation: Operation<unknown>): Kind => {
     if (callOf(operation)) return "mutation";
-    if (operation.updater) return operation.isPure ? "edit" : "updater";
+    // What is known to be an edit need not be kept: its result says all.
+    if (operation.updater) return "edit" in operation || (operation.overwrites && hasCopy) ? "edit" : "updater";
     return isGone(before) && (operation.adds || !hasCopy) ? "set" : "edit";
   };
   const groups: [Kind, Operation<unknown>[]][] = [];
   for (const operation of operations) {
     const [kind, last] = [kindOf(operation), groups.at(-1)];
-    if (last?.[0] === kind) last[1].push(operation);
+    if (last?.[0] === kind && last[1][0]?.isPure === operation.isPure) last[1].push(operation);
     else groups.push([kind, [operation]]);
   }
   let text = before;
@@ -107,6 +115,8 @@ export function runsOf(
       const start = text;
       text = index === groups.length - 1 ? after : textAfter(cell, start, members);
       const run: Run = { kind, before: start, after: text };
+      const shown = start === null && cell.spec.makeDefault() === undefined ? members[0]?.before : undefined;
+      if (shown !== undefined) run.initial = textOf(cell, shown);
       if (kind === "mutation") run.calls = members.map(callOf) as Call[];
       if (kind === "updater") run.updaters = members.map(({ given }) => given as Updater<unknown>);
       return run;
@@ -118,11 +128,11 @@ export function runsOf(
 }
 
 /** Returns the step that holds the run now. */
-export function append(queue: Queue, { kind, before, after, calls }: Run): Step {
+export function append(queue: Queue, { kind, before, after, initial, calls }: Run): Step {
   const { steps, sent = 0 } = queue;
   queue.refused = undefined;
   // Nothing that came before a removal has any effect.
-  const [first] = isGone(after) && steps.at(-1)?.after === undefined ? steps.splice(sent) : [];
+  const [first] = isGone(after) && !isGone(before) && steps.at(-1)?.after === undefined ? steps.splice(sent) : [];
   const last = steps.length > sent ? steps.at(-1) : undefined;
   if (last && last.after === undefined && !last.calls === !calls && kind !== "set") {
     if (calls) last.calls = last.calls?.concat(calls);
@@ -131,7 +141,7 @@ export function append(queue: Queue, { kind, before, after, calls }: Run): Step 
   }
   const step: Step = first
     ? { id: randomId(), kind: "edit", before: first.before }
-    : { id: randomId(), kind, before, calls };
+    : { id: randomId(), kind, before, initial, calls };
   steps.push(step);
   return step;
 }
@@ -139,7 +149,7 @@ export function append(queue: Queue, { kind, before, after, calls }: Run): Step 
 /** Likewise for the runs of a step that this page keeps. */
 export function remember(runs: Run[], run: Run): void {
   const last = runs.at(-1);
-  if (last?.kind !== run.kind || last.after !== run.before || !last.updaters !== !run.updaters)
+  if (last?.kind !== run.kind || last.after !== run.before || !last.updaters !== !run.updaters || isPure(last.updaters?.[0]) !== isPure(run.updaters?.[0]))
     return void runs.push(run);
   last.after = run.after;
   for (const updater of run.updaters ?? []) last.updaters?.push(updater);
@@ -170,16 +180,21 @@ function replayOf(cell: Cell<unknown>, { calls, updaters }: Run, rebasing: Rebas
   );
 }
 
-/** Where a function has put what it had put before, over a change of theirs. One that builds on theirs gives another result. */
-function findOverwrite(values: unknown[], path = ""): string | undefined {
+/**
+ * Where a function has put what it had put before, over a change of theirs. One that builds on theirs gives another
+ * result. It has seen a part that is only theirs, unless it `isBlind`, as a field's `set` is.
+ */
+function findOverwrite(values: unknown[], isBlind: boolean, path = ""): string | undefined {
   const [before, after, theirs, result] = values;
   if (theirs === undefined || equal(before, theirs) || equal(theirs, result)) return undefined;
+  if (before === undefined && after === undefined && !isBlind) return undefined;
   const kind = containerKind(theirs);
   if (!kind || kind !== containerKind(result)) return equal(after, result) ? path : undefined;
   const { sides, stepTo } = pairChildren(kind, values);
   for (const [label, part] of sides[2] ?? []) {
     const found = findOverwrite(
       sides.map((side) => side.get(label)),
+      isBlind,
       path + stepTo(label, part),
     );
     if (found !== undefined) return found;
@@ -190,19 +205,23 @@ function findOverwrite(values: unknown[], path = ""): string | undefined {
 /** What becomes of `current` by the run. */
 function rebaseRun(cell: Cell<unknown>, run: Run, current: unknown, { isFromDefault, onConflict }: Rebasing) {
   const [stored, after] = [valueIn(cell, run.before), valueIn(cell, run.after)];
+  // An updater may have had no row to run on.
+  if (stored === undefined && after === undefined) return replayOf(cell, run, {})?.(current) ?? current;
   if (after === undefined || run.kind === "set") {
     const isUnseen = [stored, after, undefined].every((known) => !equal(known, current, inAnyOrder));
     if (isUnseen) onConflict?.("");
     return after;
   }
-  const before = stored === undefined ? defaultBehind(cell, after) : stored;
+  const before = stored !== undefined ? stored : run.initial ? valueIn(cell, run.initial) : defaultBehind(cell, after);
   const rebasing = { isFromDefault, onConflict, made: after };
   const replay = replayOf(cell, run, rebasing);
   try {
     if (replay) {
-      const result = rebase({ before, after, run: replay }, orDefault(cell, current), rebasing);
+      const start = orDefault(cell, current);
+      const result = isPure(run.updaters?.[0]) ? replay(start) : rebase({ before, after, run: replay }, start, rebasing);
+      const isBlind = !!run.updaters?.some((updater) => updater["~traits"]?.overwrites);
       // Its author has not seen what it overwrites, which may be days of work. A mutation means whatever it does.
-      const path = run.calls ? undefined : findOverwrite([before, after, current, result]);
+      const path = run.calls ? undefined : findOverwrite([before, after, current, result], isBlind);
       if (path !== undefined) onConflict?.(path);
       return result;
     }

@@ -114,7 +114,7 @@ const ofRows = {
   part: ({ rows }) => ({ rows }),
   at({ store }) {
     const rows = collection(store, "rows");
-    return { get: () => ({ rows: rows.get() }), set: (doc) => rows.put(doc.rows) };
+    return { ready: rows.ready, get: () => ({ rows: rows.get() }), set: (doc) => rows.put(doc.rows) };
   },
 };
 

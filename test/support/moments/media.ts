@@ -1,6 +1,11 @@
 // Where a value is stored. Each medium has a `driver` for the page, and a `direct` one that nothing holds up.
 import { localDriver } from "holdfast";
-import { vi } from "vitest";
+import { offlineDriver } from "holdfast/offline";
+import { onTestFinished, vi } from "vitest";
+import { unreachable } from "../remote/devices.js";
+import { sitesOnPostgres } from "../remote/site.js";
+
+const newSite = sitesOnPostgres();
 
 /** Answers later, and tells of no change: a page learns of another's write only when it writes itself. */
 function gated(flags = {}) {
@@ -58,9 +63,29 @@ function webStorage() {
   };
 }
 
+/** Writes are saved on the device, and meet the other's when it has the network again. */
+function offline() {
+  const site = newSite();
+  const device = site.device({ makeDriver: offlineDriver, user: site.user, isBare: true });
+  const cut = () => (device.network = unreachable);
+  onTestFinished(() => device.driver.forget({ dropUnsent: true }));
+  return {
+    driver: device.driver,
+    direct: { ...site.device({ isBare: true }).driver, watch: undefined },
+    hold: cut,
+    fail: cut,
+    resume() {},
+    finish() {
+      device.network = undefined;
+      return device.driver.sync();
+    },
+  };
+}
+
 /** `has` is what a moment or a host may need. */
 export const media = [
   { name: "a server", open: () => gated(), has: ["latency", "outages", "other devices"] },
+  { name: "an offline device", open: offline, has: ["outages", "other devices"], isOffline: true },
   { name: "a local database", open: () => gated({ local: true }), has: ["latency"] },
   { name: "localStorage", open: webStorage, has: ["outages", "an answer at once", "localStorage"] },
 ];

@@ -64,16 +64,19 @@ export async function play({
     medium,
   });
   await key.flush().catch(({ code }) => reports.add(`flush() rejected with ${code}`));
+  await medium.finish?.();
   await settle();
 
   const { state, error } = key.status();
   if (error) reports.add(error.code);
   for (const code of moment.reports ?? []) reports.delete(code);
   const next = elsewhere();
+  const found = host.at(next);
+  await found.ready();
   return {
     state,
     reports: [...reports],
-    value: host.at(next).get(),
+    value: found.get(),
     backups: (await backups(next.store)).map(({ text }) => JSON.parse(text).value),
   };
 }

@@ -35,7 +35,12 @@ export function createSite(storage, options = {}) {
   const signedIn = (id) => ({ "x-user": encodeURIComponent(JSON.stringify(id)) });
 
   /** Drivers with the same `name` are tabs of one browser. Others hear nothing of each other. */
-  function device({ name = crypto.randomUUID(), makeDriver = httpDriver, ...driverOptions }: any = {}) {
+  function device({
+    name = crypto.randomUUID(),
+    makeDriver = httpDriver,
+    isBare = false,
+    ...driverOptions
+  }: any = {}) {
     const self = {
       user: user as unknown,
       /** Stands between the driver and the handler. */
@@ -57,6 +62,8 @@ export function createSite(storage, options = {}) {
       },
       ...driverOptions,
     });
+    // A driver that syncs by itself does so from when it has a store.
+    if (isBare) return Object.assign(self, { driver });
     const store = createStore("app", { driver, onError: (error) => self.errors.push(error) });
     return Object.assign(self, { driver, store, count: store.key("count", { default: 0 }) });
   }
