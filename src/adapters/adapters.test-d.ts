@@ -91,7 +91,7 @@ test("Redux", () => {
   expectTypeOf(store.dispatch(() => "a thunk")).toEqualTypeOf<string>();
   expectTypeOf(redux.keyOf(store).flush()).toEqualTypeOf<Promise<void>>();
   // @ts-expect-error
-  redux.persist({ key: "root", transforms: [] });
+  redux.persist({ key: "root", throttle: 1 });
 });
 
 test("Pinia", () => {

@@ -2,8 +2,9 @@ import { type Atom, atom, type WritableAtom } from "jotai/vanilla";
 import { RESET } from "jotai/vanilla/utils";
 import { demand } from "../../core/demand.js";
 import { cellOf } from "../../core/key/inside.js";
-import { isPromise } from "../../core/steps.js";
+import { isPromise, soon } from "../../core/steps.js";
 import type { Key } from "../../core/stored.js";
+import { convert } from "../../drivers/shared/convert.js";
 import { checkOptions, type HoldfastOptions } from "../shared/options.js";
 import { isReplaying } from "../shared/replay.js";
 import { whenSaved } from "../shared/saved.js";
@@ -51,6 +52,8 @@ export function atomWithStorage(
   const isInert = cellOf(opened.key).spec.driver.inert;
   let made: Holder | undefined;
   let wasRead = false;
+  /** What was rendered before the atom mounted is still in the closures of the effects that run now. */
+  let hasJustMounted = false;
   /** As in the original, the value is a promise while a storage that answers later is read. */
   let loadedValue: PromiseLike<unknown> | undefined;
 
@@ -62,9 +65,16 @@ export function atomWithStorage(
   };
   /** The original reads storage at these times too, and the page's own writes to it send no event. */
   const fresh = () => {
-    if (made && !made.loading) opened.reread();
+    if (made && !made.loading) made.reread();
     return (holder().loading && loadedValue) || holder().get();
   };
+
+  function onPush(value: unknown) {
+    // An event of Web Storage may be late, and a driver has taken the storage's place.
+    const readsOnly = globalThis.window?.event?.type === "storage" || options.driver || options.store;
+    const read = holder().reread();
+    if (!readsOnly) convert(read, () => holder().push(value));
+  }
 
   const base = atom<unknown>(UNSET);
   base.debugPrivate = true;
@@ -73,7 +83,12 @@ export function atomWithStorage(
     const show = () => setBase(holder().get);
     const first = fresh();
     setBase(() => first);
-    const stops = [holder().listen(show), opened.subscribe(opened.reread)];
+    if (!options.getOnInit && !isPromise(first)) {
+      hasJustMounted = true;
+      soon(() => (hasJustMounted = false));
+    }
+    const stopPushes = options.sync === false ? undefined : storage?.subscribe?.(name, onPush, initial);
+    const stops = [holder().listen(show), stopPushes];
     return () => {
       for (const stop of stops) stop?.();
     };
@@ -94,7 +109,7 @@ export function atomWithStorage(
         return set(base, () => (next === RESET ? initial : next));
       }
       // Until it is mounted, an atom that has been read shows its initial value, whatever is stored.
-      const showsInitial = wasRead && get(base) === UNSET && !options.getOnInit;
+      const showsInitial = hasJustMounted || (wasRead && get(base) === UNSET && !options.getOnInit);
       const write = (change: unknown): unknown => {
         const later = holder().write(change, showsInitial);
         if (isPromise(later)) return later.then(write);

@@ -1,7 +1,9 @@
 // One atom's value in this tab, which all jotai stores show.
 import { RESET } from "jotai/vanilla/utils";
+import { cellOf, saveDrafts } from "../../core/key/inside.js";
 import { isPromise, soon } from "../../core/steps.js";
-import { createLink } from "../shared/link.js";
+import { equal } from "../../core/values/equal.js";
+import { createLink, type Link } from "../shared/link.js";
 import type { Opened } from "../shared/open-key.js";
 
 export interface Holder {
@@ -10,24 +12,30 @@ export interface Holder {
   get(): unknown;
   /** Takes a value, an updater or RESET. Returns the promise of one that comes later, which it has not stored. */
   write(update: unknown, showsInitial: boolean): PromiseLike<unknown> | undefined;
+  reread: Link<unknown>["reread"];
+  /** Shows a value that the storage has pushed, and may not give when it is read. */
+  push(value: unknown): void;
   listen(listener: () => void): () => void;
 }
 
 export function createHolder(opened: Opened, initial: unknown, wasRead: () => boolean): Holder {
   const listeners = new Set<() => void>();
+  const cell = cellOf(opened.key);
   let value = initial;
   const tell = () => {
     for (const listener of listeners) listener();
+  };
+  const show = (next: unknown) => {
+    value = next;
+    tell();
   };
   const link = createLink(opened, {
     initial,
     select: (state) => state,
     merge: (stored) => (stored === undefined ? initial : stored),
+    isReplaced: true,
     get: () => value,
-    show(next) {
-      value = next;
-      tell();
-    },
+    show,
   });
   const loaded = link.load();
   let loading: Holder["loading"] = isPromise(loaded) ? loaded.then(() => (loading = undefined)) : undefined;
@@ -55,6 +63,12 @@ export function createHolder(opened: Opened, initial: unknown, wasRead: () => bo
     },
     get: () => value,
     write,
+    reread: link.reread,
+    push(next) {
+      saveDrafts(cell);
+      // Behind a write of this tab's it is old news, or the echo of that write.
+      if (!cell.pending[0] && !equal(next, value)) link.without(() => show(next));
+    },
     listen(listener) {
       listeners.add(listener);
       return () => void listeners.delete(listener);

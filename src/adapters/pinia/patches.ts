@@ -2,17 +2,38 @@
 import type { Store } from "pinia";
 import { soon } from "../../core/steps.js";
 
-/** `onPatch` gets the properties that it names, unless it is a function. `$subscribe` would watch the whole state. */
-export function watchPatches(store: Store, onPatch: (names?: string[]) => void): { isInThisTask(): boolean } {
+export interface Patches {
+  isInThisTask(): boolean;
+  /** Runs a patch that is not the app's. */
+  unheard(patch: () => void): void;
+}
+
+/** A store with several keys has several of these, and none of them is to hear of another's patch. */
+let isOurs = false;
+
+/** `$subscribe` would watch the whole state. */
+export function watchPatches(store: Store, onPatch: () => void): Patches {
   const patch = store.$patch;
   let isInThisTask = false;
   store.$patch = (change: object) => {
     patch(change);
+    if (isOurs) return;
     const isFirst = !isInThisTask;
     isInThisTask = true;
-    onPatch(typeof change === "function" ? undefined : Object.keys(change));
+    onPatch();
     // After the save that `onPatch` has planned.
     if (isFirst) soon(() => (isInThisTask = false));
   };
-  return { isInThisTask: () => isInThisTask };
+  return {
+    isInThisTask: () => isInThisTask,
+    unheard(show) {
+      const outer = isOurs;
+      isOurs = true;
+      try {
+        show();
+      } finally {
+        isOurs = outer;
+      }
+    },
+  };
 }

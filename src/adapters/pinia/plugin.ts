@@ -3,14 +3,15 @@ import { onScopeDispose } from "vue";
 import { demand } from "../../core/demand.js";
 import { callSafely } from "../../core/errors.js";
 import { cellOf } from "../../core/key/inside.js";
-import { isPromise } from "../../core/steps.js";
 import type { Key } from "../../core/stored.js";
 import { isPlainObject } from "../../core/values/contents.js";
 import { isFakedArea } from "../../drivers/shared/realm.js";
+import { localDriver } from "../../drivers/web-storage/web-storage.js";
 import { createLink } from "../shared/link.js";
 import { type Opened, openKey } from "../shared/open-key.js";
 import { checkOptions } from "../shared/options.js";
-import { driverOn } from "../shared/text-storage.js";
+import { driverOn, textPlace } from "../shared/place.js";
+import { withMissing } from "../shared/states.js";
 import { loadInTurn } from "./hydration.js";
 import { watchPatches } from "./patches.js";
 import { unwrap } from "./raw.js";
@@ -52,11 +53,13 @@ function openPiniaKey(name: string, options: PersistenceOptions): Opened {
     if (!isPlainObject(state)) throw new Error("This is no state of a store");
     return { state };
   };
-  const medium = storage && { driver: driverOn(removable(storage)) };
-  return openKey(
-    { library: "pinia", name, oldKey: name, parse, medium },
-    { ...options, codec: options.codec ?? codec },
-  );
+  const print = codec?.encode ?? ((state: unknown) => JSON.stringify(state));
+  const place = textPlace(storage ? driverOn(removable(storage)) : localDriver(), name, {
+    parse,
+    print,
+    codec,
+  });
+  return openKey({ library: "pinia", name, place, isDefault: !storage }, options);
 }
 
 /** Of any part of the state, stored or not. */
@@ -77,16 +80,16 @@ function connect(context: PiniaPluginContext, name: string, options: Persistence
   const select = (state: StateTree) => storedPart(state, options.pick, options.omit);
   const live = createLiveState(store, select);
   const watcher = createWatcher(() => link.touch());
-  const patches = watchPatches(store, (names) => {
-    link.touch();
-    link.affirm(names, true);
-  });
+  const patches = watchPatches(store, () => link.affirm());
+  const afterHydrate = () => callSafely(() => options.afterHydrate?.(context));
   const link = createLink<StateTree>(opened, {
     initial: store.$state,
     select,
     merge: (stored, state) => (isPlainObject(stored) ? patched(state, select(stored)) : state),
     get: () => store.$state,
-    show: live.show,
+    show: (state) => patches.unheard(() => live.show(state)),
+    hasHook: () => !!options.afterHydrate,
+    reviveShown: afterHydrate,
     writesLate: () => !patches.isInThisTask(),
     proxies: { unwrap, onChanged: watcher.invalidate },
     observe<R>(read: () => R) {
@@ -103,22 +106,23 @@ function connect(context: PiniaPluginContext, name: string, options: Persistence
   onScopeDispose(link.stop, true);
 
   function hydrate(runHooks = true) {
-    if (cellOf(key).spec.driver.inert) return;
-    const after = () => {
-      if (link.owesInitial()) onNextChange(store, link.keepInitial);
-      callSafely(() => runHooks && options.afterHydrate?.(context));
-    };
-    const loading = link.load(() => callSafely(() => runHooks && options.beforeHydrate?.(context)));
-    if (isPromise(loading)) loading.then(after);
-    else after();
+    const cell = cellOf(key);
+    if (cell.spec.driver.inert) return;
+    link.load({
+      before: () => callSafely(() => runHooks && options.beforeHydrate?.(context)),
+      after() {
+        if (runHooks) afterHydrate();
+        // Only the stored part is watched. But the original stores an id in the initial state at any change.
+        const stored = cell.view.value;
+        if (stored === undefined || withMissing(stored, select(store.$state)) !== stored)
+          onNextChange(store, link.affirm);
+      },
+    });
   }
   loadInTurn(context.app, hydrate, link.hold);
 
   function persist() {
-    link.touch();
-    // It also stores a state that nothing has changed.
-    link.affirm(undefined, true);
-    if (key.status().state === "empty" && link.isLoaded()) link.overwrite();
+    link.affirm();
     key.flush().catch(() => {});
   }
   return { key, hydrate, persist };
@@ -126,7 +130,7 @@ function connect(context: PiniaPluginContext, name: string, options: Persistence
 
 /** In place of pinia-plugin-persistedstate's `createPersistedState`. */
 export function createPersistedState(given: PluginOptions = {}): (context: PiniaPluginContext) => void {
-  checkOptions(given, [...COMMON, "auto"]);
+  checkOptions(given, [...COMMON, "auto", "enabled"]);
   const { auto = false, key: rename = (name: string) => name, ...common } = given;
   return (context) => {
     const { pinia, store } = context;
@@ -134,7 +138,7 @@ export function createPersistedState(given: PluginOptions = {}): (context: Pinia
     // Hot reload makes a second store, only to copy it into the first.
     if (!persist || !(store.$id in pinia.state.value)) return;
     const connections = [persist === true ? {} : persist].flat().map((own: PersistenceOptions) => {
-      checkOptions(own, [...COMMON, "pick", "omit"]);
+      checkOptions(own, [...COMMON, "pick", "omit", "enabled"]);
       const { key = store.$id } = own;
       const defined = Object.entries(own).filter(([, value]) => value !== undefined);
       const name = rename(typeof key === "function" ? key(store.$id) : key);

@@ -32,6 +32,8 @@ export interface PersistenceOptions<State extends StateTree = StateTree> extends
   pick?: Paths<State>;
   /** These paths are not stored. */
   omit?: Paths<State>;
+  /** Left over from another plugin. It has no effect, as with the original: write `persist: false` to store nothing. */
+  enabled?: boolean;
 }
 
 export interface PluginOptions extends CommonOptions {

@@ -81,7 +81,7 @@ test.each([
     { a: 0, b: 0 },
   ]);
   await keyOf(store).flush();
-  expect(Object.keys(window[area]).sort()).toEqual(["redux#adopted:root", "redux:root"]);
+  expect(window[area].getItem("old-root")).toContain('{"a":"7","b":"0",');
 });
 
 test("createMigrate runs the steps after the stored version, once", async () => {

@@ -4,7 +4,7 @@ import type { Updater } from "../../core/key/inside.js";
 import { equal, inAnyOrder } from "../../core/values/equal.js";
 import { withLeftOut } from "../../core/values/left-out.js";
 import { type Intent, mergeStates, replay } from "./replay.js";
-import type { States } from "./states.js";
+import { type States, withMissing } from "./states.js";
 
 /** A change, with the state that it was made on. The next step's state is its result. */
 export interface Step<S> extends Intent<S> {
@@ -46,7 +46,7 @@ export function updaterOf<S>(
     const next = canReplay
       ? copyAfresh(steps.reduce(replayStep, start))
       : mergeStates(before, after, current, rebasing);
-    if (equal(next, current)) return stored;
+    if (equal(next, current) && stored !== undefined) return withMissing(stored, current);
     return wasLoaded ? withLeftOut(stored, current, next) : next;
   };
 }

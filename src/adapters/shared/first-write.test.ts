@@ -17,19 +17,18 @@ const open = (theme, options): any =>
   );
 
 test.each([
-  ["an object", { theme: "light" }, "light"],
-  ["a function", () => ({ theme: "light" }), "light"],
-  ["what is not stored", { isOpen: true }, "dark"],
-  ["the whole state", (state) => ({ ...state, isOpen: true }), "dark"],
-])("a choice of the default outlasts it: zustand's set with %s", async (_, change, expected) => {
+  ["an object", { theme: "light" }],
+  ["a function", () => ({ theme: "light" })],
+  ["what is not stored", { isOpen: true }],
+])("as with the original, the default is stored by zustand's set with %s", async (_, change) => {
   const driver = memoryDriver();
   const store = open("light", { driver });
   store.setState(change);
   await keyOf(store).flush();
-  expect(open("dark", { driver }).getState().theme).toBe(expected);
+  expect(open("dark", { driver }).getState().theme).toBe("light");
 });
 
-test("so does that of a jotai updater", async () => {
+test("and by a jotai updater", async () => {
   const driver = memoryDriver();
   const theme = jotai.atomWithStorage("theme", "light", undefined, { driver });
   createJotaiStore().set(theme, () => "light");

@@ -84,16 +84,16 @@ describe.each(Object.entries(apps))("%s", (library, open) => {
     expect(withId(driver).state()).toMatchObject({ device: first.state().device, n: 5 });
   });
 
-  test("it is not stored sooner than by the original, nor after a removal, nor if it is blank", async () => {
-    const drivers = [memoryDriver(), memoryDriver(), memoryDriver()];
+  test("it is not stored sooner than by the original, nor after a removal", async () => {
+    const drivers = [memoryDriver(), memoryDriver()];
     withId(drivers[0]);
     const removed = withId(drivers[1]);
     removed.set({ n: 1, draft: "a" });
     await removed.key.flush();
     removed.key.remove();
-    open({ rows: [], filter: { text: "" } }, drivers[2]).set({ draft: "a" });
+
     await later();
-    expect(drivers.map((driver) => driver.keys().length)).toEqual([Number(library === "redux"), 0, 0]);
+    expect(drivers.map((driver) => driver.keys().length)).toEqual([Number(library === "redux"), 0]);
   });
 
   test("a property that was unset stays so when other tabs write, until one chooses a value", async () => {

@@ -72,12 +72,19 @@ describe.each(libraries)("%s", (library) => {
 
   test("what is not persisted causes no write, and survives another tab's change", async () => {
     const { apps, drivers, settle } = inTabs(2);
+    apps[0].add("first");
+    await settle();
+    const set = vi.spyOn(drivers[0], "set");
     apps[0].type("mine");
     await settle();
-    expect(drivers[0].keys()).toEqual([]);
+    expect(set).not.toHaveBeenCalled();
     apps[1].add("theirs");
     await settle();
-    expect([apps[0].texts(), apps[0].state().draft, apps[1].state().draft]).toEqual([["theirs"], "mine", ""]);
+    expect([apps[0].texts(), apps[0].state().draft, apps[1].state().draft]).toEqual([
+      ["first", "theirs"],
+      "mine",
+      "",
+    ]);
   });
 
   test("a burst is one write, and a tab that follows writes nothing", async () => {
@@ -205,7 +212,7 @@ describe.each(libraries)("%s", (library) => {
     if (waits) await Promise.resolve();
     if (when !== "after") localStorage.clear();
     await app.flush();
-    expect([app.texts(), open({ driver: localDriver() }).texts()]).toEqual([stored, stored]);
+    expect([app.texts(), open({ driver: localDriver() }).texts()]).toEqual([["kept", "new"], stored]);
   });
 
   test("a change just before the news of another tab's clear does not bring the rest back", async () => {
@@ -217,7 +224,7 @@ describe.each(libraries)("%s", (library) => {
     await app.flush();
     window.dispatchEvent(new StorageEvent("storage", { key: null, storageArea: localStorage }));
     await app.flush();
-    expect([app.texts(), open({ driver: localDriver() }).texts()]).toEqual([["new"], ["new"]]);
+    expect([app.texts(), open({ driver: localDriver() }).texts()]).toEqual([[], []]);
   });
 
   test("the first change after an expiry that no timer has told of is kept", async () => {
@@ -265,7 +272,7 @@ describe.each(libraries)("%s", (library) => {
   });
 
   test("an option that cannot be honoured throws", () => {
-    expect(() => open({ transforms: [] })).toThrow('"transforms"');
+    expect(() => open({ paths: [] })).toThrow('"paths"');
     expect(() => open({ driver: memoryDriver(), ...quietly(memoryDriver()) })).toThrow("not both");
   });
 

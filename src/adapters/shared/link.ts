@@ -11,15 +11,15 @@ import {
 } from "../../core/key/inside.js";
 import { isPromise } from "../../core/steps.js";
 import { deepCopy } from "../../core/values/copy.js";
-import { equal } from "../../core/values/equal.js";
+import { equal, inAnyOrder } from "../../core/values/equal.js";
 import { withLeftOut } from "../../core/values/left-out.js";
-import { type Step, updaterOf } from "./batch.js";
+import { convert } from "../../drivers/shared/convert.js";
+import { type Batch, type Step, updaterOf } from "./batch.js";
 import { followWeakly } from "./follow.js";
-import { hasUnstored, inAMoment } from "./initial.js";
 import type { Opened } from "./open-key.js";
-import { watchOwnClear } from "./own-clear.js";
+import { watchRemovals } from "./removals.js";
 import type { Intent } from "./replay.js";
-import { createStates, type Shape } from "./states.js";
+import { createStates, type Shape, withMissing } from "./states.js";
 
 /** The library's side. */
 export interface Bridge<S> extends Shape<S> {
@@ -29,6 +29,14 @@ export interface Bridge<S> extends Shape<S> {
   observe?<R>(read: () => R): R;
   /** Whether the original would write this task's changes only after the task, and so after any clear in it. */
   writesLate?(): boolean;
+  /** Runs a hydration hook that can work only on the state that is shown. */
+  reviveShown?(): void;
+}
+
+/** The app's hydration hooks. What they change is stored only where the original would store it. */
+export interface Hooks {
+  before?(): void;
+  after?(): void;
 }
 
 export interface Link<S> {
@@ -36,20 +44,18 @@ export interface Link<S> {
   record(state: S, intent?: Intent<S>): void;
   /** The state may have been changed in place. */
   touch(): void;
-  /**
-   * The app has given these properties, or else the whole state. While nothing is stored, that counts as a change.
-   * What may be a mere copy of the state counts only after a clear.
-   */
-  affirm(names?: string[], mayBeCopy?: boolean): void;
-  /** The original would store the state now. So that an id in the initial state lasts, that is stored soon, once. */
-  keepInitial(): void;
-  owesInitial(): boolean;
+  /** The original would store the state now, changed or not. */
+  affirm(): void;
   /** Stores the state over whatever is stored. `isFromInitial`: the app had been shown the initial state in its place. */
   overwrite(isFromInitial?: boolean): void;
   /** Deletes what is stored. The state stays, unless `reset` changes it, which is not saved. */
   remove(reset?: () => void): void;
-  /** Reads storage and shows it. From then on the state follows the key. What `prepare` changes is not saved. */
-  load(prepare?: () => void): Awaitable<void>;
+  /** Makes a change of the state that is not to be saved. */
+  without(change: () => void): void;
+  /** Reads storage and shows it. From then on the state follows the key. */
+  load(hooks?: Hooks): Awaitable<void>;
+  /** Reads storage again. Unlike news of the page's own removal, that takes the state off the screen. */
+  reread(): Awaitable<void>;
   /** Shows the state as if nothing were stored, until the function that it returns is called. */
   hold(): () => void;
   /** Whether the state is built on what storage holds. */
@@ -58,193 +64,265 @@ export interface Link<S> {
 }
 
 export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
-  const { key, asJson, reread, isEntryThere, takeLateWrite } = opened;
-  const ownClear = watchOwnClear(opened);
+  const { key, options } = opened;
   const cell = cellOf(key);
-  const states = createStates(bridge, asJson);
+  const { inert } = cell.spec.driver;
+  const states = createStates(bridge, opened);
+  const removals = watchRemovals(key, obeyClear);
   const { observe = (read) => read() } = bridge;
   const takeStock = () => observe(() => states.copyAfresh(bridge.get(), { trustsFrozen: true }));
   const isUnreadable = (stored: unknown) => stored === undefined && !!cell.base?.error;
 
+  // What has happened since the last save.
   let steps: Step<S>[] = [];
-  let overwrites = false;
-  let placeholder: Placeholder;
   let isAffirmed = false;
-  /** As `isAffirmed`, with what may be a copy. */
-  let isGiven = false;
-  /** The state has something from its initial value that storage has yet to hold. */
-  let owesInitial = false;
-  let isInitialPlanned = false;
+  let overwrite: { placeholder: Placeholder } | undefined;
+  /** Whether the entry was there at the last change. */
+  let wasThere: boolean | undefined;
+
   /** The stored part of the state, when it was last handed to the key or taken from it. */
-  let agreed = takeStock();
+  let agreed: unknown;
   /** The last value of the key that the state was built on. */
   let seen: unknown;
+  /** The key's last operation that the state has taken in. */
+  let lastId = cell.lastId;
+  /** The id of the last of this store's operations, while it is pending. */
+  let pendingId = 0;
+  /** The text that the key had at its last news. */
+  let lastText: string | null | undefined;
+  let isFollowing = false;
   /** The key has changes that were made while the state did not follow it. */
   let hasEarlyChanges = false;
   /** An entry has arrived since the load. A newer release's may hold more than this one stores. */
   let hasFollowed = false;
-  let isWriting = false;
+  /** This link is changing the key or the state, and attends to their news afterwards. */
+  let isBusy = false;
   let isStopped = false;
-  let stopFollowing: (() => void) | undefined;
 
-  function write(change: () => void) {
-    isWriting = true;
+  function busy(work: () => void) {
+    const outer = isBusy;
+    isBusy = true;
     try {
-      change();
+      work();
     } finally {
-      isWriting = false;
+      isBusy = outer;
     }
   }
 
-  function save() {
-    const [taken, overwrote, before, wasLoaded] = [steps, overwrites, agreed, link.isLoaded()];
-    const after = takeStock();
-    const { last, yields } = ownClear.settle(bridge.writesLate?.());
-    const isEmpty = owesInitial || (seen === undefined && !isUnreadable(seen));
-    const isFirst = (isAffirmed && isEmpty) || (isGiven && last === "changes");
-    [steps, overwrites, isAffirmed, isGiven, agreed] = [[], false, false, false, after];
-    if (last === "clear") return yieldToClear();
-    const hasChanged = isFirst || states.hasBlindSpots() || !equal(before, after);
-    // Before loading, an action that finds nothing to change may find it in what is stored.
-    if (!hasChanged && !overwrote && (wasLoaded || !taken.some(({ action, named }) => action ?? named)))
-      return;
+  /** `partialize` may throw for a state that it would never be given to store. */
+  function agree() {
+    try {
+      agreed = takeStock();
+    } catch {
+      agreed = seen;
+    }
+  }
 
-    owesInitial = false;
-    const restoring = last && !overwrote ? ownClear.restore(before, states.initialPart) : undefined;
-    const ground = seen;
-    const again = updaterOf({ steps: taken, last: bridge.get(), before, after, wasLoaded }, states);
+  /** What the batch makes of whatever storage holds. */
+  function operationOf(
+    batch: Batch<S>,
+    hasChanged: boolean,
+    wasThere: boolean | undefined,
+  ): Updater<unknown> {
+    const { before, after } = batch;
+    const [ground, expires = Infinity] = [seen, cell.base?.expires];
+    const again = updaterOf(batch, states);
     const updater: Updater<unknown> = (stored, rebasing) => {
-      const hasGone = stored === undefined && !isUnreadable(stored);
-      if (hasGone && restoring?.()) return after;
-      if (hasGone && yields()) return undefined;
-      if (stored !== ground && !isUnreadable(stored)) return again(stored, rebasing);
-      if (!hasChanged) return stored;
-      return hasFollowed ? withLeftOut(stored, before, after) : after;
+      if (isUnreadable(stored)) return after;
+      // The entry has been cleared. A clear after a failed write may be meant to make room for it.
+      if (stored === undefined && wasThere !== undefined && Date.now() < expires) {
+        if (wasThere && !cell.failure) return undefined;
+        if (batch.wasLoaded) return after;
+      }
+      if (stored !== ground) return again(stored, rebasing);
+      if (!hasFollowed || stored === undefined) return after;
+      return hasChanged ? withLeftOut(stored, before, after) : withMissing(stored, after);
     };
     // It never changes its argument, so the key need not look for that.
     updater["~traits"] = { isPure: true };
-    const seenByApp: Placeholder = overwrote || wasLoaded ? placeholder : [before];
-    placeholder = undefined;
-    write(() => madeFrom(seenByApp, () => (overwrote ? key.set(after) : key.update(updater))));
-
-    hasEarlyChanges ||= !stopFollowing;
-    const value = peek(key);
-    const isAsShown = value === after || equal(value, states.copyAfresh(bridge.get()));
-    if (isAsShown) seen = value;
-    else if (stopFollowing) catchUp();
+    return updater;
   }
 
-  /** Nothing is stored, and the state stays on screen. */
-  function yieldToClear() {
-    write(reread);
-    [seen, owesInitial] = [undefined, false];
+  function save() {
+    if (isBusy) return link.touch();
+    const wasLoaded = link.isLoaded();
+    const batch = { steps, last: bridge.get(), before: agreed, after: takeStock(), wasLoaded };
+    const { before, after } = batch;
+    // Before loading, an action that finds nothing to change may find it in what is stored.
+    const mayChange = !wasLoaded && steps.some(({ action, named }) => action ?? named);
+    const hasChanged = mayChange || states.hasBlindSpots() || !equal(before, after);
+    const [overwrote, affirmed] = [overwrite, isAffirmed];
+    [steps, overwrite, agreed] = [[], undefined, after];
+    // The initial state is stored only once it is known what storage lacks of it.
+    isAffirmed &&= !wasLoaded;
+    if (!hasChanged && !overwrote && !(affirmed && wasLoaded)) return;
+
+    if (bridge.writesLate?.()) wasThere = look();
+    const updater = operationOf(batch, hasChanged, wasThere);
+    if (!hasChanged && !overwrote && wasThere !== false) {
+      const stored = cell.view.value;
+      if (isUnreadable(stored) || stored !== seen || equal(updater(stored), stored, inAnyOrder)) return;
+    }
+    if (overwrote && wasThere && look() === false) return void peek(key);
+
+    states.noteWrite(batch.last, after);
+    hasEarlyChanges ||= !isFollowing;
+    lastId = pendingId = cell.lastId + 1;
+    const placeholder: Placeholder = overwrote ? overwrote.placeholder : wasLoaded ? undefined : [before];
+    busy(() => madeFrom(placeholder, () => (overwrote ? key.set(after) : key.update(updater))));
+    if (equal(cell.view.value, after)) seen = cell.view.value;
     follow();
-    ownClear.onOtherTabsClear(catchUp);
   }
 
-  function show(state: S, copy = states.copyAfresh(state)) {
-    agreed = copy;
-    const given = isGiven;
-    bridge.show(state);
-    // Pinia is shown a state by a patch, which is not the app's.
-    isGiven = given;
-  }
+  const look = () => (cell.base?.text || removals.isWatching ? removals.isEntryThere() : undefined);
 
   function catchUp() {
-    seen = peek(key);
+    seen = cell.view.value;
     // What cannot be read is no reason to take anything off the screen.
     if (isUnreadable(seen)) return;
     hasFollowed = true;
     const state = bridge.get();
     const next = states.withStored(seen, state);
-    if (next !== state) show(next, states.copyOf(next));
-    owesInitial &&= seen !== undefined && hasUnstored(agreed, seen);
+    if (next === state) return;
+    const { reviveShown } = bridge;
+    if (reviveShown && seen !== undefined && states.needsRevival(state))
+      return link.without(() => {
+        bridge.show(next);
+        // The hook expects what a load gives it.
+        bridge.show(bridge.merge(deepCopy(seen), bridge.get()));
+        reviveShown();
+      });
+    agreed = states.copyOf(next);
+    bridge.show(next);
+  }
+
+  /** Another tab has removed the entry. */
+  function obeyClear() {
+    saveDrafts(cell);
+    busy(() => {
+      key.discard();
+      if (cell.view.value !== undefined) link.remove();
+    });
+    if (isFollowing) catchUp();
   }
 
   function follow() {
-    if (!isWriting && peek(key) !== seen) catchUp();
+    if (isBusy) return;
+    // This tab's latest change goes on top of the news.
+    if (cell.view.value !== seen) saveDrafts(cell);
+    const { base, view, pending } = cell;
+    const isWritten = cell.lastId > lastId;
+    const isDropped = cell.acknowledged < pendingId && !pending[0];
+    const hasGone = !!lastText && base?.text === null && !base.revision;
+    if (base?.text && base.text !== lastText && !base.isOwn) removals.stop();
+    [lastId, lastText] = [cell.lastId, base?.text];
+    if (!pending[0]) pendingId = 0;
+
+    if (!isFollowing) {
+      if (isDropped) link.without(() => bridge.show(states.withStored(undefined, bridge.get())));
+      return;
+    }
+    const stays = hasGone && seen !== undefined && !isWritten && removals.mayBeOwn();
+    if (stays && view.value === undefined) seen = undefined;
+    const isNews = view.value !== seen && (options.sync !== false || view.value === undefined);
+    if (isNews || isWritten || isDropped) catchUp();
   }
 
-  function start() {
+  function start(after?: () => void) {
     if (isStopped) return;
-    write(() => takeLateWrite(states.initialPart));
-    seen = peek(key);
-    stopFollowing ??= followWeakly(key, follow);
+    opened.reportLateWrite();
+    const stored = peek(key);
     // Early changes are in what is stored now. A `merge` that adds to the state would add them twice.
-    const state = hasEarlyChanges ? states.withStored(undefined, bridge.get()) : bridge.get();
-    hasEarlyChanges = false;
-    show(bridge.merge(deepCopy(seen), state));
-    owesInitial = !isUnreadable(seen) && hasUnstored(agreed, seen);
-  }
-
-  function pause() {
-    saveDrafts(cell);
-    stopFollowing?.();
-    stopFollowing = undefined;
+    const isUndone = hasEarlyChanges && stored !== undefined;
+    const state = isUndone ? states.withStored(undefined, bridge.get()) : bridge.get();
+    const wasAffirmed = isAffirmed;
+    [isFollowing, hasEarlyChanges, hasFollowed, isAffirmed] = [true, false, false, false];
+    [seen, lastText] = [undefined, cell.base?.text];
+    try {
+      busy(() => {
+        const merged = bridge.merge(deepCopy(stored), state);
+        seen = stored;
+        bridge.show(merged);
+        after?.();
+      });
+    } finally {
+      // Only now may `partialize` see the state, which the hook may have had to revive.
+      if (isAffirmed) {
+        if (states.needsRevival(bridge.get())) steps = [];
+        agreed = seen === undefined ? states.initialPart() : withMissing(seen, states.initialPart());
+      } else agree();
+      if (wasAffirmed) link.affirm();
+      follow();
+    }
   }
 
   const link: Link<S> = {
     record(state, intent) {
-      if (!cell.spec.driver.inert) steps.push({ ...intent, state });
-      link.keepInitial();
+      if (!inert) steps.push({ ...intent, state });
       link.touch();
     },
     touch() {
-      if (cell.spec.driver.inert) return;
-      if (!bridge.writesLate?.()) ownClear.look();
+      if (inert) return;
+      if (!bridge.writesLate?.()) wasThere = look();
       saveDraftSoon(save, cell);
     },
-    affirm(names, mayBeCopy) {
-      const isStored = names?.some((name) => Object.hasOwn(Object(agreed), name)) ?? true;
-      isGiven ||= isStored;
-      isAffirmed ||= isStored && !mayBeCopy;
+    affirm() {
+      isAffirmed = true;
+      link.touch();
     },
-    keepInitial() {
-      if (isInitialPlanned || cell.spec.driver.inert || (link.isLoaded() && !owesInitial)) return;
-      isInitialPlanned = true;
-      inAMoment(() => {
-        isInitialPlanned = false;
-        if (!owesInitial || !link.isLoaded()) return;
-        link.affirm();
-        link.touch();
-        key.flush().catch(() => {});
-      });
-    },
-    owesInitial: () => owesInitial,
     overwrite(isFromInitial) {
-      if (isFromInitial && !overwrites) placeholder = [states.initialPart()];
-      overwrites = true;
+      overwrite ??= { placeholder: isFromInitial ? [states.initialPart()] : undefined };
       link.touch();
     },
     remove(reset) {
       saveDrafts(cell);
-      write(key.remove);
-      // Another store of this name may change in this task, and must find that the removal came first.
-      if (isEntryThere()) key.flush().catch(() => {});
-      reset?.();
-      [seen, agreed, owesInitial] = [undefined, takeStock(), false];
+      removals.stop();
+      busy(() => {
+        key.remove();
+        // Another store of this name may change in this task, and must find that the removal came first.
+        if (removals.isEntryThere()) key.flush().catch(() => {});
+      });
+      states.noteRemoval();
+      [seen, lastId, pendingId] = [undefined, cell.lastId, 0];
+      link.without(() => reset?.());
     },
-    load(prepare) {
+    without(change) {
       saveDrafts(cell);
-      if (prepare) {
-        prepare();
-        agreed = takeStock();
+      try {
+        busy(change);
+      } finally {
+        [steps, isAffirmed] = [[], false];
+        agree();
       }
-      const read = reread();
-      const isLoading = key.status().state === "loading";
-      return isLoading || isPromise(read) ? Promise.all([read, key.ready()]).then(start) : start();
+    },
+    load({ before, after } = {}) {
+      saveDrafts(cell);
+      if (before) link.without(before);
+      const read = opened.reread();
+      if (key.status().state !== "loading" && !isPromise(read)) return start(after);
+      return Promise.all([read, key.ready()]).then(() => start(after));
+    },
+    reread() {
+      saveDrafts(cell);
+      return convert(opened.reread(), () => {
+        if (isFollowing && cell.view.value === undefined) catchUp();
+      });
     },
     hold() {
-      pause();
-      seen = undefined;
-      show(states.withStored(undefined, bridge.get()));
-      return start;
+      saveDrafts(cell);
+      [isFollowing, seen] = [false, undefined];
+      link.without(() => bridge.show(states.withStored(undefined, bridge.get())));
+      return () => start();
     },
-    isLoaded: () => !!stopFollowing && !!cell.base,
+    isLoaded: () => isFollowing && !!cell.base,
     stop() {
-      pause();
-      isStopped = true;
+      saveDrafts(cell);
+      stopFollowing();
+      removals.stop();
+      [isFollowing, isStopped] = [false, true];
     },
   };
+  agree();
+  const stopFollowing = followWeakly((listener) => cell.watch(listener), follow);
   return link;
 }

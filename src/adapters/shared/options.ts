@@ -6,7 +6,7 @@ import type { Store } from "../../core/store/store.js";
 
 /** What each adapter takes beside its original's options. `T` is the part of the state that is stored. */
 export interface HoldfastOptions<T> {
-  /** Default: the original's `storage`, or else `localDriver()`. */
+  /** Moves the state from the original's `storage` to an entry of ours in this medium. */
   driver?: Driver;
   /** In place of `driver`: puts the key in a store of your own, with its `clear()` and `onError`. */
   store?: Store;
@@ -14,11 +14,13 @@ export interface HoldfastOptions<T> {
   codec?: Codec<T>;
   ttl?: number;
   delay?: number;
-  /** Leaves the original's entry in place, for a release that may be rolled back to it. */
+  /** Copies the state to an entry of ours, and leaves the original's as it is. */
   keepOld?: boolean;
+  /** `false` stops showing other tabs' changes. Their removal of the entry still resets the state. */
+  sync?: boolean;
 }
 
-const OWN = ["driver", "store", "schema", "codec", "ttl", "delay", "keepOld"];
+const OWN = ["driver", "store", "schema", "codec", "ttl", "delay", "keepOld", "sync"];
 
 /** Throws for an option that is neither one of ours nor among the original's that are `kept`. */
 export function checkOptions(options: object, kept: string[]): void {
@@ -27,3 +29,6 @@ export function checkOptions(options: object, kept: string[]): void {
     demand(isKnown, `you to take out the option "${name}", which it cannot honour`);
   }
 }
+
+export const ownOptions = (options: object): HoldfastOptions<unknown> =>
+  Object.fromEntries(Object.entries(options).filter(([name]) => OWN.includes(name)));

@@ -17,12 +17,13 @@ let isRunning = false;
 /** Whether an action is running again. It has had its effects, so the writes that it makes to a store are dropped. */
 export const isReplaying = (): boolean => isRunning;
 
-function rerun<S>(action: Action<S>, state: S): S {
+export function rerun<S, Result>(action: (state: S) => Result, state: S): Result {
+  const outer = isRunning;
   isRunning = true;
   try {
     return action(state);
   } finally {
-    isRunning = false;
+    isRunning = outer;
   }
 }
 

@@ -1,4 +1,4 @@
-// A library's `version` and `migrate`, as the version of our entry. Unlike our own steps, theirs may answer later.
+// A library's `version` and `migrate`. Unlike our own steps, theirs may answer later.
 import type { Awaitable, Driver } from "../../core/driver.js";
 import { StorageError } from "../../core/errors.js";
 import { readingBy } from "../../core/format/format.js";
@@ -7,7 +7,7 @@ import type { CellSpec } from "../../core/key/inside.js";
 import { isPromise, run, type Steps, wait } from "../../core/steps.js";
 
 interface Versions {
-  /** The version of a state that names none. It is our version 1. */
+  /** The version of a state that names none. It is version 1 in an entry of ours. */
   first: number;
   version: number;
   migrate(state: unknown, from: number): Awaitable<unknown>;
@@ -19,22 +19,24 @@ export interface History extends Versions {
 }
 
 type Outcome = { state?: unknown; cause?: unknown };
-type Medium<T> = Pick<CellSpec<T>, "driver" | "format">;
+type Medium = Pick<CellSpec<unknown>, "driver" | "format">;
 
 export interface Upgrader {
-  /** Our number for the current version. */
-  readonly version: number;
-  /** `schema`, with that version. */
+  readonly current: number;
+  /** `schema`, with the current version as an entry of ours counts it. */
   readonly schema: Schema<unknown>;
   /** The state of the text that is being read, as of the current version. */
   upgrade(state: unknown, from: number): unknown;
   /** Has a read wait for the migration of the text that it found. */
-  wrap<T>(medium: Medium<T>): Medium<T>;
+  wrap(medium: Medium): Medium;
 }
 
 const ANYTHING: Schema<unknown> = {
   "~standard": { version: 1, vendor: "holdfast", validate: (value) => ({ value }) },
 };
+
+/** An entry's version is a whole number. For one such as 3.1 it is rounded up, and the exact one stands before it. */
+const VERSION = /^({"holdfast":.*?)(?:"exact":([^,]+),)?("version":(\d+))/;
 
 /** Only the libraries that have versions import this, and the others carry none of it. */
 export const historyOf = (versions: Versions): History => ({
@@ -47,10 +49,12 @@ function createUpgrader(
   copy: (value: unknown) => unknown,
   schema = ANYTHING,
 ): Upgrader {
-  const version = current - first + 1;
+  const version = Math.ceil(current) - first + 1;
   let reading: string | undefined;
   /** A text is migrated once, however often it is read. */
   let last: { text: string | undefined; outcome?: Outcome; done?: PromiseLike<unknown> } | undefined;
+  /** The latest text that has been looked at for a migration to wait for. */
+  let prepared: string | null = null;
 
   function start(state: unknown, from: number) {
     const attempt: NonNullable<typeof last> = { text: reading };
@@ -77,20 +81,25 @@ function createUpgrader(
     throw new StorageError("MIGRATION_FAILED", `From version ${from}: ${cause}`, { cause });
   }
 
-  function wrap<T>({ driver, format }: Medium<T>): Medium<T> {
+  /** The library's version of the entry that is being read. */
+  function versionOfEntry(ours: number) {
+    const exact = reading?.match(VERSION)?.[2];
+    return exact ? Number(exact) : ours === version ? current : ours + first - 1;
+  }
+
+  function wrap({ driver, format }: Medium): Medium {
     const read = (text: string) => {
       reading = text;
       return format.read(text);
     };
     /** Starts the migration that `text` needs. Gives what to wait for, if anything. */
     const prepare = (text: string | null) => {
-      if (text === null || Number(text.match(/^{"holdfast":.*?"version":(\d+)/)?.[1]) >= version)
-        return undefined;
       try {
-        read(text);
+        if (text !== null && text !== prepared && current > first) read(text);
       } catch {
         // The key's own read reports it.
       }
+      prepared = text;
       return last?.text === text && !last.outcome ? last.done : undefined;
     };
     function* get(key: string): Steps<string | null> {
@@ -101,18 +110,25 @@ function createUpgrader(
     // A transaction cannot wait. Left as it is, the key reads again first.
     const transact: Driver["transact"] = (key, change) =>
       driver.transact?.(key, (text) => (prepare(text) ? text : change(text)));
+    const exact = Number.isInteger(current) ? "" : `"exact":${current},`;
+    const write: typeof format.write = (...what) => {
+      const text = format.write(...what);
+      const needsMark = exact || text.match(VERSION)?.[2];
+      prepared = needsMark ? text.replace(VERSION, `$1${exact}$3`) : text;
+      return prepared;
+    };
+    const waiting = { get: (key: string) => run(get(key)), transact: driver.transact && transact };
     return {
-      format: readingBy(format, read),
-      driver: driver.inert
-        ? driver
-        : { ...driver, get: (key) => run(get(key)), transact: driver.transact && transact },
+      format: { ...readingBy(format, read), write },
+      // Not a copy, since it may have getters.
+      driver: driver.inert ? driver : Object.assign(Object.create(driver), waiting),
     };
   }
 
-  const up = (state: unknown, stored: number) => upgrade(state, stored + first - 1);
+  const up = (state: unknown, ours: number) => upgrade(state, versionOfEntry(ours));
   const migrations = { version, written: version, up, down: (state: unknown) => state };
   return {
-    version,
+    current,
     schema: { "~standard": schema["~standard"], "~migrations": migrations } as Schema<unknown>,
     upgrade,
     wrap,

@@ -3,7 +3,7 @@ import { isObject } from "../../core/values/contents.js";
 import { deepCopy } from "../../core/values/copy.js";
 import type { Action, Intent } from "../shared/replay.js";
 
-function applied<S>(state: S, given: unknown, replace: boolean | undefined): S {
+export function applied<S>(state: S, given: unknown, replace: boolean | undefined): S {
   return ((replace ?? !isObject(given)) ? given : { ...state, ...(given as object) }) as S;
 }
 
@@ -20,18 +20,14 @@ export function actionOf<S>(
   };
 }
 
-/** The properties that `set` was given, and whether they are several and all, as in `{ ...get(), a }`. */
-export function namesIn(given: unknown, before: unknown): [names: string[], mayBeCopy: boolean] {
-  if (!isObject(given)) return [[], false];
-  const names = Object.keys(given);
-  return [names, names.length > 1 && Object.keys(Object(before)).every((name) => name in given)];
-}
-
 /**
  * `set(object)` before the state has loaded. A plain value that it names is meant, even if the initial state had it
  * too. Not where it names everything, as `{ ...get(), a }` does.
  */
 export function earlyEdit<S>(given: unknown, before: S): Intent<S> | undefined {
-  if (!isObject(given) || namesIn(given, before)[1]) return undefined;
+  if (!isObject(given)) return undefined;
+  const namesAll =
+    Object.keys(given).length > 1 && Object.keys(Object(before)).every((name) => name in given);
+  if (namesAll) return undefined;
   return { named: Object.fromEntries(Object.entries(given).filter(([, part]) => !isObject(part))) };
 }

@@ -8,9 +8,9 @@ import { isPromise } from "../../core/steps.js";
 import type { Key } from "../../core/stored.js";
 import { createLink, type Link } from "../shared/link.js";
 import { checkOptions, type HoldfastOptions } from "../shared/options.js";
-import { type Action, isReplaying } from "../shared/replay.js";
+import { type Action, isReplaying, rerun } from "../shared/replay.js";
 import { whenSaved } from "../shared/saved.js";
-import { actionOf, earlyEdit, namesIn } from "./actions.js";
+import { actionOf, applied, earlyEdit } from "./actions.js";
 import { openZustandKey } from "./storage.js";
 
 export interface PersistOptions<S, PersistedState = S, PersistReturn = unknown>
@@ -65,6 +65,10 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
     let initial: unknown;
     /** The state of an action that is running again, which it may also read by `get()`. */
     let replayed: unknown;
+    /** The hook is running on that state, and so does whatever it sets. */
+    let isReviving = false;
+    /** What the last hydration was given to call at its end. */
+    let afterHydration: ((state: unknown, error: unknown) => void) | undefined;
     let hasShown = false;
     let isAsync = false;
     let hasHydrated = false;
@@ -89,20 +93,28 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
       const action = actionOf(fn, replace, state !== get());
       const result = fn(state);
       link?.record(get(), { action: readingItsState(action) });
-      link?.affirm(...namesIn(result, get()));
       return result;
     };
 
     const recording =
       (pass: SetState): SetState =>
       (change, replace, ...rest) => {
-        if (isReplaying()) return undefined;
         const isFunction = typeof change === "function";
+        if (isReviving)
+          replayed = applied(replayed, isFunction ? (change(replayed) ?? replayed) : change, replace);
+        if (isReplaying()) return undefined;
         if (!isFunction) link?.record(get(), link.isLoaded() ? undefined : earlyEdit(change, get()));
-        if (!isFunction) link?.affirm(...namesIn(change, get()));
+        link?.affirm();
         pass(isFunction ? recorded(change as Action<unknown>, replace) : change, replace, ...rest);
         return isAsync ? whenSaved(opened.key) : undefined;
       };
+
+    const revive = readingItsState((state) => {
+      isReviving = true;
+      callSafely(() => (afterHydration ?? options.onRehydrateStorage?.(state))?.(replayed, undefined));
+      isReviving = false;
+      return replayed;
+    });
 
     const connect = () =>
       createLink(opened, {
@@ -110,6 +122,8 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
         select: (state) => options.partialize({ ...(state as object) }),
         merge: (stored, state) => options.merge(stored, state),
         hasOwnMerge: () => options.merge !== mergeShallowly,
+        hasHook: () => !!options.onRehydrateStorage,
+        revive: (state) => rerun(revive, state),
         get: current,
         show(state) {
           hasShown = true;
@@ -123,33 +137,38 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
       hasHydrated = false;
       for (const listener of onStart) listener(current());
       const onEnd = options.onRehydrateStorage?.(current());
-      const fail = (error: unknown) => (onEnd ? onEnd(undefined, error) : console.error(error));
-      const finish = () => {
+      afterHydration = onEnd ?? (() => {});
+      function fail(error: unknown) {
+        console.error(error);
+        callSafely(() => onEnd?.(undefined, error));
+      }
+      function after() {
         if (turn !== hydrations) return;
         const { state, error } = opened.key.status();
         onEnd?.(get(), state === "unreadable" || state === "newer" ? error : undefined);
-        // It may have changed the state in place.
-        link?.touch();
         hasHydrated = true;
         for (const listener of onFinish) listener(get());
-      };
+      }
       try {
-        const loading = link?.load();
+        const loading = link?.load({ after });
         isAsync = isPromise(loading) && !!options.storage;
-        return isPromise(loading) ? loading.then(finish).then(undefined, fail) : finish();
+        return isPromise(loading) ? loading.then(undefined, fail) : undefined;
       } catch (error) {
         return fail(error);
       }
     }
 
     function clearStorage() {
-      // A key removes only what it has read. A storage that takes values throws for what it cannot parse.
-      if (opened.key.status().error && !cellOf(opened.key).base)
+      // A key removes only what it has read or backed up, and a storage of the app's may allow neither.
+      const { base, failure, spec } = cellOf(opened.key);
+      if ((base ? base.error : failure) && !spec.driver.local)
         callSafely(() => options.storage?.removeItem(options.name));
       (link ?? opened.key).remove();
     }
 
-    function setOptions(changes: Partial<Options>) {
+    function setOptions({ storage, ...others }: Partial<Options>) {
+      // As in the original, a storage can be changed but not taken away.
+      const changes = storage ? { ...others, storage } : others;
       checkOptions(changes, KEPT);
       const isChanged = ([name, value]: [string, unknown]) => value !== options[name as keyof Options];
       const needsKey = Object.entries(changes).some((entry) => !FREE.includes(entry[0]) && isChanged(entry));

@@ -1,44 +1,69 @@
 // zustand's bytes, and its `storage` option.
-import { createJSONStorage as original, type PersistOptions } from "zustand/middleware";
+import { createJSONStorage as original, type PersistOptions, type StateStorage } from "zustand/middleware";
 import { demand } from "../../core/demand.js";
 import { convert } from "../../drivers/shared/convert.js";
-import { mediumBehind, noteStorage } from "../shared/json-storage.js";
+import { localDriver } from "../../drivers/web-storage/web-storage.js";
+import { type JsonOptions, mediumBehind, noteStorage } from "../shared/json-storage.js";
 import { type Opened, openKey } from "../shared/open-key.js";
 import type { HoldfastOptions } from "../shared/options.js";
-import { type ValueStorage, valueMedium } from "../shared/value-storage.js";
+import { type Bytes, driverOn, nowhere, type Place, textPlace, type Versioned } from "../shared/place.js";
+import { valuePlace } from "../shared/value-place.js";
 import { historyOf } from "../shared/versions.js";
 
 type Options = PersistOptions<unknown> & HoldfastOptions<unknown>;
 
-export const createJSONStorage: typeof original = (getStorage, options) =>
-  noteStorage(original(getStorage, options), getStorage, options);
+export const createJSONStorage = ((getStorage: () => StateStorage, options?: JsonOptions) => {
+  let storage: StateStorage | undefined;
+  const made = original(() => (storage = getStorage()), options);
+  return (
+    made &&
+    noteStorage(made, { ...options, driver: () => (storage ? driverOn(storage as never) : nowhere()) })
+  );
+}) as typeof original;
 
 /** zustand migrates only from a number. */
-const versionIn = ({ version }: { version?: unknown }) => (typeof version === "number" ? version : undefined);
+function versioned(stored: { state?: unknown; version?: unknown } | null): Versioned {
+  if (!stored) return {};
+  if (!("state" in stored)) throw new Error("zustand did not store this");
+  return { state: stored.state, version: typeof stored.version === "number" ? stored.version : undefined };
+}
 
-const valuesIn = (storage: NonNullable<Options["storage"]>, current: number): ValueStorage => ({
-  get: (key) =>
-    convert(storage.getItem(key), (stored) =>
-      stored ? [stored.state, Math.floor(versionIn(stored) ?? current) + 1] : undefined,
-    ),
-  set: (key, state, version) => storage.setItem(key, { state, version: version - 1 }),
-  remove: (key) => storage.removeItem(key),
-});
+function bytesOf({ reviver, replacer }: JsonOptions, current: number): Bytes {
+  const parse = (text: string) => versioned(JSON.parse(text, reviver));
+  const print = (state: unknown, version: number) => JSON.stringify({ state, version }, replacer);
+  // In an entry of ours the state stands alone, and the two functions still get it under the key "state".
+  const codec = {
+    id: "json-reviver",
+    encode: (state: unknown) => JSON.stringify(JSON.parse(print(state, current)).state),
+    decode: (text: string) => parse(`{"state":${text},"version":${current}}`).state,
+  };
+  return { parse, print, codec: reviver || replacer ? codec : undefined };
+}
+
+function placeOf(options: Options, version: number): Place {
+  const { name, storage } = options;
+  if (!storage)
+    return textPlace("storage" in options ? nowhere() : localDriver(), name, bytesOf({}, version));
+  const medium = mediumBehind(storage);
+  if (medium) return textPlace(medium.driver(), name, bytesOf(medium, version));
+  return valuePlace(
+    {
+      get: (key) => convert(storage.getItem(key), versioned),
+      set: (key, stored) => storage.setItem(key, stored as Required<Versioned>),
+      remove: (key) => storage.removeItem(key),
+    },
+    name,
+  );
+}
 
 function noMigration(): never {
   throw new Error("There is no migrate");
 }
 
 export function openZustandKey(options: Options): Opened {
-  const { name, storage, version = 0, migrate = noMigration } = options;
-  demand(Number.isSafeInteger(version) && version >= 0, "a whole number as version. Round it up");
-  const medium =
-    storage && (mediumBehind(storage) ?? valueMedium("zustand", valuesIn(storage, version), options));
-  const parse = (text: string) => {
-    const stored = medium?.codec ? medium.codec.decode(text) : JSON.parse(text);
-    if (!("state" in stored)) throw new Error("zustand did not store this");
-    return { state: stored.state, version: versionIn(stored) };
-  };
+  const { name, version = 0, migrate = noMigration } = options;
+  demand(Number.isFinite(version) && version >= 0, "a number from 0 up as version");
   const history = historyOf({ first: 0, version, migrate });
-  return openKey({ library: "zustand", name, oldKey: name, parse, medium, history }, options);
+  const place = placeOf(options, version);
+  return openKey({ library: "zustand", name, place, isDefault: !options.storage, history }, options);
 }

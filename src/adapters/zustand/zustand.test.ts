@@ -291,7 +291,7 @@ describe("storage", () => {
     await keyOf(open({}, options())).flush();
     expect([open({}, options()).getState(), sessionStorage.getItem("s")]).toEqual([
       { at: new Date(5) },
-      null,
+      JSON.stringify({ state: { at: new Date(5) }, version: 0 }),
     ]);
   });
 

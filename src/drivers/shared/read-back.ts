@@ -42,8 +42,8 @@ export function readingBack(driver: Driver, { isTrusted, demandWritable }: Excep
   const recentReads = new Map<string, string | null>();
 
   function read(key: string) {
-    recentReads.delete(key);
     return convert(driver.get(key), (text) => {
+      recentReads.delete(key);
       recentReads.set(key, text);
       if (recentReads.size > MAX_RECENT_READS) recentReads.delete(recentReads.keys().next().value as string);
       return text;

@@ -38,15 +38,20 @@ const isClearMarker = (key: string) => /^[^:#]+#cleared$/.test(key);
 
 /** A driver on anything with `getItem`, `setItem` and `removeItem`, synchronous or not. */
 export function fromStorage(storage: Omit<StorageLike, keyof Listing> & Listing): Driver {
+  return unlistedDriver(storage as StorageLike, listingOf);
+}
+
+/** `fromStorage`, for callers that never list keys and need not carry the ways to. */
+export function unlistedDriver(storage: StorageLike, list?: typeof listingOf): Driver {
   try {
     if (isWebStorage(storage) && storage === window.localStorage) return localDriver();
   } catch {
     // It is not the one that is blocked, or this is a server.
   }
-  const driver = unfencedDriver(storage as StorageLike);
+  const driver = unfencedDriver(storage);
   if (isWebStorage(storage)) return driver;
   const get = (key: string) => convert(driver.get(key), demandText);
-  return readingBack({ ...driver, get, ...listingOf(storage, get) }, { isTrusted: isClearMarker });
+  return readingBack({ ...driver, get, ...list?.(storage, get) }, { isTrusted: isClearMarker });
 }
 
 /** The plain part of `fromStorage`, for callers that never run updaters and need not carry the fence. */

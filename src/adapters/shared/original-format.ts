@@ -1,0 +1,86 @@
+// The original's bytes, as the format of a key.
+import type { Format } from "../../core/format/format.js";
+import { migrationsOf, type Schema, validate } from "../../core/format/schema.js";
+import type { Base } from "../../core/key/inside.js";
+import { isPlainObject } from "../../core/values/contents.js";
+import { withLeftOut } from "../../core/values/left-out.js";
+import { isEntry } from "../../features/schema/take-over.js";
+import type { Place } from "./place.js";
+import { stampOf } from "./revisions.js";
+import { withUnchanged } from "./unchanged.js";
+import type { Upgrader } from "./versions.js";
+
+export interface Setting {
+  library: string;
+  place: Place;
+  schema: Schema<unknown> | undefined;
+  upgrader: Upgrader | undefined;
+  /** What the key knows storage to hold. */
+  base(): Base<unknown> | undefined;
+  /** The stored part of the initial state. */
+  defaults(): unknown;
+}
+
+/** `value`, with those properties of `earlier` that it lacks and that `defaults` has. It is itself if there are none. */
+function withSettingsOf(earlier: unknown, value: unknown, defaults: unknown): unknown {
+  if (!isPlainObject(earlier) || !isPlainObject(value) || !isPlainObject(defaults)) return value;
+  const changed = Object.keys(defaults).flatMap((name) => {
+    const part = name in value ? withSettingsOf(earlier[name], value[name], defaults[name]) : earlier[name];
+    return part === value[name] ? [] : [[name, part]];
+  });
+  return changed[0] ? { ...value, ...Object.fromEntries(changed) } : value;
+}
+
+export function originalFormat({
+  library,
+  place,
+  schema,
+  upgrader,
+  base,
+  defaults,
+}: Setting): Format<unknown> {
+  // Only a storage of values has versions() here. Its version is one less than ours.
+  const chain = migrationsOf(schema);
+  const version = chain ? chain.written - 1 : (upgrader?.current ?? 0);
+  /** What a text itself holds, where the key's value holds more. */
+  let bare: { text: string; value: unknown } | undefined;
+
+  function decode(text: string) {
+    const { state, version: from = version } = text ? place.parse(text) : {};
+    if (state === undefined) return {};
+    const upgraded = chain ? chain.up(state, from + 1) : upgrader ? upgrader.upgrade(state, from) : state;
+    return { value: validate(schema, upgraded), outdated: from < version };
+  }
+
+  /** What the app's own bytes alter or leave out stays as this tab has it, wherever nobody has changed it. */
+  function decodeAfter(text: string, { text: stored, erased, value, outdated }: Base<unknown>) {
+    const earlier = erased ?? (stored as string);
+    const known = bare?.text === earlier ? bare.value : value;
+    if (text === earlier) return { value: known, outdated };
+    const found = decode(text);
+    if (!(place.codec || place.holdsValues) || outdated || isEntry(earlier)) return found;
+    return { ...found, value: withUnchanged(place.parse(earlier).state, found.value, known) };
+  }
+
+  return {
+    read(text) {
+      const known = base();
+      const stamp = place.item ? stampOf(library, place.item) : {};
+      if (known?.value === undefined) return { ...stamp, ...decode(text) };
+      const found = decodeAfter(text, known);
+      // With no new revision, the writer may be a tab from before a deploy, which drops what it does not know of.
+      const isOurs = stamp.closing || (stamp.revision ?? known.revision) !== known.revision;
+      const value = isOurs ? found.value : withSettingsOf(known.value, found.value, defaults());
+      if (value !== found.value) bare = { text, value: found.value };
+      return { ...stamp, ...found, value };
+    },
+    write(value) {
+      validate(schema, value);
+      const text = place.print(chain ? chain.down(value) : value, version);
+      if (typeof text !== "string") throw new TypeError("The state gave no text");
+      return text;
+    },
+    withLeftOut: (value, text) =>
+      schema ? withLeftOut(place.parse(text).state, decode(text).value, value) : value,
+  };
+}
