@@ -12,8 +12,8 @@ import { surfaces } from "./support/moments/surfaces.js";
 const serves = (medium, { needs }) => !needs || medium.has.includes(needs);
 const without = (texts, others) => texts.filter((text) => !others.includes(text));
 
-function canExpress({ host, rebase, onlyAdds, isBlindToRenders }, idiom, moment) {
-  if (moment.hydrates && (!host.hydrates || isBlindToRenders)) return false;
+function canExpress({ host, rebase, onlyAdds }, idiom, moment) {
+  if (moment.hydrates && !host.hydrates) return false;
   if (moment.other === "same part" && !idiom.rival) return false;
   if (onlyAdds && !idiom.onlyAdds) return false;
   if (rebase !== "replay" || !moment.sees) return true;

@@ -47,6 +47,7 @@ function visit(library, name, setup, options) {
   return openApp(library, { holdfast: build, name: stateName, ...given });
 }
 
+const oldKeyOf = (library) => (library === "redux" ? `persist:${stateName}` : stateName);
 const pause = () => new Promise((resolve) => setTimeout(resolve));
 const view = (app) => [app.texts(), app.key.status().state];
 
@@ -106,6 +107,46 @@ describe.each(libraries)("%s", (library) => {
       });
     });
 
+    test.each(["localStorage", "the app's storage"])(
+      "moves on from %s to a driver that is added later",
+      async (setup) => {
+        await add(await settled(visit(library, released, setup, {})), "tea");
+        const open = () =>
+          settled(visit(library, "today", setup, { driver: builds.today.indexedDbDriver() }));
+        await add(await open(), "milk");
+        const left = [localStorage, sessionStorage].map((area) => area.getItem(`${library}:${stateName}`));
+        expect([view(await open()), left, errors]).toEqual([[["tea", "milk"], "saved"], [null, null], []]);
+      },
+    );
+
+    test("an open tab follows the state when the release moves it", async () => {
+      const app = await add(await settled(visit(library, "today", "localStorage", {})), "tea");
+      await add(await settled(visit(library, released, "localStorage", {})), "milk");
+      await add(app, "jam");
+      expect([app.texts(), app.key.storageKey]).toEqual([["tea", "milk", "jam"], `${library}:${stateName}`]);
+      expect([localStorage.getItem(oldKeyOf(library)), errors]).toEqual([null, []]);
+    });
+
+    test
+      .runIf(library === "redux")
+      .each(["localStorage", "IndexedDB", "the app's store", "the app's storage"])(
+      "with %s, it goes to the first keyPrefix that opens it",
+      async (setup) => {
+        const open = (name, keyPrefix) => settled(visit(library, name, setup, { keyPrefix }));
+        await add(await open(released, "first:"), "tea");
+        await add(await open("today", "first:"), "milk");
+        await add(await open("today", "second:"), "jam");
+        const visits = [
+          ["today", "first:"],
+          ["today", "second:"],
+          [released, "first:"],
+        ];
+        const shown = [];
+        for (const [name, prefix] of visits) shown.push((await open(name, prefix)).texts());
+        expect([shown, errors]).toEqual([[["tea", "milk"], ["jam"], ["tea", "milk"]], []]);
+      },
+    );
+
     describe.each([
       ["localStorage", false],
       ["localStorage", true],
@@ -136,12 +177,12 @@ describe.each(libraries)("%s", (library) => {
         expect(errors).toEqual([]);
       });
 
-      test("takes in what a tab of the original writes later", async () => {
+      test("keeps what a tab of the original writes later, and reports it once", async () => {
         const { original } = await deploy();
         await add(original, "late");
-        const app = await open("today");
-        await expect.poll(() => view(app)).toEqual([["b", "c", "late"], "saved"]);
-        expect(errors).toEqual([]);
+        for (const _ of [1, 2]) expect(view(await open("today"))).toEqual([["b", "c"], "saved"]);
+        expect(localStorage.getItem(oldKeyOf(library))).toContain("late");
+        expect(errors).toEqual([[expect.objectContaining({ code: "UNSUPPORTED" })]]);
       });
 
       test("does not come back once it is removed", async () => {

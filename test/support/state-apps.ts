@@ -182,8 +182,8 @@ export function openApp(
   };
 }
 
-/** Runs a program that follows from `seed`, and gives the state after each step. */
-export async function runProgram(app, seed, length = 40) {
+/** Runs a program that follows from `seed`, and gives the state after each step, and the bytes after each flush. */
+export async function runProgram(app, seed, readBytes, length = 40) {
   let random = seed;
   const below = (limit) => {
     random = (random * 48271) % 2147483647;
@@ -207,8 +207,8 @@ export async function runProgram(app, seed, length = 40) {
     const move = below(moves.length);
     const result = moves[move]();
     if (move > 5) await result;
-    states.push(app.state());
+    states.push({ state: app.state(), bytes: moves[move] === app.flush ? readBytes() : undefined });
   }
   await app.flush();
-  return states;
+  return [...states, { state: app.state(), bytes: readBytes() }];
 }

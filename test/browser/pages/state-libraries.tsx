@@ -84,7 +84,17 @@ const counterOnTheirStorage = {
   },
 };
 
+/** Gives this tab a library's app, or zustand's on the original's own createJSONStorage. */
+function openAs(setup) {
+  const storage = createJSONStorage(() => localStorage);
+  window.app =
+    setup === "their storage"
+      ? openApp("zustand", { name: setup, storage })
+      : openApp(setup, { name: setup });
+}
+
 Object.assign(window, {
+  openAs,
   counterOnTheirStorage,
   openApp,
   runProgram,

@@ -48,6 +48,5 @@ export const surfaces = [
   surface(hosts.redux, byUpdater),
   surface(hosts.pinia, inPlace),
   surface(hosts.jotai, byUpdater),
-  // jotai does not tell an atom which of its values a component has rendered.
-  surface(hosts.jotai, byValue, { isBlindToRenders: true }),
+  surface(hosts.jotai, byValue),
 ];
