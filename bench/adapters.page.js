@@ -16,16 +16,16 @@ const makeRow = (id) => ({
 const makeRows = (length) => Array.from({ length }, (_, id) => makeRow(id));
 
 async function open(name, rows) {
-  const { open, keyOf, [side]: persistence } = apps[library];
+  const { open, keyOf, [side === "original" ? side : "holdfast"]: persistence } = apps[library];
   const app = await open(persistence, name, rows);
-  const key = side === "holdfast" ? keyOf(app.stored) : undefined;
+  const key = side === "original" ? undefined : keyOf(app.stored);
   const storageKey = key?.storageKey ?? (library === "redux" ? `persist:${name}` : name);
   return { ...app, storageKey, flush: () => key?.flush() };
 }
 
 function storedRows({ storageKey }) {
   const entry = JSON.parse(localStorage.getItem(storageKey));
-  const state = side === "holdfast" ? entry.value : (entry.state ?? entry);
+  const state = entry.holdfast ? entry.value : (entry.state ?? entry);
   const rows = state.rows ?? state;
   // redux-persist stores JSON within JSON.
   return typeof rows === "string" ? JSON.parse(rows) : rows;

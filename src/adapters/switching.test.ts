@@ -380,6 +380,27 @@ describe("zustand", () => {
       );
     });
 
+    test("on its way to the next page a tab only writes, unless another has written", async () => {
+      const { texts, calls, ours, theirs } = twoTabs();
+      await loaded(ours, theirs);
+      const firstCalls = [];
+      for (const [store, row] of [
+        [ours, 1],
+        [ours, 2],
+        [theirs, 3],
+      ]) {
+        calls.length = 0;
+        store.setState(add(row));
+        window.dispatchEvent(new Event("beforeunload"));
+        await zustand.keyOf(store).flush();
+        firstCalls.push(calls[0]);
+      }
+      expect([firstCalls, JSON.parse(texts.get(name)).state.rows]).toEqual([
+        ["setItem", "setItem", "getItem"],
+        [1, 2, 3],
+      ]);
+    });
+
     test("a newer release's text is put back", async () => {
       const { texts, ours, theirs } = twoTabs({ version: 1 });
       await loaded(ours, theirs);

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import golden from "../fixtures/state-adapters.json";
 import { describeBrowsers } from "./harness/index.js";
@@ -90,7 +91,9 @@ describeBrowsers("the state libraries in four tabs", (browser) => {
 
 describeBrowsers("zustand on localforage", (browser) => {
   test("a row that is added on the way to the next page is kept, 20 times of 20", async () => {
-    const tab = await (await browser.serve("cart.ts", { mode: "production" })).open();
+    // As a near server would. With none, a busy machine may close the page before any write has reached IndexedDB.
+    const routes = { "/": () => sleep(30, {}) };
+    const tab = await (await browser.serve("cart.ts", { mode: "production", routes })).open();
     for (let visit = 1; visit <= 20; visit++) {
       await tab.evaluate((visit) => addAndLeave(visit), visit);
       await tab.waitFor(

@@ -10,7 +10,7 @@ import { atomWithStorage } from "jotai/vanilla/utils";
 import { createPinia, defineStore } from "pinia";
 import { createPersistedState } from "pinia-plugin-persistedstate";
 import { persistReducer, persistStore } from "redux-persist";
-import { createApp } from "vue";
+import { createApp, nextTick } from "vue";
 import { persist } from "zustand/middleware";
 import { createStore } from "zustand/vanilla";
 
@@ -178,7 +178,7 @@ export function openApp(
       return app.state().items.at(-1).id;
     },
     ready: () => Promise.all([app.rehydrated, app.key?.ready()]).then(pause),
-    flush: () => (app.key ?? app.persistor)?.flush() ?? pause(),
+    flush: () => (app.key ?? app.persistor)?.flush() ?? pause().then(() => nextTick()),
   };
 }
 

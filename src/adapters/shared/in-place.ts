@@ -5,10 +5,11 @@ import type { Awaitable, Driver } from "../../core/driver.js";
 import { EntryFormat } from "../../core/format/entry.js";
 import type { Format, Stamp } from "../../core/format/format.js";
 import { jsonCodec } from "../../core/format/json.js";
-import type { Base, CellSpec } from "../../core/key/inside.js";
+import type { Base, CellSpec, Sent } from "../../core/key/inside.js";
 import { isPromise, type Steps, wait } from "../../core/steps.js";
 import { fence } from "../../drivers/shared/fence.js";
 import type { Home } from "./home.js";
+import { type Leaving, watchLeaving } from "./leaving.js";
 import { originalFormat, type Setting } from "./original-format.js";
 import { revisionKey, stampOf } from "./revisions.js";
 
@@ -55,6 +56,9 @@ export function inPlace(home: Home, setting: Setting, outgoing: () => Stamp | un
 
 /** Which medium it is may change: jotai asks for its storage at each use, and a storage of values shows it only then. */
 export class InPlace extends Fenced<unknown> {
+  /** Set for a storage that answers later. */
+  #leaving: Leaving | undefined;
+
   protected override commit(): void {
     if (this.cell.spec.driver.fence) super.commit();
     else if (!this.job) this.start(this.#readAndWrite());
@@ -78,11 +82,29 @@ export class InPlace extends Fenced<unknown> {
     super.receive(text, found);
   }
 
+  override *read(asked?: Awaitable<string | null>): Steps {
+    const { driver, storageKey } = this.cell.spec;
+    const answer = asked ?? driver.get(storageKey);
+    if (isPromise(answer)) this.#leaving ??= watchLeaving(storageKey.replace(":", "#writer:"));
+    this.#leaving?.noteRead();
+    yield* super.read(answer);
+  }
+
+  override send(sent: Sent<unknown>): void {
+    this.#leaving?.noteWrite();
+    super.send(sent);
+  }
+
   *#readAndWrite(): Steps {
+    yield* wait(this.#leaving?.afterEvent());
     const { base, pending, failure, conflicts, spec } = this.cell;
+    const isPlain =
+      this.#leaving && base && !base.error && pending[0] && !failure && !conflicts[0] && !this.sent;
+    const sent = isPlain && seal(this);
+    const isNew = sent && sent.base.text !== base.text;
+    if (isNew && this.#leaving?.maySkipRead()) return yield* this.store(sent);
     const asked = spec.driver.get(spec.storageKey);
-    const isPlain = base && !base.error && pending[0] && !failure && !conflicts[0] && !this.sent;
-    if (isPromise(asked) && isPlain) return yield* this.#writeWhileReading(asked, base);
+    if (isNew && isPromise(asked)) return yield* this.#writeWhileReading(sent, asked, base);
     yield* this.read(asked);
     if (yield* prepare(this)) yield* this.store(seal(this));
   }
@@ -92,16 +114,10 @@ export class InPlace extends Fenced<unknown> {
     return text === null ? driver.remove(storageKey) : driver.set(storageKey, text);
   }
 
-  /** The user may be on their way to the next page, and this one would not live to write after it has read. */
-  *#writeWhileReading(asked: PromiseLike<string | null>, base: Base<unknown>): Steps {
+  /** The page may be closed at any time, and its write should be under way by then, as the original's is. */
+  *#writeWhileReading(sent: Sent<unknown>, asked: PromiseLike<string | null>, base: Base<unknown>): Steps {
     // A read that fails tells of no other writer.
     const read = asked.then(undefined, () => base.text);
-    const sent = seal(this);
-    if (sent.base.text === base.text) {
-      yield* this.read(read);
-      if (yield* prepare(this)) yield* this.store(seal(this));
-      return;
-    }
     this.send(sent);
     yield* wait(this.#put(sent.base.text), (late) => this.reportLate(late));
     const found = yield* wait(read);

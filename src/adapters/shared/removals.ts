@@ -1,6 +1,7 @@
 // The page's own `localStorage.clear()` or `removeItem` sends no event, and leaves the originals' state on screen:
 // their next write stores all of it again. Apps count on that, as when a sign-out keeps the settings. Another tab's
 // removal is a sign-out too, and ends the state here. Its event may come after the entry is seen to have gone.
+import type { Committer } from "../../core/commit/committer.js";
 import type { TextChange } from "../../core/driver.js";
 import { expiryIn } from "../../core/format/entry.js";
 import { cellOf } from "../../core/key/inside.js";
@@ -22,15 +23,16 @@ export interface Removals {
 export function watchRemovals(key: Key<unknown>, onClear: () => void): Removals {
   const cell = cellOf(key);
   const { driver, storageKey } = cell.spec;
-  let answersAtOnce = true;
+
   let stopWatching: (() => void) | undefined;
 
   function isEntryThere() {
     try {
+      const answersAtOnce = !(cell.io as Committer<unknown>).isAsync;
       const text = answersAtOnce && driver["~exposed"] ? driver.get(storageKey) : undefined;
       if (!isPromise(text))
         return text === null ? false : text && !(expiryIn(text) <= Date.now()) ? true : undefined;
-      answersAtOnce = false;
+
       text.then(undefined, () => {});
     } catch {
       // The key reports that when it reads.

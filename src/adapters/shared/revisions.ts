@@ -1,6 +1,7 @@
 // The original's bytes have no room for a revision, so in localStorage it stands in a record beside the item.
 // Two items reach another tab apart. The revision comes second, so a tab that has it has the text too.
 import type { Stamp } from "../../core/format/format.js";
+import { isServer } from "../../drivers/shared/realm.js";
 import { localDriver } from "../../drivers/web-storage/web-storage.js";
 import { checksum } from "../../features/compress/checksum.js";
 
@@ -18,6 +19,7 @@ export function readRecord(key: string): string {
 
 /** `null` removes it. A record that finds no room costs no data: without a revision, other tabs only wait longer. */
 export function writeRecord(key: string, text: string | null): void {
+  if (isServer()) return;
   try {
     text === null ? readRecord(key) && localDriver().remove(key) : localDriver().set(key, text);
   } catch {}

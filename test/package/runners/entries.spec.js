@@ -331,7 +331,7 @@ withEachClock((pass) => {
       return button(count, add);
     };
     expect(await click(Counter)).toEqual(["1", "2"]);
-    expect(savedBy(keyOfZustand(useCounter))).toEqual({ count: 2 });
+    expect(localStorage.getItem(namespace)).toBe('{"state":{"count":2},"version":0}');
     expect(open().getState().count).toBe(2);
   });
 
@@ -344,7 +344,7 @@ withEachClock((pass) => {
     store.dispatch({ type: "add" });
     expect(store.getState()).toEqual({ count: 2, clicks: 1 });
     await keyOfRedux(store).flush();
-    expect(savedBy(keyOfRedux(store))).toEqual({ count: 2 });
+    expect(JSON.parse(localStorage.getItem(`persist:${namespace}`)).count).toBe("2");
     expect(open().getState()).toEqual({ count: 2, clicks: 0 });
   });
 
@@ -359,7 +359,7 @@ withEachClock((pass) => {
     const list = open();
     list.rows.push("b");
     await keyOfPinia(list).flush();
-    expect(savedBy(keyOfPinia(list))).toEqual({ rows: ["a", "b"] });
+    expect(localStorage.getItem(namespace)).toBe('{"rows":["a","b"]}');
     expect(open().rows).toEqual(["a", "b"]);
   });
 
@@ -373,9 +373,9 @@ withEachClock((pass) => {
       });
     const count = open();
     expect(await clickTo((n) => n + 1, count)).toEqual(["1", "2"]);
-    expect(savedBy(keyOfAtom(count))).toBe(2);
+    expect(localStorage.getItem(keyOfAtom(count).storageKey)).toBe("2");
     expect(await clickTo(RESET, open())).toEqual(["2", "0"]);
-    expect(savedBy(keyOfAtom(count))).toBeUndefined();
+    expect(localStorage.getItem(namespace)).toBeNull();
   });
 
   test("holdfast/compat/locsync", () => {
