@@ -31,8 +31,8 @@ export function createConsumer() {
   return {
     folder,
     write,
-    install: (spec: string) =>
-      run(folder, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", spec),
+    install: (...specs: string[]) =>
+      run(folder, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", ...specs),
     /** Lends it packages from the checkout, which is quicker than installing them. */
     lend(...names: string[]) {
       for (const name of names) {

@@ -7,6 +7,7 @@ import ts from "typescript";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import manifest from "../../package.json";
 import { entries, root } from "../../scripts/entries.js";
+import { typedAdapters } from "./adapters.js";
 import { countTo42, createConsumer, peers, run } from "./consumer.js";
 
 const consumer = createConsumer();
@@ -22,41 +23,6 @@ const exportedNames = (names: string[]) => `
   const exported = {};
   for (const name of ${JSON.stringify(names)}) exported[name] = Object.keys(await load(name)).sort();
   return exported;`;
-
-/** Each state keeps its type, and so does the key behind it. */
-const typedAdapters = `
-  import * as forZustand from "holdfast/zustand";
-  import { create } from "zustand";
-  const useBears = create<{ bears: number }>()(forZustand.persist(() => ({ bears: 0 }), { name: "a", delay: 1 }));
-  useBears.persist.hasHydrated() satisfies boolean;
-  forZustand.keyOf(useBears).get()?.bears satisfies number | undefined;
-  // @ts-expect-error
-  forZustand.keyOf(useBears).get()?.wolves;
-
-  import * as forRedux from "holdfast/redux";
-  import { legacy_createStore } from "redux";
-  const till = legacy_createStore((state: { sum: number } = { sum: 0 }) => state, forRedux.persist({ key: "a" }));
-  till.getState().sum satisfies number;
-  forRedux.keyOf(till).flush() satisfies Promise<void>;
-  // @ts-expect-error
-  forRedux.persist({ key: "a", whitelist: "sum" });
-
-  import persistedState, * as forPinia from "holdfast/pinia";
-  import { createPinia, defineStore } from "pinia";
-  createPinia().use(persistedState);
-  const cart = defineStore("a", { state: () => ({ total: 0 }), persist: { pick: ["total"], delay: 1 } })();
-  cart.$persist();
-  forPinia.keyOf(cart).get()?.total satisfies number | undefined;
-  // @ts-expect-error
-  defineStore("b", { state: () => ({ total: 0 }), persist: { delay: "1" } });
-
-  import * as forJotai from "holdfast/jotai";
-  import { getDefaultStore } from "jotai";
-  const size = forJotai.atomWithStorage("a", 0);
-  getDefaultStore().get(size) satisfies number;
-  getDefaultStore().set(size, forJotai.RESET);
-  // @ts-expect-error
-  getDefaultStore().set(size, "1");`;
 
 beforeAll(async () => {
   await run(root, "npm", "pack", "--pack-destination", consumer.folder);

@@ -49,7 +49,7 @@ export function createHolder(opened: Opened, initial: unknown, wasRead: () => bo
     else {
       if (isUpdater) link.record(value, { action: (current) => orInitial(update(current)) });
       else link.overwrite(showsInitial || (!link.isLoaded() && wasRead()));
-      link.affirm();
+
       value = next;
     }
     // Told now, the writer's own jotai store would call its listeners in the middle of a write to several atoms.

@@ -68,15 +68,26 @@ export function homeOf(place: Place, library: string, name: string, staysPut?: b
   // A storage of values was never moved from.
   let isMoved = place.holdsValues ? false : undefined;
 
-  function* get(): Steps<string | null> {
-    // In Web Storage, an open tab of that release may move the state at any time.
-    const asksAgain = driver.local && !staysPut && !place.holdsValues;
-    if (isMoved !== undefined && !asksAgain) return yield* wait(isMoved ? driver.get(entryKey) : place.get());
+  const read = () => (isMoved ? driver.get(entryKey) : place.get());
+
+  function decide(entry?: string | null, mark?: string | null) {
+    isMoved = isEntry(entry ?? "") || (!!mark && MARK.test(mark));
+  }
+
+  function* askAndRead(): Steps<string | null> {
     const reads = [place.get, () => ask(driver, entryKey), () => records.get(markKey)];
-    const [text = null, entry = null, mark] = yield* waitForEach(reads, (read) => read());
-    isMoved = isEntry(entry ?? "") || MARK.test(mark ?? "");
+    const [text = null, entry, mark] = yield* waitForEach(reads, (each) => each());
+    decide(entry, mark);
     // It may have refused that name only this once.
-    return isMoved ? (entry ?? (yield* wait(driver.get(entryKey)))) : text;
+    return isMoved ? (entry ?? (yield* wait(read()))) : text;
+  }
+
+  function get() {
+    if (isMoved === undefined) return run(askAndRead());
+    // In Web Storage, an open tab of that release may move the state at any time.
+    if (driver.local && !staysPut && !place.holdsValues)
+      decide(driver.get(entryKey) as string, driver.get(markKey) as string);
+    return read();
   }
 
   function* set(text: string, stamp?: Stamp): Steps {
@@ -102,7 +113,7 @@ export function homeOf(place: Place, library: string, name: string, staysPut?: b
     get key() {
       return isMoved ? entryKey : (place.item ?? place.name);
     },
-    get: () => run(get()),
+    get,
     set: (text, stamp) => run(set(text, stamp)),
     remove: () => run(remove()),
   };

@@ -18,12 +18,12 @@ export interface InPlaceParts extends Pick<CellSpec<unknown>, "driver" | "format
   recorded?(): Stamp | undefined;
 }
 
-/** `outgoing` gives the stamp of the write that is under way. */
-export function inPlace(home: Home, setting: Setting, outgoing: () => Stamp | undefined): InPlaceParts {
+export function inPlace(home: Home, setting: Setting): InPlaceParts {
   const { library, place, schema, upgrader } = setting;
   const original = originalFormat(setting);
   const ours = new EntryFormat(place.codec ?? jsonCodec, upgrader?.schema ?? schema);
   const format = (): Format<unknown> => (home.isMoved ? ours : original);
+  const printAhead = () => home.isMoved || original.printAhead(setting.cell().view.value);
   const driver: Driver = {
     inert: place.driver.inert,
     "~exposed": place.driver["~exposed"],
@@ -35,10 +35,10 @@ export function inPlace(home: Home, setting: Setting, outgoing: () => Stamp | un
       const { item, holdsValues } = place;
       return item === undefined
         ? undefined
-        : (key, attempt) => fence(holdsValues ? revisionKey(library, item) : key, attempt);
+        : (key, attempt) => fence(holdsValues ? revisionKey(library, item) : key, attempt, printAhead);
     },
     get: home.get,
-    set: (_, text) => home.set(text, outgoing()),
+    set: (_, text) => home.set(text, setting.cell().io.sent?.base),
     remove: home.remove,
     watch: place.driver.watch,
   };

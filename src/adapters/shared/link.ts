@@ -259,6 +259,8 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
   const link: Link<S> = {
     record(state, intent) {
       if (!inert) steps.push({ ...intent, state });
+      // One that writes at once does so for any change.
+      isAffirmed ||= !bridge.writesLate;
       link.touch();
     },
     touch() {

@@ -40,6 +40,25 @@ function warnOfLoss(value: object, mirror: Mirror) {
   }
 }
 
+/** Whether plain data is still as it was copied. For all else it says no. It is many times quicker than copying again. */
+function isAsCopied(value: unknown, copy: unknown): boolean {
+  if (!isObject(value) || !isObject(copy)) return value === copy;
+  if (value === copy) return false;
+  if (Array.isArray(value)) {
+    if (!Array.isArray(copy) || value.length !== copy.length) return false;
+    for (let index = 0; index < value.length; index++)
+      if (!isAsCopied(value[index], copy[index])) return false;
+    return true;
+  }
+  if (Object.getPrototypeOf(value) !== Object.prototype || Array.isArray(copy)) return false;
+  const names = Object.keys(copy);
+  let count = 0;
+  for (const name in value) {
+    if (name !== names[count++] || !isAsCopied((value as Level)[name], (copy as Level)[name])) return false;
+  }
+  return count === names.length;
+}
+
 export class Mirror {
   /** It has met an instance of a class, whose changes only the key's codec can see. */
   hasBlindSpots = false;
@@ -69,6 +88,8 @@ export class Mirror {
     if (!isObject(value)) return this.#copyLeaf(value);
     const known = this.#known.get(value);
     if (known && (known.round === this.#round || (known.isFrozen && this.#trustsFrozen))) return known.copy;
+    if (known && !this.#proxies && !Object.isFrozen(value) && isAsCopied(value, known.copy))
+      return known.copy;
     // A cycle, or too great a depth, is left for the codec to refuse.
     if (this.#open.length > MAX_DEPTH) return value;
     if (this.#open.includes(value)) {

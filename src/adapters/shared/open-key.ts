@@ -113,9 +113,15 @@ function openInPlace(plan: Plan): Made {
     );
   });
   const cell: Cell<unknown> = cellIn(hub, name, () => {
-    const [base, defaults] = [() => cell.base, () => expectations.defaults?.()];
-    const setting = { library, place, schema: options.schema, upgrader, base, defaults };
-    const parts = inPlace(home, setting, () => cell.io.sent?.base);
+    const defaults = () => expectations.defaults?.();
+    const parts = inPlace(home, {
+      library,
+      place,
+      schema: options.schema,
+      upgrader,
+      cell: () => cell,
+      defaults,
+    });
     return { ...specOf(library, name, options), ...parts, ...plan.finish(parts) };
   });
   return {

@@ -1,7 +1,7 @@
 // The original's bytes, as the format of a key.
 import type { Format } from "../../core/format/format.js";
 import { migrationsOf, type Schema, validate } from "../../core/format/schema.js";
-import type { Base } from "../../core/key/inside.js";
+import type { Base, Cell } from "../../core/key/inside.js";
 import { isPlainObject } from "../../core/values/contents.js";
 import { withLeftOut } from "../../core/values/left-out.js";
 import { isEntry } from "../../features/schema/take-over.js";
@@ -15,10 +15,14 @@ export interface Setting {
   place: Place;
   schema: Schema<unknown> | undefined;
   upgrader: Upgrader | undefined;
-  /** What the key knows storage to hold. */
-  base(): Base<unknown> | undefined;
+  cell(): Cell<unknown>;
   /** The stored part of the initial state. */
   defaults(): unknown;
+}
+
+export interface OriginalFormat extends Format<unknown> {
+  /** Makes the text of a value that is about to be written. */
+  printAhead(value: unknown): void;
 }
 
 /** `value`, with those properties of `earlier` that it lacks and that `defaults` has. It is itself if there are none. */
@@ -36,14 +40,16 @@ export function originalFormat({
   place,
   schema,
   upgrader,
-  base,
+  cell,
   defaults,
-}: Setting): Format<unknown> {
+}: Setting): OriginalFormat {
   // Only a storage of values has versions() here. Its version is one less than ours.
   const chain = migrationsOf(schema);
   const version = chain ? chain.written - 1 : (upgrader?.current ?? 0);
   /** What a text itself holds, where the key's value holds more. */
   let bare: { text: string; value: unknown } | undefined;
+
+  let ahead: { value: unknown; text: string } | undefined;
 
   function decode(text: string) {
     const { state, version: from = version } = text ? place.parse(text) : {};
@@ -64,7 +70,7 @@ export function originalFormat({
 
   return {
     read(text) {
-      const known = base();
+      const known = cell().base;
       const stamp = place.item ? stampOf(library, place.item) : {};
       if (known?.value === undefined) return { ...stamp, ...decode(text) };
       const found = decodeAfter(text, known);
@@ -76,9 +82,19 @@ export function originalFormat({
     },
     write(value) {
       validate(schema, value);
-      const text = place.print(chain ? chain.down(value) : value, version);
+      const text =
+        ahead && ahead.value === value ? ahead.text : place.print(chain ? chain.down(value) : value, version);
+      ahead = undefined;
       if (typeof text !== "string") throw new TypeError("The state gave no text");
       return text;
+    },
+    printAhead(value) {
+      try {
+        // Only JSON itself is sure to give the same text later.
+        if (!place.codec && !place.holdsValues) ahead = { value, text: place.print(value, version) };
+      } catch {
+        // The write reports it.
+      }
     },
     withLeftOut: (value, text) =>
       schema ? withLeftOut(place.parse(text).state, decode(text).value, value) : value,

@@ -1,5 +1,6 @@
 // The original's bytes have no room for a revision, so in localStorage it stands in a record beside the item.
 // Two items reach another tab apart. The revision comes second, so a tab that has it has the text too.
+import type { Driver } from "../../core/driver.js";
 import type { Stamp } from "../../core/format/format.js";
 import { isServer } from "../../drivers/shared/realm.js";
 import { localDriver } from "../../drivers/web-storage/web-storage.js";
@@ -9,20 +10,26 @@ export const revisionKey = (library: string, item: string): string => `${library
 
 const closingKey = (library: string, item: string) => `${library}#closing:${item}`;
 
+let driver: Driver | undefined;
+const local = () => (driver ??= localDriver());
+
 export function readRecord(key: string): string {
   try {
-    return (localDriver().get(key) as string | null) ?? "";
+    return (local().get(key) as string | null) ?? "";
   } catch {
     return "";
   }
 }
 
-/** `null` removes it. A record that finds no room costs no data: without a revision, other tabs only wait longer. */
+/** `null` removes it. */
 export function writeRecord(key: string, text: string | null): void {
-  if (isServer()) return;
   try {
-    text === null ? readRecord(key) && localDriver().remove(key) : localDriver().set(key, text);
-  } catch {}
+    if (isServer()) return;
+    if (text !== null) local().set(key, text);
+    else if (readRecord(key)) local().remove(key);
+  } catch {
+    // The state matters more than its records. Without a revision, other tabs only wait longer.
+  }
 }
 
 /**

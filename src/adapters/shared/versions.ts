@@ -4,7 +4,8 @@ import { StorageError } from "../../core/errors.js";
 import { readingBy } from "../../core/format/format.js";
 import type { Schema } from "../../core/format/schema.js";
 import type { CellSpec } from "../../core/key/inside.js";
-import { isPromise, run, type Steps, wait } from "../../core/steps.js";
+import { isPromise } from "../../core/steps.js";
+import { convert } from "../../drivers/shared/convert.js";
 
 interface Versions {
   /** The version of a state that names none. It is version 1 in an entry of ours. */
@@ -102,11 +103,7 @@ function createUpgrader(
       prepared = text;
       return last?.text === text && !last.outcome ? last.done : undefined;
     };
-    function* get(key: string): Steps<string | null> {
-      const text = yield* wait(driver.get(key));
-      yield* wait(prepare(text));
-      return text;
-    }
+    const get = (key: string) => convert(driver.get(key), (text) => convert(prepare(text), () => text));
     // A transaction cannot wait. Left as it is, the key reads again first.
     const transact: Driver["transact"] = (key, change) =>
       driver.transact?.(key, (text) => (prepare(text) ? text : change(text)));
@@ -117,7 +114,7 @@ function createUpgrader(
       prepared = needsMark ? text.replace(VERSION, `$1${exact}$3`) : text;
       return prepared;
     };
-    const waiting = { get: (key: string) => run(get(key)), transact: driver.transact && transact };
+    const waiting = { get, transact: driver.transact && transact };
     return {
       format: { ...readingBy(format, read), write },
       // Not a copy, since it may have getters.

@@ -1,4 +1,4 @@
-import type { PersistOptions as OriginalOptions } from "zustand/middleware";
+import type { PersistOptions as OriginalOptions, PersistStorage, StorageValue } from "zustand/middleware";
 import type { StateCreator, StoreApi, StoreMutatorIdentifier } from "zustand/vanilla";
 import { demand } from "../../core/demand.js";
 import type { Awaitable } from "../../core/driver.js";
@@ -14,9 +14,18 @@ import { actionOf, applied, earlyEdit } from "./actions.js";
 import { openZustandKey } from "./storage.js";
 
 export interface PersistOptions<S, PersistedState = S, PersistReturn = unknown>
-  extends OriginalOptions<S, PersistedState, PersistReturn>,
+  // Its third parameter is missing in older releases.
+  extends Omit<OriginalOptions<S, PersistedState>, "storage">,
     // The stored part has no actions, so the state's type would not describe it.
-    HoldfastOptions<unknown> {}
+    HoldfastOptions<unknown> {
+  storage?:
+    | {
+        getItem: PersistStorage<PersistedState>["getItem"];
+        setItem: (name: string, value: StorageValue<PersistedState>) => PersistReturn;
+        removeItem: (name: string) => PersistReturn;
+      }
+    | undefined;
+}
 
 type Mutators = [StoreMutatorIdentifier, unknown][];
 
@@ -104,7 +113,7 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
           replayed = applied(replayed, isFunction ? (change(replayed) ?? replayed) : change, replace);
         if (isReplaying()) return undefined;
         if (!isFunction) link?.record(get(), link.isLoaded() ? undefined : earlyEdit(change, get()));
-        link?.affirm();
+
         pass(isFunction ? recorded(change as Action<unknown>, replace) : change, replace, ...rest);
         return isAsync ? whenSaved(opened.key) : undefined;
       };

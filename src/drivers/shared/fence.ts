@@ -33,6 +33,8 @@ type Attempt = (committed: number, madeAt?: number) => number | undefined;
 interface Call {
   key: string;
   attempt: Attempt;
+  /** Work that can be done while the database is asked. */
+  meanwhile: (() => void) | undefined;
 }
 
 /** Gives each call its turn. Returns those whose tab is still behind. */
@@ -78,6 +80,7 @@ const hold = (database: IDBDatabase, calls: Call[]) =>
       calls.map(({ key }) => key),
       (records) => look(records, calls, 0),
     );
+    for (const { meanwhile } of calls) meanwhile?.();
   });
 
 const join = /* @__PURE__ */ gather(async (calls: Call[]) => {
@@ -92,4 +95,5 @@ const join = /* @__PURE__ */ gather(async (calls: Call[]) => {
   for (const { attempt } of calls) attempt(0);
 });
 
-export const fence = (key: string, attempt: Attempt): Promise<void> => join({ key, attempt });
+export const fence = (key: string, attempt: Attempt, meanwhile?: () => void): Promise<void> =>
+  join({ key, attempt, meanwhile });

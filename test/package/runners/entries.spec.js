@@ -65,7 +65,6 @@ async function roundTrip(value, options, driver) {
 }
 
 const saved = (name) => JSON.parse(localStorage.getItem(`${namespace}:${name}`))?.value;
-const savedBy = (key) => JSON.parse(localStorage.getItem(key.storageKey))?.value;
 
 /** Renders a button, clicks it, and gives its text before and after. */
 async function click(Button, wrap = (child) => child) {
@@ -331,7 +330,9 @@ withEachClock((pass) => {
       return button(count, add);
     };
     expect(await click(Counter)).toEqual(["1", "2"]);
-    expect(localStorage.getItem(namespace)).toBe('{"state":{"count":2},"version":0}');
+    expect(localStorage.getItem(keyOfZustand(useCounter).storageKey)).toBe(
+      '{"state":{"count":2},"version":0}',
+    );
     expect(open().getState().count).toBe(2);
   });
 
