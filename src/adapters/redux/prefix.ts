@@ -15,10 +15,13 @@ export function claimingEntry(driver: Driver, root: string, prefix: string, key:
 
   function* decide(): Steps {
     const owner = yield* wait(driver.get(claim));
-    // A storage for one file gives its text for any name.
-    const isFree = owner === null && isEntry((yield* wait(driver.get(former))) ?? "");
+    const holdsEntry = function* (name: string) {
+      return isEntry((yield* wait(driver.get(name))) ?? "");
+    };
+    const isFree = owner === null && (yield* holdsEntry(former)) && !(yield* holdsEntry(entry));
     if (isFree) yield* wait(driver.set(claim, JSON.stringify(prefix)));
-    isOurs = isFree || owner === JSON.stringify(prefix);
+    // In Web Storage, an open tab of that release may yet make the entry.
+    if (isFree || owner !== null || !("area" in driver)) isOurs = isFree || owner === JSON.stringify(prefix);
   }
 
   const nameFor = (name: string) => (isOurs && formerNames.get(name)) || name;

@@ -34,7 +34,8 @@ function ask(driver: Driver, key: string): Awaitable<string | null> {
 
 /** A storage for one file or endpoint gives its text for any name, even that of a backup with the number 0. */
 function* ignoresNames(driver: Driver, library: string): Steps<boolean> {
-  return !driver.local && !!(yield* wait(ask(driver, `${backupPrefix(library)}0:`)));
+  const text = driver.local ? null : yield* wait(ask(driver, `${backupPrefix(library)}0:`));
+  return !!text && text !== "null";
 }
 
 /** The storage, for the backups and marks that stand beside an entry. None of them may take the entry's place. */

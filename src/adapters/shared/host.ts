@@ -2,7 +2,7 @@
 import type { Driver } from "../../core/driver.js";
 import {
   Cell,
-  type CellSpec,
+  
   type Host,
   keyOf,
   rebasePending,
@@ -14,6 +14,9 @@ import { createHub, type Hub } from "../../core/store/hub.js";
 import type { Key } from "../../core/stored.js";
 import { deepCopy } from "../../core/values/copy.js";
 import { equal } from "../../core/values/equal.js";
+import type { Medium, Plan } from "./plan.js";
+
+type Named = Pick<Plan, "library" | "name" | "options">;
 
 /** `driver` holds the namespace's records, and tells its news. */
 export function openHub(library: string, driver: Driver, createCommitter: Host["createCommitter"]): Hub {
@@ -31,11 +34,15 @@ export function openHub(library: string, driver: Driver, createCommitter: Host["
   );
 }
 
+/** A cell that does not claim its name. */
+export const cellOn = (hub: Hub, { library, name, options: { ttl, delay } }: Named, medium: Medium): Cell<unknown> =>
+  new Cell(hub, { name, storageKey: `${library}:${name}`, options: { ttl, delay }, makeDefault() {}, ...medium });
+
 /** Two atoms of one name share their cell. */
-export function cellIn(hub: Hub, name: string, define: () => CellSpec<unknown>): Cell<unknown> {
-  const found = hub.find(name);
+export function cellIn(hub: Hub, named: Named, define: () => Medium): Cell<unknown> {
+  const found = hub.find(named.name);
   if (found) return found;
-  const cell = new Cell(hub, define());
+  const cell = cellOn(hub, named, define());
   if (!cell.spec.driver.inert) hub.add(cell);
   return cell;
 }

@@ -135,7 +135,7 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
         if (batch.wasLoaded) return after;
       }
       if (stored !== ground) return again(stored, rebasing);
-      if (!hasFollowed || stored === undefined) return after;
+      if (!hasFollowed || stored === before) return after;
       return hasChanged ? withLeftOut(stored, before, after) : withMissing(stored, after);
     };
     // It never changes its argument, so the key need not look for that.
@@ -180,7 +180,7 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
     seen = cell.view.value;
     // What cannot be read is no reason to take anything off the screen.
     if (isUnreadable(seen)) return;
-    hasFollowed = true;
+    hasFollowed = seen !== undefined;
     const state = bridge.get();
     const next = states.withStored(seen, state);
     if (next === state) return;

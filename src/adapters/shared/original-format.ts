@@ -1,24 +1,14 @@
 // The original's bytes, as the format of a key.
 import type { Format } from "../../core/format/format.js";
-import { migrationsOf, type Schema, validate } from "../../core/format/schema.js";
-import type { Base, Cell } from "../../core/key/inside.js";
+import { migrationsOf,  validate } from "../../core/format/schema.js";
+import type { Base } from "../../core/key/inside.js";
 import { isPlainObject } from "../../core/values/contents.js";
 import { withLeftOut } from "../../core/values/left-out.js";
 import { isEntry } from "../../features/schema/take-over.js";
-import type { Place } from "./place.js";
+import type { Plan } from "./plan.js";
 import { stampOf } from "./revisions.js";
 import { withUnchanged } from "./unchanged.js";
-import type { Upgrader } from "./versions.js";
 
-export interface Setting {
-  library: string;
-  place: Place;
-  schema: Schema<unknown> | undefined;
-  upgrader: Upgrader | undefined;
-  cell(): Cell<unknown>;
-  /** The stored part of the initial state. */
-  defaults(): unknown;
-}
 
 export interface OriginalFormat extends Format<unknown> {
   /** Makes the text of a value that is about to be written. */
@@ -35,14 +25,10 @@ function withSettingsOf(earlier: unknown, value: unknown, defaults: unknown): un
   return changed[0] ? { ...value, ...Object.fromEntries(changed) } : value;
 }
 
-export function originalFormat({
-  library,
-  place,
-  schema,
-  upgrader,
-  cell,
-  defaults,
-}: Setting): OriginalFormat {
+/** `base` gives what the key knows storage to hold. */
+export function originalFormat(plan: Plan, base: () => Base<unknown> | undefined): OriginalFormat {
+  const { library, place, upgrader, expectations } = plan;
+  const { schema } = plan.options;
   // Only a storage of values has versions() here. Its version is one less than ours.
   const chain = migrationsOf(schema);
   const version = chain ? chain.written - 1 : (upgrader?.current ?? 0);
@@ -70,13 +56,13 @@ export function originalFormat({
 
   return {
     read(text) {
-      const known = cell().base;
+      const known = base();
       const stamp = place.item ? stampOf(library, place.item) : {};
       if (known?.value === undefined) return { ...stamp, ...decode(text) };
       const found = decodeAfter(text, known);
       // With no new revision, the writer may be a tab from before a deploy, which drops what it does not know of.
       const isOurs = stamp.closing || (stamp.revision ?? known.revision) !== known.revision;
-      const value = isOurs ? found.value : withSettingsOf(known.value, found.value, defaults());
+      const value = isOurs ? found.value : withSettingsOf(known.value, found.value, expectations.defaults?.());
       if (value !== found.value) bare = { text, value: found.value };
       return { ...stamp, ...found, value };
     },

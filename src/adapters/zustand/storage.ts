@@ -24,12 +24,16 @@ export const createJSONStorage = ((getStorage: () => StateStorage, options?: Jso
 /** zustand migrates only from a number. */
 function versioned(stored: { state?: unknown; version?: unknown } | null): Versioned {
   if (!stored) return {};
-  if (!("state" in stored)) throw new Error("zustand did not store this");
   return { state: stored.state, version: typeof stored.version === "number" ? stored.version : undefined };
 }
 
 function bytesOf({ reviver, replacer }: JsonOptions, current: number): Bytes {
-  const parse = (text: string) => versioned(JSON.parse(text, reviver));
+  function parse(text: string) {
+    const stored = JSON.parse(text, reviver);
+    // Some storages give "null" or "{}" for nothing.
+    if (stored !== null && text !== "{}" && !("state" in stored)) throw new Error("zustand did not store this");
+    return versioned(stored);
+  }
   const print = (state: unknown, version: number) => JSON.stringify({ state, version }, replacer);
   // In an entry of ours the state stands alone, and the two functions still get it under the key "state".
   const codec = {

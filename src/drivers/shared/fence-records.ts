@@ -46,15 +46,16 @@ function readRevisions(
 export function openRecords(store: IDBObjectStore, keys: string[], use: (records: Records) => void): void {
   readRevisions(store, keys, (revisions) => {
     let notes: Map<string, Note> | undefined;
-    /** From `performance.now()` to the system's clock. */
-    const offset = systemTime() - performance.now();
+    let known: number | undefined;
+    /** From `performance.now()` to the system's clock. That is slow to read, so a write does not wait for it. */
+    const offset = () => (known ??= systemTime() - performance.now());
     const revisionOf = (key: string) => revisions.get(key) ?? 0;
     use({
       revisionOf,
       madeAt(key) {
         if (own.get(key) === revisionOf(key)) return -1;
         const [, revision, time = 0] = notes?.get(key) ?? [];
-        return notes && (revision === revisionOf(key) ? time : revisionOf(key)) - offset;
+        return notes && (revision === revisionOf(key) ? time : revisionOf(key)) - offset();
       },
       askForTimes() {
         // Arrays sort after all strings.
@@ -66,7 +67,7 @@ export function openRecords(store: IDBObjectStore, keys: string[], use: (records
       },
       record(key, revision) {
         if (revision === revisionOf(key)) return;
-        const time = performance.now() + offset;
+        const time = offset() + performance.now();
         const note: Note = [key, revision, time];
         revisions.set(key, revision);
         store.put(revision, key);
