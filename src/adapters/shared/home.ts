@@ -32,17 +32,19 @@ function ask(driver: Driver, key: string): Awaitable<string | null> {
   }
 }
 
+/** What storages give for a name that holds nothing. */
+const isBlank = (text: string | null) => !text || text === "null";
+
 /** A storage for one file or endpoint gives its text for any name, even that of a backup with the number 0. */
 function* ignoresNames(driver: Driver, library: string): Steps<boolean> {
-  const text = driver.local ? null : yield* wait(ask(driver, `${backupPrefix(library)}0:`));
-  return !!text && text !== "null";
+  return !driver.local && !isBlank(yield* wait(ask(driver, `${backupPrefix(library)}0:`)));
 }
 
 /** The storage, for the backups and marks that stand beside an entry. None of them may take the entry's place. */
 export function recordsIn(driver: Driver, library: string): Driver {
   function* get(key: string): Steps<string | null> {
     const text = yield* wait(driver.local ? driver.get(key) : ask(driver, key));
-    return text && (yield* ignoresNames(driver, library)) ? null : text;
+    return isBlank(text) || (yield* ignoresNames(driver, library)) ? null : text;
   }
   function* set(key: string, text: string): Steps {
     try {

@@ -1,14 +1,6 @@
 // A key without a store. It has the same cell and committers, and none of what only a store's methods need.
 import type { Driver } from "../../core/driver.js";
-import {
-  Cell,
-  
-  type Host,
-  keyOf,
-  rebasePending,
-  secondRun,
-  type Updater,
-} from "../../core/key/inside.js";
+import { Cell, type Host, keyOf, rebasePending, secondRun, type Updater } from "../../core/key/inside.js";
 import { createHost } from "../../core/store/host.js";
 import { createHub, type Hub } from "../../core/store/hub.js";
 import type { Key } from "../../core/stored.js";
@@ -35,8 +27,18 @@ export function openHub(library: string, driver: Driver, createCommitter: Host["
 }
 
 /** A cell that does not claim its name. */
-export const cellOn = (hub: Hub, { library, name, options: { ttl, delay } }: Named, medium: Medium): Cell<unknown> =>
-  new Cell(hub, { name, storageKey: `${library}:${name}`, options: { ttl, delay }, makeDefault() {}, ...medium });
+export const cellOn = (
+  hub: Hub,
+  { library, name, options: { ttl, delay } }: Named,
+  medium: Medium,
+): Cell<unknown> =>
+  new Cell(hub, {
+    name,
+    storageKey: `${library}:${name}`,
+    options: { ttl, delay },
+    makeDefault() {},
+    ...medium,
+  });
 
 /** Two atoms of one name share their cell. */
 export function cellIn(hub: Hub, named: Named, define: () => Medium): Cell<unknown> {

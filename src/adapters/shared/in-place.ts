@@ -74,6 +74,7 @@ export function openInPlace(plan: Plan): Made {
   const cell: Cell<unknown> = cellIn(hub, plan, () => mediumAt(home, plan, () => cell));
   return {
     key: faceOf(cell, () => home.key),
-    reportLateWrite: () => reportLateWrite(cell, place.name, place.get, records, `${library}#adopted:${name}`),
+    reportLateWrite: () =>
+      reportLateWrite(cell, place.name, place.get, records, `${library}#adopted:${name}`),
   };
 }

@@ -101,7 +101,7 @@ export function openMoved(plan: Plan): Made {
   const { library, name, place, options, upgrader, shareHub } = plan;
   const { store, ttl, delay, keepOld } = options;
   const inside = store && insideOf(store);
-const [root, chosen] = inside ? [inside.root, inside.hub.driver] : [library, options.driver];
+  const [root, chosen] = inside ? [inside.root, inside.hub.driver] : [library, options.driver];
   const driver = chosen ? (plan.wrapEntry?.(chosen, root) ?? chosen) : place.driver;
   const codec = options.codec ?? place.codec ?? jsonCodec;
   const schema = upgrader?.schema ?? options.schema;
@@ -111,11 +111,17 @@ const [root, chosen] = inside ? [inside.root, inside.hub.driver] : [library, opt
   const oldDriver = formerHome(plan, mayHoldOld ? chosen : undefined);
   const old = { oldKey: place.name, oldDriver, keep: keepOld, markerKey, markOf: checksum };
   const move = (spec: Partial<CellSpec<unknown>>) =>
-    plan.finish(takeOver({ ...spec, driver } as CellSpec<unknown>, { ...old, toEntry: (text) => toEntry(text, plan, codec) }));
+    plan.finish(
+      takeOver({ ...spec, driver } as CellSpec<unknown>, {
+        ...old,
+        toEntry: (text) => toEntry(text, plan, codec),
+      }),
+    );
 
   function define() {
     const adopt = { "~adopt": move };
-    if (store) return store.key<unknown>(name, { default: undefined, schema, codec, ttl, delay, adopt } as never);
+    if (store)
+      return store.key<unknown>(name, { default: undefined, schema, codec, ttl, delay, adopt } as never);
     const open = () => openHub(library, driver, committersFor(driver, library));
     const hub = shareHub?.(false, open) ?? open();
     if (ttl) sweepOnce(hub, library);

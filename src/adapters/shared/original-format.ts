@@ -1,6 +1,6 @@
 // The original's bytes, as the format of a key.
 import type { Format } from "../../core/format/format.js";
-import { migrationsOf,  validate } from "../../core/format/schema.js";
+import { migrationsOf, validate } from "../../core/format/schema.js";
 import type { Base } from "../../core/key/inside.js";
 import { isPlainObject } from "../../core/values/contents.js";
 import { withLeftOut } from "../../core/values/left-out.js";
@@ -8,7 +8,6 @@ import { isEntry } from "../../features/schema/take-over.js";
 import type { Plan } from "./plan.js";
 import { stampOf } from "./revisions.js";
 import { withUnchanged } from "./unchanged.js";
-
 
 export interface OriginalFormat extends Format<unknown> {
   /** Makes the text of a value that is about to be written. */
@@ -62,7 +61,9 @@ export function originalFormat(plan: Plan, base: () => Base<unknown> | undefined
       const found = decodeAfter(text, known);
       // With no new revision, the writer may be a tab from before a deploy, which drops what it does not know of.
       const isOurs = stamp.closing || (stamp.revision ?? known.revision) !== known.revision;
-      const value = isOurs ? found.value : withSettingsOf(known.value, found.value, expectations.defaults?.());
+      const value = isOurs
+        ? found.value
+        : withSettingsOf(known.value, found.value, expectations.defaults?.());
       if (value !== found.value) bare = { text, value: found.value };
       return { ...stamp, ...found, value };
     },

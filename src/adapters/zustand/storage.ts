@@ -31,7 +31,8 @@ function bytesOf({ reviver, replacer }: JsonOptions, current: number): Bytes {
   function parse(text: string) {
     const stored = JSON.parse(text, reviver);
     // Some storages give "null" or "{}" for nothing.
-    if (stored !== null && text !== "{}" && !("state" in stored)) throw new Error("zustand did not store this");
+    if (stored !== null && text !== "{}" && !("state" in stored))
+      throw new Error("zustand did not store this");
     return versioned(stored);
   }
   const print = (state: unknown, version: number) => JSON.stringify({ state, version }, replacer);
