@@ -174,7 +174,9 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
     follow();
   }
 
-  const look = () => (cell.base?.text || removals.isWatching ? removals.isEntryThere() : undefined);
+  /** Where there has been no entry, its absence tells nothing. */
+  const look = () =>
+    lastText || cell.base?.text || removals.isWatching ? removals.isEntryThere() : undefined;
 
   function catchUp() {
     seen = cell.view.value;

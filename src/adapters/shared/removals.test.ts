@@ -1,6 +1,7 @@
 // @vitest-environment jsdom
 // A page clears its storage, as at sign-out, before or after a change. Each program also runs on the original.
 import { configureStore } from "@reduxjs/toolkit";
+import fc from "fast-check";
 import * as pinia from "holdfast/pinia";
 import * as redux from "holdfast/redux";
 import * as zustand from "holdfast/zustand";
@@ -62,6 +63,44 @@ describe.each([
   ])("%s", async (_, steps, reloaded) => {
     const ours = await outcomeOf(appOn(zustand), steps);
     expect([ours, ours[1]]).toEqual([await outcomeOf(appOn(originalZustand), steps), reloaded]);
+  });
+
+  test("seeded programs of changes and removals give the original's states and bytes", async () => {
+    const flush = (store, library) => library.keyOf?.(store).flush();
+    const moves = {
+      add: set(({ n }) => ({ n: n + 1 })),
+      reset: set({ n: 0 }),
+      hover: set(({ hover }) => ({ hover: hover + 1 })),
+      async remove(store, library, name) {
+        // A removal that finds no entry leaves no trace, so a change that waits is stored after it.
+        if (!localStorage.getItem(name)) await flush(store, library);
+        localStorage.removeItem(name);
+      },
+      clearStorage: (store) => store.persist.clearStorage(),
+      look: (store, library) => void library.keyOf?.(store).status(),
+      rehydrate: (store) => store.persist.rehydrate(),
+      tick: () => Promise.resolve(),
+      flush,
+    };
+    async function play(library, program) {
+      const name = crypto.randomUUID();
+      const options = { name, storage: storageOf(library), partialize: ({ n }) => ({ n }) };
+      const store = createStore(library.persist(() => ({ n: 0, hover: 0 }), options));
+      for (const move of program) {
+        const done = moves[move](store, library, name);
+        if (done) await done;
+      }
+      await flush(store, library);
+      return [store.getState(), localStorage.getItem(name)];
+    }
+    const programs = fc.array(fc.constantFrom(...Object.keys(moves)), { maxLength: 12, size: "max" });
+    const isAlike = async (program) =>
+      expect(await play(zustand, program)).toEqual(await play(originalZustand, program));
+    await fc.assert(fc.asyncProperty(programs, isAlike), {
+      seed: 1,
+      numRuns: 100,
+      examples: [[["add", "flush", "remove", "look", "add"]]],
+    });
   });
 });
 
