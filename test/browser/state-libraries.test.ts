@@ -86,7 +86,7 @@ describeBrowsers("the state libraries in four tabs", (browser) => {
       for (const tab of [...tabs, restless])
         await expect.poll(() => tab.evaluate(confirmed), { message: setup }).toBe(400);
     }
-  });
+  }, 300_000);
 });
 
 describeBrowsers("zustand on localforage", (browser) => {

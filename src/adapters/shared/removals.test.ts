@@ -95,7 +95,7 @@ describe.each([
     }
     const programs = fc.array(fc.constantFrom(...Object.keys(moves)), { maxLength: 12, size: "max" });
     const isAlike = async (program) =>
-      expect(await play(zustand, program)).toEqual(await play(originalZustand, program));
+      void expect(await play(zustand, program)).toEqual(await play(originalZustand, program));
     await fc.assert(fc.asyncProperty(programs, isAlike), {
       seed: 1,
       numRuns: 100,
