@@ -33,7 +33,9 @@ function expected({ host, rebase }, idiom, moment, held, { isOffline }) {
   if (rebase === "replay") {
     // A function that is replayed sees what it overwrites. But offline that may be days of another device's work.
     const kept = textsOf(after(held));
-    return { kept, losers: isOffline ? losers.filter((text) => textsOf(held).includes(text) && !kept.includes(text)) : [] };
+    const hasRun = host.hasDefault !== false || !moment.sees;
+    const overwritten = without(textsOf(held), kept);
+    return { kept, losers: isOffline && hasRun ? losers.filter((text) => overwritten.includes(text)) : [] };
   }
 
   const seen = moment.sees ? blank : stored;

@@ -4,8 +4,8 @@ import { mutation, offlineDriver } from "holdfast/offline";
 import { postgres } from "holdfast/remote/server";
 import { s, versions } from "holdfast/schema";
 import { persist } from "holdfast/zustand";
-import { createStore as createZustandStore } from "zustand/vanilla";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { createStore as createZustandStore } from "zustand/vanilla";
 import { deviceOn } from "../../../test/support/remote/devices.js";
 import { poolOn, startPostgres } from "../../../test/support/remote/postgres-server.js";
 import { createSite, inVisiblePage, isWrite } from "../../../test/support/remote/site.js";
@@ -372,7 +372,10 @@ test("an adapter with no copy stores no initial state over the server's, also af
   second.prefs.setState({ size: 2 });
   await second.reload();
   await meet(second, first);
-  expect([first.prefs.getState(), second.codes().includes("CONFLICT")]).toEqual([{ theme: "dark", size: 2 }, false]);
+  expect([first.prefs.getState(), second.codes().includes("CONFLICT")]).toEqual([
+    { theme: "dark", size: 2 },
+    false,
+  ]);
 });
 
 describe("whose data it is", () => {

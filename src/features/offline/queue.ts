@@ -100,7 +100,8 @@ export function runsOf(
   const kindOf = (operation: Operation<unknown>): Kind => {
     if (callOf(operation)) return "mutation";
     // What is known to be an edit need not be kept: its result says all.
-    if (operation.updater) return "edit" in operation || (operation.overwrites && hasCopy) ? "edit" : "updater";
+    if (operation.updater)
+      return "edit" in operation || (operation.overwrites && hasCopy) ? "edit" : "updater";
     return isGone(before) && (operation.adds || !hasCopy) ? "set" : "edit";
   };
   const groups: [Kind, Operation<unknown>[]][] = [];
@@ -132,7 +133,8 @@ export function append(queue: Queue, { kind, before, after, initial, calls }: Ru
   const { steps, sent = 0 } = queue;
   queue.refused = undefined;
   // Nothing that came before a removal has any effect.
-  const [first] = isGone(after) && !isGone(before) && steps.at(-1)?.after === undefined ? steps.splice(sent) : [];
+  const [first] =
+    isGone(after) && !isGone(before) && steps.at(-1)?.after === undefined ? steps.splice(sent) : [];
   const last = steps.length > sent ? steps.at(-1) : undefined;
   if (last && last.after === undefined && !last.calls === !calls && kind !== "set") {
     if (calls) last.calls = last.calls?.concat(calls);
@@ -149,7 +151,12 @@ export function append(queue: Queue, { kind, before, after, initial, calls }: Ru
 /** Likewise for the runs of a step that this page keeps. */
 export function remember(runs: Run[], run: Run): void {
   const last = runs.at(-1);
-  if (last?.kind !== run.kind || last.after !== run.before || !last.updaters !== !run.updaters || isPure(last.updaters?.[0]) !== isPure(run.updaters?.[0]))
+  if (
+    last?.kind !== run.kind ||
+    last.after !== run.before ||
+    !last.updaters !== !run.updaters ||
+    isPure(last.updaters?.[0]) !== isPure(run.updaters?.[0])
+  )
     return void runs.push(run);
   last.after = run.after;
   for (const updater of run.updaters ?? []) last.updaters?.push(updater);
@@ -212,13 +219,16 @@ function rebaseRun(cell: Cell<unknown>, run: Run, current: unknown, { isFromDefa
     if (isUnseen) onConflict?.("");
     return after;
   }
-  const before = stored !== undefined ? stored : run.initial ? valueIn(cell, run.initial) : defaultBehind(cell, after);
+  const before =
+    stored !== undefined ? stored : run.initial ? valueIn(cell, run.initial) : defaultBehind(cell, after);
   const rebasing = { isFromDefault, onConflict, made: after };
   const replay = replayOf(cell, run, rebasing);
   try {
     if (replay) {
       const start = orDefault(cell, current);
-      const result = isPure(run.updaters?.[0]) ? replay(start) : rebase({ before, after, run: replay }, start, rebasing);
+      const result = isPure(run.updaters?.[0])
+        ? replay(start)
+        : rebase({ before, after, run: replay }, start, rebasing);
       const isBlind = !!run.updaters?.some((updater) => updater["~traits"]?.overwrites);
       // Its author has not seen what it overwrites, which may be days of work. A mutation means whatever it does.
       const path = run.calls ? undefined : findOverwrite([before, after, current, result], isBlind);
