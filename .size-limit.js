@@ -15,6 +15,7 @@ const wholeEntries = {
   "holdfast/compress": 6950,
   "holdfast/indexeddb": 3550,
   "holdfast/cookie": 5700,
+  "holdfast/extension": 3000,
   "holdfast/unstorage": 2450,
   "holdfast/remote": 6150,
   "holdfast/remote/server": 6950,

@@ -16,6 +16,7 @@ const sources = [
   "src/drivers/indexeddb/index.ts",
   "src/drivers/cookie/index.ts",
   "src/drivers/unstorage/index.ts",
+  "src/drivers/extension/index.ts",
   "src/drivers/remote/index.ts",
   "src/drivers/remote/server/index.ts",
   "src/bindings/server/index.ts",

@@ -15,13 +15,16 @@ export class Browser {
   #profile?: string;
   #owned: { close(): Promise<void> }[] = [];
 
-  constructor(readonly engine: Engine) {}
+  constructor(
+    readonly engine: Engine,
+    readonly takesExtensions = false,
+  ) {}
 
   async start() {
     this.#profile ??= await mkdtemp(join(tmpdir(), `holdfast-${this.engine}-`));
     this.#raw ??= await (this.engine === "webkit"
       ? launchWebKit(this.#profile)
-      : launchPuppeteer(this.engine, this.#profile));
+      : launchPuppeteer(this.engine, this.#profile, this.takesExtensions));
   }
 
   /** Serves a script from test/browser/pages/ (or an absolute path) on an origin with no storage or cookies. */
@@ -29,6 +32,12 @@ export class Browser {
     const server = await startServer(script, options);
     this.#owned.push(server);
     return new Site(this, server);
+  }
+
+  /** Installs an unpacked extension until the test ends, in a browser that `takesExtensions`. */
+  async install(folder: string) {
+    if (!this.#raw?.install) throw new Error("Only a running Chromium or Firefox takes extensions.");
+    this.#owned.push(await this.#raw.install(folder));
   }
 
   /** Opens a tab in front, on any URL, or empty. */

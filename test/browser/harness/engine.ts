@@ -27,6 +27,8 @@ export interface RawTab {
 
 export interface RawBrowser {
   newTab(): Promise<RawTab>;
+  /** Installs the unpacked extension in a folder. Not in WebKit. */
+  install?(folder: string): Promise<{ close(): Promise<void> }>;
   /** Closes every tab and pop-up but the empty one that keeps the browser alive. */
   closeTabs(): Promise<void>;
   close(): Promise<void>;

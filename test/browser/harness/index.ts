@@ -35,14 +35,15 @@ const browsers = new Map<Engine, Browser>();
 // Runs once for each test file, so that its blocks share their browsers.
 afterAll(() => Promise.all([...browsers.values()].map((browser) => browser.close())));
 
-/** A describe block for each of the engines. Those that BROWSERS leaves out are skipped. */
+/** A describe block for each of the engines. Those that BROWSERS leaves out are skipped. A file's first block sets the options. */
 export function describeBrowsers(
   title: string,
   define: (browser: Browser) => void,
   engines: Engine[] = ["chromium", "firefox", "webkit"],
+  { takesExtensions = false } = {},
 ) {
   for (const engine of engines) {
-    const browser = browsers.get(engine) ?? new Browser(engine);
+    const browser = browsers.get(engine) ?? new Browser(engine, takesExtensions);
     browsers.set(engine, browser);
     describe.runIf(selectedEngines().includes(engine))(`${title} (${engine})`, () => {
       beforeAll(() => browser.start());

@@ -30,9 +30,15 @@ const launchOptions: Record<"chromium" | "firefox", LaunchOptions> = {
   },
 };
 
-export async function launchPuppeteer(engine: "chromium" | "firefox", profile: string): Promise<RawBrowser> {
+export async function launchPuppeteer(
+  engine: "chromium" | "firefox",
+  profile: string,
+  takesExtensions = false,
+): Promise<RawBrowser> {
   const browser = await puppeteer.launch({
     ...launchOptions[engine],
+    // Chromium installs extensions only for a program that drives it through a pipe.
+    ...(takesExtensions && engine === "chromium" && { enableExtensions: true, pipe: true }),
     executablePath: programPath(engine),
     userDataDir: profile,
     defaultViewport: null,
@@ -42,6 +48,10 @@ export async function launchPuppeteer(engine: "chromium" | "firefox", profile: s
   const [keeper] = await browser.pages();
   return {
     newTab: async () => wrap(await browser.newPage()),
+    async install(folder) {
+      const id = await browser.installExtension(folder);
+      return { close: () => browser.uninstallExtension(id) };
+    },
     async closeTabs() {
       for (const page of await browser.pages()) if (page !== keeper && !page.isClosed()) await page.close();
     },

@@ -21,6 +21,7 @@ import { CachedStorage } from "holdfast/compat/web-browser-storage/cache";
 import { compressed } from "holdfast/compress";
 import { cookieDriver } from "holdfast/cookie";
 import { backups, exportData, exposeDevtools, importData, mountInspector, usage } from "holdfast/devtools";
+import { extensionDriver } from "holdfast/extension";
 import { indexedDbDriver } from "holdfast/indexeddb";
 import { atomWithStorage, keyOf as keyOfAtom, RESET } from "holdfast/jotai";
 import { storedKey } from "holdfast/key";
@@ -185,6 +186,16 @@ withEachClock((pass) => {
   test("holdfast/compress", async () => {
     expect(await roundTrip(expected.text, { codec: compressed() })).toBe(expected.text);
     expect(saved("value")).toBe(expected.payload);
+  });
+
+  test("holdfast/extension", async () => {
+    // There is no extension here, so the key runs from memory and says so.
+    const note = createStore(namespace, { driver: extensionDriver(), onError() {} }).key("note", {
+      default: "",
+    });
+    note.set("kept");
+    await expect(note.flush()).rejects.toMatchObject({ code: "UNAVAILABLE" });
+    expect([note.get(), note.status().state]).toEqual(["kept", "unsaved"]);
   });
 
   test("holdfast/indexeddb", async () => {

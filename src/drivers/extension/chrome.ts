@@ -1,0 +1,81 @@
+// The part of the extension API that the driver uses. Firefox has it under the name `chrome` too.
+import { StorageError } from "../../core/errors.js";
+
+export const AREAS = ["local", "session", "sync"] as const;
+export type Area = (typeof AREAS)[number];
+export type Text = string | null;
+
+/** Starts the name of each item that a store writes, which keeps them apart from the extension's other items. */
+export const PREFIX = "holdfast:";
+
+interface Event<Args extends unknown[]> {
+  addListener(listener: (...args: Args) => void): void;
+  removeListener(listener: (...args: Args) => void): void;
+}
+
+interface Port {
+  name: string;
+  sender?: { id?: string; url?: string };
+  postMessage(message: unknown): void;
+  disconnect(): void;
+  onMessage: Event<[message: unknown]>;
+  onDisconnect: Event<[]>;
+}
+
+interface StorageArea {
+  get(names: string[] | null): Promise<Record<string, unknown>>;
+  getKeys?(): Promise<string[]>;
+  set(items: Record<string, unknown>): Promise<void>;
+  remove(names: string[]): Promise<void>;
+}
+
+export type Changes = Record<string, { oldValue?: unknown; newValue?: unknown }>;
+
+interface Chrome {
+  runtime: {
+    id?: string;
+    lastError?: unknown;
+    getURL(path: string): string;
+    connect(info: { name: string }): Port;
+    onConnect: Event<[Port]>;
+  };
+  storage?: Partial<Record<Area, StorageArea>> & { onChanged: Event<[Changes, area: string]> };
+}
+
+export const findChrome = (): Chrome | undefined => (globalThis as { chrome?: Chrome }).chrome;
+
+export const unavailable = (message: string): StorageError => new StorageError("UNAVAILABLE", message);
+
+export function runtime(): Chrome["runtime"] {
+  const found = findChrome()?.runtime;
+  // Chrome leaves a content script running when its extension is updated, and takes the id away.
+  if (!found?.id) throw unavailable("No extension is here. If it has been updated, reload the page");
+  return found;
+}
+
+/** Whether that address is of the worker or of one of the extension's own pages. A content script has its site's. */
+export const isOwnUrl = (url = ""): boolean => url.startsWith(runtime().getURL(""));
+
+const closed = (area: Area) =>
+  unavailable(`storage.${area} is closed to content scripts. Call its setAccessLevel() in the worker`);
+
+export function storageArea(area: Area): StorageArea {
+  runtime();
+  const storage = findChrome()?.storage;
+  if (!storage) throw unavailable('Add "storage" to the permissions in the manifest');
+  const found = storage[area];
+  if (!found) throw closed(area);
+  return found;
+}
+
+/** The texts of those items that exist. */
+export async function readItems(area: Area, names: string[]): Promise<Map<string, string>> {
+  const items = await storageArea(area)
+    .get(names)
+    .catch((error) => {
+      throw /not allowed/.test(error) ? closed(area) : error;
+    });
+  // What other code has left under a name of ours is unreadable, and must be backed up like any other.
+  const asText = (value: unknown) => (typeof value === "string" ? value : JSON.stringify(value));
+  return new Map(Object.entries(items).map(([name, value]) => [name, asText(value)]));
+}

@@ -1,0 +1,2 @@
+export { type ExtensionOptions, extensionDriver } from "./extension.js";
+export { serveExtension } from "./worker.js";

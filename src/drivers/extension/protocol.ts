@@ -1,0 +1,26 @@
+// What is said to the worker. Each request has a port of its own, since a message would reach the extension's own
+// `onMessage` listeners, and any of them that is async would answer it first.
+import type { Area } from "./chrome.js";
+import type { Outcome, Write } from "./commit.js";
+import type { Failure } from "./limits.js";
+
+export const PORT = "holdfast";
+
+/**
+ * The item that holds an area's pass, a random text. The worker cannot ask whether an area is open to content scripts.
+ * So it writes only for one that shows the pass, and thereby that the browser lets it read that area.
+ */
+export const PASS = "holdfast#pass";
+
+export interface Request {
+  area: Area;
+  writes: Write[];
+  pass?: string;
+}
+
+/** The worker says `heard` at once, and then one of the others. No reply holds anything that is stored. */
+export type Reply =
+  | { holdfast: "heard" }
+  | { holdfast: "done"; outcomes: Outcome[] }
+  | { holdfast: "failed"; failure: Failure }
+  | { holdfast: "wrong pass" };
