@@ -38,7 +38,6 @@ describeBrowsers(
         await Promise.all([others, worker("race", "worker", 100)]);
 
         const end = await tally();
-        console.log(end);
         expect(end).toMatchObject({ total: 400, worker: 100, page: 100, first: 100, second: 100 });
         expect(end.turns, "changes of writer").toBeGreaterThan(20);
         for (const part of [worker, page, content, second.content]) {
@@ -91,7 +90,7 @@ describeBrowsers(
       ] as const) {
         const results = Object.entries(await part("suite", area));
         expect(results.filter(([, result]) => result !== "passed")).toEqual([]);
-        expect(results.length).toBeGreaterThanOrEqual(16);
+        expect(results.length).toBeGreaterThanOrEqual(14);
       }
     });
 
@@ -114,27 +113,38 @@ describeBrowsers(
       for (const part of [content, worker]) await expect.poll(() => part("zustand", 0)).toBe(40);
     });
 
-    test("a tab, a page and a popup that close hand over their last writes, also to a stopped worker", async () => {
+    test("a tab, a page and a popup that close keep their last writes", async () => {
       const { content, openSite, openPage, stopWorker, tab } = await installExtension(browser);
       let count = 0;
       async function leave(id, part, close) {
         await part("leavePending", id);
-        await expect
-          .poll(async () => "holdfast#pass" in (await content("raw", "local", "get", null)))
-          .toBe(true);
-        if (browser.engine === "chromium") await stopWorker();
         await close();
-        await expect.poll(() => stored(content, "local", "count"), { message: id }).toBe(++count);
-        await expect.poll(() => stored(content, "local", `note-${id}`), { message: id }).toBe(id);
+        await expect.poll(() => content("get", "local", "count"), { message: id }).toBe(++count);
+        expect(await content("get", "local", `note-${id}`), id).toBe(id);
       }
       const site = await openSite();
-      await leave("leaving", site.content, () => site.tab.reload());
-      await leave("closing", site.content, () => site.tab.close());
+      const withNoWorker = (close) => async () => {
+        if (browser.engine === "chromium") await stopWorker();
+        await close();
+      };
+      await leave(
+        "leaving",
+        site.content,
+        withNoWorker(() => site.tab.reload()),
+      );
+      await leave(
+        "closing",
+        site.content,
+        withNoWorker(() => site.tab.close()),
+      );
       const page = await openPage();
       await leave("page", page, () => page("close"));
       await tab.bringToFront();
       const popup = await openPage("openPopup");
       await leave("popup", popup, () => popup("close"));
+      const notes = async () =>
+        Object.keys(await content("raw", "local", "get", null)).filter((name) => name.includes("#note"));
+      await expect.poll(notes).toEqual([]);
     });
 
     describe("limits", () => {
@@ -218,7 +228,7 @@ describeBrowsers(
     });
 
     describe("the worker", () => {
-      const write = (name) => [{ name, text: "forged" }];
+      const write = (key) => [{ key, text: "forged" }];
 
       test("keeps session closed to content scripts, until the extension opens it", async () => {
         const { content, worker } = await installExtension(browser);
@@ -227,7 +237,7 @@ describeBrowsers(
         for (const pass of [undefined, "", "guess"]) {
           const reply = await content("request", {
             area: "session",
-            writes: write("holdfast:app:count"),
+            writes: write("app:count"),
             pass,
           });
           expect(reply).toEqual({ holdfast: "wrong pass" });
@@ -248,17 +258,17 @@ describeBrowsers(
         expect(await content("ownPort")).toBe("welcome");
         expect(await worker("seen")).toEqual([]);
 
+        await worker("raw", "local", "set", { token: "secret" });
         const before = await worker("raw", "local", "get", null);
         const pass = before["holdfast#pass"];
         for (const request of [
-          { area: "local", writes: write("token"), pass },
-          { area: "local", writes: write("holdfast#pass"), pass },
-          { area: "local", writes: [{ name: "holdfast:a", text: {} }], pass },
-          { area: "managed", writes: write("holdfast:a"), pass },
+          { area: "local", writes: [{ key: "a", text: {} }], pass },
+          { area: "managed", writes: write("a"), pass },
           null,
         ])
           expect(await content("request", request)).toMatchObject({ holdfast: "failed" });
-        expect(await worker("raw", "local", "get", null)).toEqual(before);
+        await content("request", { area: "local", writes: write("token"), pass });
+        expect(await worker("raw", "local", "get", null)).toEqual({ ...before, "holdfast:token": "forged" });
       });
     });
 

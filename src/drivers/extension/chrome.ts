@@ -3,10 +3,6 @@ import { StorageError } from "../../core/errors.js";
 
 export const AREAS = ["local", "session", "sync"] as const;
 export type Area = (typeof AREAS)[number];
-export type Text = string | null;
-
-/** Starts the name of each item that a store writes, which keeps them apart from the extension's other items. */
-export const PREFIX = "holdfast:";
 
 interface Event<Args extends unknown[]> {
   addListener(listener: (...args: Args) => void): void;
@@ -15,7 +11,7 @@ interface Event<Args extends unknown[]> {
 
 interface Port {
   name: string;
-  sender?: { id?: string; url?: string };
+  sender?: { url?: string };
   postMessage(message: unknown): void;
   disconnect(): void;
   onMessage: Event<[message: unknown]>;
@@ -56,7 +52,7 @@ export function runtime(): Chrome["runtime"] {
 /** Whether that address is of the worker or of one of the extension's own pages. A content script has its site's. */
 export const isOwnUrl = (url = ""): boolean => url.startsWith(runtime().getURL(""));
 
-const closed = (area: Area) =>
+export const closed = (area: Area): StorageError =>
   unavailable(`storage.${area} is closed to content scripts. Call its setAccessLevel() in the worker`);
 
 export function storageArea(area: Area): StorageArea {
@@ -66,16 +62,4 @@ export function storageArea(area: Area): StorageArea {
   const found = storage[area];
   if (!found) throw closed(area);
   return found;
-}
-
-/** The texts of those items that exist. */
-export async function readItems(area: Area, names: string[]): Promise<Map<string, string>> {
-  const items = await storageArea(area)
-    .get(names)
-    .catch((error) => {
-      throw /not allowed/.test(error) ? closed(area) : error;
-    });
-  // What other code has left under a name of ours is unreadable, and must be backed up like any other.
-  const asText = (value: unknown) => (typeof value === "string" ? value : JSON.stringify(value));
-  return new Map(Object.entries(items).map(([name, value]) => [name, asText(value)]));
 }

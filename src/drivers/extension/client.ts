@@ -1,9 +1,11 @@
-// Reads come straight from chrome.storage. Writes go to the worker, which outlives a closing page, and whose locks are
-// the extension's: a content script's are its site's.
+// How a write reaches the worker. A content script needs it, since its own locks are its site's. So may a page, in a
+// site's frame or in one of Firefox's private windows or containers.
 import { StorageError } from "../../core/errors.js";
-import { type Area, findChrome, isOwnUrl, readItems, runtime, unavailable } from "./chrome.js";
-import { commit, type Outcome, type Write } from "./commit.js";
-import { PASS, PORT, type Reply, type Request } from "./protocol.js";
+import { type Area, findChrome, isOwnUrl, runtime, unavailable } from "./chrome.js";
+import { commit, type Outcome } from "./commit.js";
+import { leaveNotes, readItems, type Write } from "./items.js";
+import { pause } from "./limits.js";
+import { CHANNEL, PASS, type Reply, type Request } from "./protocol.js";
 import { isWorker } from "./worker.js";
 
 /** A worker may be stopped at any time, and the next request starts it again. */
@@ -12,12 +14,15 @@ const TRIES = 5;
 /** The extension's own `onConnect` listener may hold the port open with nobody serving. Sooner than a key's `TIMEOUT`. */
 const HEARD_WITHIN = 8000;
 
+/** Less than the 30 idle seconds after which a worker is stopped. */
+const WAKE_EVERY = 20_000;
+
 const notServed = () => unavailable("The worker does not answer. Call serveExtension() at its top");
 
 /** Resolves to nothing if the port closes first. The writes may then have been made, or not. */
 const ask = (request: Request) =>
   new Promise<Reply | undefined>((resolve, reject) => {
-    const port = runtime().connect({ name: PORT });
+    const port = runtime().connect({ name: CHANNEL });
     port.postMessage(request);
     const timer = setTimeout(() => {
       reject(notServed());
@@ -38,42 +43,45 @@ const ask = (request: Request) =>
     });
   });
 
-export interface Client {
-  read(names: string[]): Promise<Map<string, string>>;
-  /** The worker has the request before this returns. */
-  write(writes: Write[]): Promise<Outcome[]>;
+const passes: Partial<Record<Area, unknown>> = {};
+
+export async function send(area: Area, writes: Write[]): Promise<Outcome[]> {
+  const isOwn = isOwnUrl(location.href);
+  for (let tries = 0; tries < TRIES && !isWorker(); tries++) {
+    const reply = await ask({ area, writes, pass: passes[area] });
+    if (reply?.holdfast === "done") return reply.outcomes;
+    if (reply?.holdfast === "failed") throw new StorageError(...reply.failure);
+    if (reply) passes[area] = (await readItems(area, [PASS]))[PASS];
+    else {
+      // A key that holds the new text by now has been written by the worker that was stopped.
+      writes = writes.map((each) => ({ ...each, expected: each.expected?.concat(each.text) }));
+      if (!isOwn) await pause(tries * 250);
+    }
+  }
+  // A page can do without a worker.
+  if (isOwn) return commit(area, writes);
+  throw notServed();
 }
 
-export function createClient(area: Area): Client {
-  let pass: string | undefined;
+/** Only the extension's own pages have one. A content script's would be its site's. */
+let channel: BroadcastChannel | undefined;
 
-  async function readWithPass(names: string[]) {
-    const items = await readItems(area, [...names, PASS]);
-    pass = items.get(PASS);
-    return items;
-  }
+/** For a closing page: the writes are on their way when this returns. */
+export function handOver(area: Area, writes: Write[]): Promise<void> {
+  channel?.postMessage({ area, writes } satisfies Request);
+  return leaveNotes(area, writes);
+}
 
-  async function write(writes: Write[]): Promise<Outcome[]> {
-    for (let tries = 0; tries < TRIES && !isWorker(); tries++) {
-      const reply = await ask({ area, writes, pass });
-      if (reply?.holdfast === "done") return reply.outcomes;
-      if (reply?.holdfast === "failed") throw new StorageError(...reply.failure);
-      if (reply) await readWithPass([]);
-      // An item that holds the new text by now has been written by the worker that was stopped.
-      else writes = writes.map((each) => ({ ...each, expected: each.expected?.concat(each.text) }));
-    }
-    // A page shares the worker's locks, so it can do without one.
-    if (isOwnUrl(location.href)) return commit(area, writes);
-    throw notServed();
-  }
-
-  return {
-    write,
-    async read(names) {
-      const items = await readWithPass(names);
-      // The worker makes the pass when it is first asked. A closing page would have no time for that.
-      if (!pass && !isOwnUrl(location.href)) write([]).catch(() => {});
-      return items;
-    },
-  };
+/**
+ * Chrome ignores every call of its API from a popup that is closing. A channel that was opened earlier still works,
+ * but starts no worker, so a page keeps the worker running while it shows. Returns what stops that.
+ */
+export function prepareToClose(): (() => void) | undefined {
+  if (!findChrome()?.runtime?.id || !isOwnUrl(location.href) || isWorker()) return;
+  channel ??= new BroadcastChannel(CHANNEL);
+  // A write reports what is wrong.
+  const wake = () => document.hidden || ask({ area: "local", writes: [] }).catch(() => {});
+  const timer = setInterval(wake, WAKE_EVERY);
+  wake();
+  return () => clearInterval(timer);
 }

@@ -1,64 +1,62 @@
 // The conditional write that chrome.storage lacks. It runs in the extension's own origin, under a Web Lock.
-import { type Area, readItems, storageArea, type Text } from "./chrome.js";
+import { type Area, storageArea } from "./chrome.js";
+import { type Found, itemOf, noteOf, readKeys, type Write } from "./items.js";
 import { checkSize, type Failure, keepPace, toFailure } from "./limits.js";
 
-/** With `expected`, it is made only if the item holds one of those texts. */
-export interface Write {
-  name: string;
-  text: Text;
-  expected?: Text[];
-}
-
-/** `false` if the item held another text than was expected. */
+/** `false` if the key held another text than was expected. */
 export type Outcome = boolean | Failure;
 
-type Item = [name: string, text: string];
+/** A key in one turn. Its `text` is what the turn's writes have made of it. */
+type Change = Found & { failure?: Failure };
 
-/** Stores as many of the items as fit, in few calls. Resolves to the failures of the others, by name. */
-async function setAll(area: Area, changed: Item[], stored: Map<string, string>) {
-  const failures = new Map<string, Failure>();
-  const growth = ([name, text]: Item) => text.length - (stored.get(name)?.length ?? -name.length);
+const growth = ({ text, stored }: Change) => (text?.length ?? 0) - (stored?.length ?? 0);
+
+/** Stores as many of the texts as fit, in few calls. The others get a `failure`. */
+async function setAll(area: Area, changes: Change[]) {
   // What needs the most room goes last, so that it cannot fail the rest.
-  let items = changed.sort((a, b) => growth(a) - growth(b));
-  let count = items.length;
-  while (items[0]) {
+  let rest = changes.sort((a, b) => growth(a) - growth(b));
+  let count = rest.length;
+  while (rest[0]) {
     try {
-      await storageArea(area).set(Object.fromEntries(items.slice(0, count)));
-      items = items.slice(count);
+      await storageArea(area).set(
+        Object.fromEntries(rest.slice(0, count).map(({ key, text }) => [itemOf(key), text])),
+      );
+      rest = rest.slice(count);
     } catch (error) {
-      if (count > 1) count >>= 1;
-      else {
-        // Those after it need more room. But a new item may have met the limit on items, which old ones cannot.
-        const isNew = !stored.has((items[0] as Item)[0]);
-        for (const [name] of items)
-          if (!isNew || !stored.has(name)) failures.set(name, toFailure(error, area));
-        items = items.filter(([name]) => !failures.has(name));
-        count = items.length;
-      }
+      count >>= 1;
+      if (count) continue;
+      // One alone has failed, and those after it need more room. But only new items can meet the limit on items.
+      for (const each of rest) if (!each.stored || rest[0]?.stored) each.failure = toFailure(error, area);
+      rest = rest.filter(({ failure }) => !failure);
+      count = rest.length;
     }
   }
-  return failures;
 }
 
 async function apply(area: Area, writes: Write[]): Promise<Outcome[]> {
-  const names = writes.map(({ name }) => name);
-  const stored = await readItems(area, names);
-  const next = new Map<string, Text>(stored);
-  const outcomes = writes.map(({ name, text, expected }): Outcome => {
-    if (expected && !expected.includes(next.get(name) ?? null)) return false;
-    const tooLarge = text !== null && checkSize(area, name, text);
-    if (!tooLarge) next.set(name, text);
-    return tooLarge || true;
+  const remove = (names: string[]) => names[0] && storageArea(area).remove(names);
+  const found: Map<string, Change> = await readKeys(
+    area,
+    writes.map(({ key }) => key),
+  );
+  const outcomes = writes.map(({ key, text, expected }) => {
+    const change = found.get(key) as Change;
+    if (expected && !expected.includes(change.text)) return () => false;
+    const tooLarge = checkSize(area, itemOf(key), text);
+    if (!tooLarge) change.text = text;
+    return () => tooLarge ?? change.failure ?? true;
   });
 
-  // Removals go first, since they free room.
-  const removed = [...stored.keys()].filter((name) => next.get(name) === null);
-  if (removed[0]) await storageArea(area).remove(removed);
-  const changed = [...next].filter(([name, text]) => text !== null && text !== stored.get(name));
-  const failures = await setAll(area, changed as Item[], stored);
-  return outcomes.map(
-    (outcome, index) => (outcome === true && failures.get(names[index] as string)) || outcome,
+  const all = [...found.values()];
+  const changes = all.filter(({ text, stored }) => text !== stored);
+  // Removals go first, since they free room. A note stands until its item is up to date.
+  await remove(changes.filter(({ text }) => text === null).map(({ key }) => itemOf(key)));
+  await setAll(
+    area,
+    changes.filter(({ text }) => text !== null),
   );
+  await remove(all.filter(({ hasNote, failure }) => hasNote && !failure).map(({ key }) => noteOf(key)));
+  return outcomes.map((outcome) => outcome());
 }
 
 /** The writes that wait for each area's lock. They share one turn. */
@@ -66,15 +64,11 @@ const waiting: Partial<Record<Area, { writes: Write[]; done: Promise<Outcome[]> 
 
 function nextTurn(area: Area) {
   const writes: Write[] = [];
-  const done = navigator.locks
-    .request(`holdfast:extension:${area}`, async () => {
-      if (area === "sync") await keepPace();
-      waiting[area] = undefined;
-      return apply(area, writes);
-    })
-    .finally(() => {
-      if (waiting[area]?.writes === writes) waiting[area] = undefined;
-    });
+  const done = navigator.locks.request(`holdfast:${area}`, async () => {
+    if (area === "sync") await keepPace();
+    waiting[area] = undefined;
+    return apply(area, writes);
+  });
   return { writes, done };
 }
 

@@ -1,24 +1,23 @@
-import { AREAS, findChrome, isOwnUrl, PREFIX, readItems, runtime } from "./chrome.js";
-import { commit, type Write } from "./commit.js";
+import { AREAS, isOwnUrl, runtime, storageArea } from "./chrome.js";
+import { commit } from "./commit.js";
+import { readItems, type Write } from "./items.js";
 import { toFailure } from "./limits.js";
-import { PASS, PORT, type Reply, type Request } from "./protocol.js";
+import { CHANNEL, PASS, type Reply, type Request } from "./protocol.js";
 
 let isServing = false;
 
 /** Firefox's background is a page, which only `serveExtension()` tells from the others. */
 export const isWorker = (): boolean => isServing || !globalThis.window;
 
-const isOurs = ({ name, text, expected = [] }: Write) =>
-  name.startsWith(PREFIX) && (text === null || typeof text === "string") && Array.isArray(expected);
+/** One that is not would fail the others in its turn. */
+const isWrite = ({ key, text, expected = [] }: Write) =>
+  typeof key === "string" && (text === null || typeof text === "string") && Array.isArray(expected);
 
 async function answer({ area, writes, pass }: Request, senderUrl?: string): Promise<Reply> {
-  if (!AREAS.includes(area) || !writes.every(isOurs)) throw new Error("Not a write of Holdfast's");
+  if (!AREAS.includes(area) || !writes.every(isWrite)) throw new TypeError("Not a write");
   if (!isOwnUrl(senderUrl)) {
-    const stored = (await readItems(area, [PASS])).get(PASS);
-    if (!stored) {
-      const [made] = await commit(area, [{ name: PASS, text: crypto.randomUUID(), expected: [null] }]);
-      if (Array.isArray(made)) return { holdfast: "failed", failure: made };
-    }
+    const stored = (await readItems(area, [PASS]))[PASS];
+    if (!stored) await storageArea(area).set({ [PASS]: crypto.randomUUID() });
     if (!stored || pass !== stored) return { holdfast: "wrong pass" };
   }
   return { holdfast: "done", outcomes: await commit(area, writes) };
@@ -30,8 +29,9 @@ async function answer({ area, writes, pass }: Request, senderUrl?: string): Prom
  */
 export function serveExtension(): void {
   if (isServing) return;
+  // Other extensions and sites reach only `onConnectExternal`.
   runtime().onConnect.addListener((port) => {
-    if (port.name !== PORT || port.sender?.id !== findChrome()?.runtime.id) return;
+    if (port.name !== CHANNEL) return;
     const reply = (message: Reply) => {
       try {
         port.postMessage(message);
@@ -47,5 +47,6 @@ export function serveExtension(): void {
       );
     });
   });
+  new BroadcastChannel(CHANNEL).onmessage = ({ data }: MessageEvent<Request>) => answer(data, location.href);
   isServing = true;
 }

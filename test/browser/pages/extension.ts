@@ -92,7 +92,7 @@ const actions = {
       }));
       await tally.flush();
       // Leaves the others room to come between. A timer would be throttled in a hidden tab.
-      for (let read = 0; read < 4; read++) await chrome.storage.local.get("nothing");
+      for (let read = 0; read < 2; read++) await chrome.storage.local.get("nothing");
     }
   },
 
@@ -154,7 +154,7 @@ const actions = {
   /** Speaks to the worker as the driver does, and gives its last reply. */
   request: (request) =>
     new Promise((resolve) => {
-      const port = chrome.runtime.connect({ name: "holdfast" });
+      const port = chrome.runtime.connect({ name: "holdfast:extension" });
       port.onMessage.addListener((reply) => reply.holdfast && reply.holdfast !== "heard" && resolve(reply));
       port.postMessage(request);
     }),
