@@ -3,7 +3,7 @@
 import { StorageError } from "../../core/errors.js";
 import { type Area, findChrome, isOwnUrl, runtime, unavailable } from "./chrome.js";
 import { commit, type Outcome } from "./commit.js";
-import { leaveNotes, readItems, type Write } from "./items.js";
+import { readItems, type Write } from "./items.js";
 import { pause } from "./limits.js";
 import { CHANNEL, PASS, type Reply, type Request } from "./protocol.js";
 import { isWorker } from "./worker.js";
@@ -14,13 +14,10 @@ const TRIES = 5;
 /** The extension's own `onConnect` listener may hold the port open with nobody serving. Sooner than a key's `TIMEOUT`. */
 const HEARD_WITHIN = 8000;
 
-/** Less than the 30 idle seconds after which a worker is stopped. */
-const WAKE_EVERY = 20_000;
-
 const notServed = () => unavailable("The worker does not answer. Call serveExtension() at its top");
 
 /** Resolves to nothing if the port closes first. The writes may then have been made, or not. */
-const ask = (request: Request) =>
+export const ask = (request: Request) =>
   new Promise<Reply | undefined>((resolve, reject) => {
     const port = runtime().connect({ name: CHANNEL });
     port.postMessage(request);
@@ -61,27 +58,4 @@ export async function send(area: Area, writes: Write[]): Promise<Outcome[]> {
   // A page can do without a worker.
   if (isOwn) return commit(area, writes);
   throw notServed();
-}
-
-/** Only the extension's own pages have one. A content script's would be its site's. */
-let channel: BroadcastChannel | undefined;
-
-/** For a closing page: the writes are on their way when this returns. */
-export function handOver(area: Area, writes: Write[]): Promise<void> {
-  channel?.postMessage({ area, writes } satisfies Request);
-  return leaveNotes(area, writes);
-}
-
-/**
- * Chrome ignores every call of its API from a popup that is closing. A channel that was opened earlier still works,
- * but starts no worker, so a page keeps the worker running while it shows. Returns what stops that.
- */
-export function prepareToClose(): (() => void) | undefined {
-  if (!findChrome()?.runtime?.id || !isOwnUrl(location.href) || isWorker()) return;
-  channel ??= new BroadcastChannel(CHANNEL);
-  // A write reports what is wrong.
-  const wake = () => document.hidden || ask({ area: "local", writes: [] }).catch(() => {});
-  const timer = setInterval(wake, WAKE_EVERY);
-  wake();
-  return () => clearInterval(timer);
 }

@@ -3,15 +3,14 @@ import { StorageError } from "../../core/errors.js";
 import { gather } from "../shared/gather.js";
 import { isServer } from "../shared/realm.js";
 import { AREAS, type Changes, findChrome, storageArea } from "./chrome.js";
-import { handOver, prepareToClose, send } from "./client.js";
+import { send } from "./client.js";
+import { handOver, isClosing, prepareToClose } from "./closing.js";
 import { keyOf, readKeys, type Text, type Write } from "./items.js";
 
 export interface ExtensionOptions {
   /** The area of `chrome.storage`. Default: `"local"`. */
   area?: "local" | "session" | "sync";
 }
-
-const isClosing = () => /pagehide|unload|visibilitychange/.test(`${globalThis.window?.event?.type}`);
 
 /** A browser extension's `chrome.storage`, shared by its worker, its pages and its content scripts. */
 export function extensionDriver({ area = "local" }: ExtensionOptions = {}): Driver {
@@ -44,7 +43,7 @@ export function extensionDriver({ area = "local" }: ExtensionOptions = {}): Driv
   }
 
   const set = async (key: string, text: Text) =>
-    void (await (isClosing() ? handOverTogether : write)({ key, text }));
+    void (await (isClosing ? handOverTogether : write)({ key, text }));
 
   return {
     inert: isServer(),

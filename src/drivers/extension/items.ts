@@ -26,18 +26,20 @@ function hash(text: Text) {
   return text === null ? 0 : sum;
 }
 
-interface Note {
-  text: Text;
-  expected?: number[];
+/**
+ * A note is the hashes of the texts expected, or `*`, and then a space and the new text unless it removes. It is no
+ * object, since Firefox stores none for a closing content script.
+ */
+const toNote = ({ text, expected }: Write) =>
+  `${expected?.map(hash) ?? "*"}${text === null ? "" : ` ${text}`}`;
+
+function withNote(stored: Text, note: unknown): Text {
+  const [, expected = "", text = null] = /(\S*)(?: (.*))?/s.exec(`${note}`) as RegExpExecArray;
+  return expected === "*" || expected.split(",").includes(`${hash(stored)}`) ? text : stored;
 }
 
-export function leaveNotes(area: Area, writes: Write[]): Promise<void> {
-  const notes = writes.map(({ key, text, expected }) => [
-    noteOf(key),
-    { text, expected: expected?.map(hash) },
-  ]);
-  return storageArea(area).set(Object.fromEntries(notes));
-}
+export const leaveNotes = (area: Area, writes: Write[]): Promise<void> =>
+  storageArea(area).set(Object.fromEntries(writes.map((write) => [noteOf(write.key), toNote(write)])));
 
 export interface Found {
   key: string;
@@ -59,11 +61,10 @@ export async function readKeys(area: Area, keys: string[]): Promise<Map<string, 
   const items = await readItems(area, [...keys.map(itemOf), ...keys.map(noteOf)]);
   const find = (key: string): Found => {
     const item = items[itemOf(key)];
-    const note = items[noteOf(key)] as Note | undefined;
+    const note = items[noteOf(key)];
     // What other code has left in an item of ours is unreadable, and must be backed up like any such text.
     const stored = typeof item === "string" ? item : (JSON.stringify(item) ?? null);
-    const applies = note && (note.expected?.includes(hash(stored)) ?? true);
-    return { key, stored, text: applies ? note.text : stored, hasNote: !!note };
+    return { key, stored, text: note ? withNote(stored, note) : stored, hasNote: !!note };
   };
   return new Map(keys.map((key) => [key, find(key)]));
 }
