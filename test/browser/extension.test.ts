@@ -39,7 +39,7 @@ describeBrowsers(
 
         const end = await tally();
         expect(end).toMatchObject({ total: 400, worker: 100, page: 100, first: 100, second: 100 });
-        expect(end.turns, "changes of writer").toBeGreaterThan(20);
+        expect(end.turns, "changes of writer").toBeGreaterThan(100);
         for (const part of [worker, page, content, second.content]) {
           await expect.poll(async () => (await part("get", "local", "tally")).total).toBe(400);
           expect(await part("errors")).toEqual([]);
@@ -261,13 +261,9 @@ describeBrowsers(
         await worker("raw", "local", "set", { token: "secret" });
         const before = await worker("raw", "local", "get", null);
         const pass = before["holdfast#pass"];
-        for (const request of [
-          { area: "local", writes: [{ key: "a", text: {} }], pass },
-          { area: "managed", writes: write("a"), pass },
-          null,
-        ])
-          expect(await content("request", request)).toMatchObject({ holdfast: "failed" });
-        await content("request", { area: "local", writes: write("token"), pass });
+        expect(await content("request", { area: "local", writes: write("token"), pass })).toEqual({
+          holdfast: [true],
+        });
         expect(await worker("raw", "local", "get", null)).toEqual({ ...before, "holdfast:token": "forged" });
       });
     });

@@ -1,6 +1,5 @@
 // How a write reaches the worker. A content script needs it, since its own locks are its site's. So may a page, in a
 // site's frame or in one of Firefox's private windows or containers.
-import { StorageError } from "../../core/errors.js";
 import { type Area, findChrome, isOwnUrl, runtime, unavailable } from "./chrome.js";
 import { commit, type Outcome } from "./commit.js";
 import { readItems, type Write } from "./items.js";
@@ -18,7 +17,7 @@ const notServed = () => unavailable("The worker does not answer. Call serveExten
 
 /** Resolves to nothing if the port closes first. The writes may then have been made, or not. */
 export const ask = (request: Request) =>
-  new Promise<Reply | undefined>((resolve, reject) => {
+  new Promise<Reply["holdfast"]>((resolve, reject) => {
     const port = runtime().connect({ name: CHANNEL });
     port.postMessage(request);
     const timer = setTimeout(() => {
@@ -32,9 +31,9 @@ export const ask = (request: Request) =>
       return findChrome()?.runtime?.lastError;
     });
     port.onMessage.addListener((message) => {
-      const reply = Object(message) as Reply;
-      if (reply.holdfast) clearTimeout(timer);
-      if (!reply.holdfast || reply.holdfast === "heard") return;
+      const reply = (message as Reply | null)?.holdfast;
+      if (reply) clearTimeout(timer);
+      if (!reply || reply === "heard") return;
       resolve(reply);
       port.disconnect();
     });
@@ -46,8 +45,7 @@ export async function send(area: Area, writes: Write[]): Promise<Outcome[]> {
   const isOwn = isOwnUrl(location.href);
   for (let tries = 0; tries < TRIES && !isWorker(); tries++) {
     const reply = await ask({ area, writes, pass: passes[area] });
-    if (reply?.holdfast === "done") return reply.outcomes;
-    if (reply?.holdfast === "failed") throw new StorageError(...reply.failure);
+    if (Array.isArray(reply)) return reply;
     if (reply) passes[area] = (await readItems(area, [PASS]))[PASS];
     else {
       // A key that holds the new text by now has been written by the worker that was stopped.

@@ -56,10 +56,11 @@ export function extensionDriver({ area = "local" }: ExtensionOptions = {}): Driv
     // If an answer was lost and another write has followed, `change` may be given a text that includes its own
     // result. A key finds its receipt in it, and does not run its updaters again: see core/commit/receipts.ts.
     async transact(key, change) {
+      const since = Date.now();
       for (;;) {
         const found = await get(key);
         const text = change(found);
-        if (text === found || (await write({ key, text, expected: [found] }))) return;
+        if (text === found || (await write({ key, text, expected: [found], since }))) return;
       }
     },
     async keys() {

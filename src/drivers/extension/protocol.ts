@@ -3,7 +3,6 @@
 import type { Area } from "./chrome.js";
 import type { Outcome } from "./commit.js";
 import type { Write } from "./items.js";
-import type { Failure } from "./limits.js";
 
 /** The name of the ports, and of the BroadcastChannel that a closing popup uses. */
 export const CHANNEL = "holdfast:extension";
@@ -21,8 +20,7 @@ export interface Request {
 }
 
 /** The worker says `heard` at once, and then one of the others. No reply holds anything that is stored. */
-export type Reply =
-  | { holdfast: "heard" }
-  | { holdfast: "done"; outcomes: Outcome[] }
-  | { holdfast: "failed"; failure: Failure }
-  | { holdfast: "wrong pass" };
+export interface Reply {
+  /** Missing from what the extension's own listeners may say on the port. */
+  holdfast?: "heard" | "wrong pass" | Outcome[];
+}

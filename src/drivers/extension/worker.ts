@@ -1,6 +1,6 @@
-import { AREAS, isOwnUrl, runtime, storageArea } from "./chrome.js";
+import { isOwnUrl, runtime, storageArea } from "./chrome.js";
 import { commit } from "./commit.js";
-import { readItems, type Write } from "./items.js";
+import { readItems } from "./items.js";
 import { toFailure } from "./limits.js";
 import { CHANNEL, PASS, type Reply, type Request } from "./protocol.js";
 
@@ -9,18 +9,17 @@ let isServing = false;
 /** Firefox's background is a page, which only `serveExtension()` tells from the others. */
 export const isWorker = (): boolean => isServing || !globalThis.window;
 
-/** One that is not would fail the others in its turn. */
-const isWrite = ({ key, text, expected = [] }: Write) =>
-  typeof key === "string" && (text === null || typeof text === "string") && Array.isArray(expected);
-
-async function answer({ area, writes, pass }: Request, senderUrl?: string): Promise<Reply> {
-  if (!AREAS.includes(area) || !writes.every(isWrite)) throw new TypeError("Not a write");
-  if (!isOwnUrl(senderUrl)) {
-    const stored = (await readItems(area, [PASS]))[PASS];
-    if (!stored) await storageArea(area).set({ [PASS]: crypto.randomUUID() });
-    if (!stored || pass !== stored) return { holdfast: "wrong pass" };
+async function answer({ area, writes, pass }: Request, senderUrl?: string): Promise<Reply["holdfast"]> {
+  try {
+    if (!isOwnUrl(senderUrl)) {
+      const stored = (await readItems(area, [PASS]))[PASS];
+      if (!stored) await storageArea(area).set({ [PASS]: crypto.randomUUID() });
+      if (!stored || pass !== stored) return "wrong pass";
+    }
+    return await commit(area, writes);
+  } catch (error) {
+    return writes.map(() => toFailure(error, area));
   }
-  return { holdfast: "done", outcomes: await commit(area, writes) };
 }
 
 /**
@@ -32,21 +31,19 @@ export function serveExtension(): void {
   // Other extensions and sites reach only `onConnectExternal`.
   runtime().onConnect.addListener((port) => {
     if (port.name !== CHANNEL) return;
-    const reply = (message: Reply) => {
+    const reply = (holdfast: Reply["holdfast"]) => {
       try {
-        port.postMessage(message);
+        port.postMessage({ holdfast });
       } catch {
         // The page has closed. Its write is made all the same.
       }
     };
-    port.onMessage.addListener((message) => {
-      const request = Object(message) as Request;
-      reply({ holdfast: "heard" });
-      answer(request, port.sender?.url).then(reply, (error) =>
-        reply({ holdfast: "failed", failure: toFailure(error, request.area) }),
-      );
+    port.onMessage.addListener(async (request) => {
+      reply("heard");
+      reply(await answer(request as Request, port.sender?.url));
     });
   });
-  new BroadcastChannel(CHANNEL).onmessage = ({ data }: MessageEvent<Request>) => answer(data, location.href);
+  new BroadcastChannel(CHANNEL).onmessage = ({ data }: MessageEvent<Request>) =>
+    commit(data.area, data.writes);
   isServing = true;
 }

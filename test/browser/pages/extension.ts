@@ -91,8 +91,6 @@ const actions = {
         last: who,
       }));
       await tally.flush();
-      // Leaves the others room to come between. A timer would be throttled in a hidden tab.
-      for (let read = 0; read < 2; read++) await chrome.storage.local.get("nothing");
     }
   },
 
