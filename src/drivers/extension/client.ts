@@ -41,10 +41,10 @@ export const ask = (request: Request) =>
 
 const passes: Partial<Record<Area, unknown>> = {};
 
-export async function send(area: Area, writes: Write[]): Promise<Outcome[]> {
+export async function send(area: Area, writes: Write[], sender?: string): Promise<Outcome[]> {
   const isOwn = isOwnUrl(location.href);
   for (let tries = 0; tries < TRIES && !isWorker(); tries++) {
-    const reply = await ask({ area, writes, pass: passes[area] });
+    const reply = await ask({ area, writes, sender, pass: passes[area] });
     if (Array.isArray(reply)) return reply;
     if (reply) passes[area] = (await readItems(area, [PASS]))[PASS];
     else {
@@ -54,6 +54,6 @@ export async function send(area: Area, writes: Write[]): Promise<Outcome[]> {
     }
   }
   // A page can do without a worker.
-  if (isOwn) return commit(area, writes);
+  if (isOwn) return commit(area, writes, sender);
   throw notServed();
 }

@@ -1,7 +1,7 @@
 // The conditional write that chrome.storage lacks. It runs in the extension's own origin, under a Web Lock.
 import { type Area, storageArea } from "./chrome.js";
 import { type Found, itemOf, noteOf, readKeys, type Write } from "./items.js";
-import { checkSize, type Failure, keepPace, pause, toFailure } from "./limits.js";
+import { checkSize, type Failure, keepPace, toFailure } from "./limits.js";
 
 /** `false` if the key held another text than was expected. */
 export type Outcome = boolean | Failure;
@@ -72,27 +72,39 @@ function nextTurn(area: Area) {
   return { writes, done };
 }
 
-/** How long others wait for the next try of a writer, which may have closed. */
+/** How long others wait for the next try of a sender, which may have closed. */
 const RETRY_WITHIN = 1000;
 
 /**
- * The `since` of the oldest write that has met a conflict, and until when later ones give way to it. A content script
- * takes longer to try again than the worker does, and would lose to a busy one every time.
+ * Senders that have met a conflict try again one at a time, while other writes wait. A content script takes longer to
+ * try than the worker does, and would otherwise lose to a busy one every time.
  */
-let oldest = 0;
-let until = 0;
+let retries: Promise<void> | undefined;
+let retrying: { sender: string; end(): void } | undefined;
 
-export async function commit(area: Area, writes: Write[]): Promise<Outcome[]> {
-  const since = writes[0]?.since ?? 0;
-  while (since > oldest && performance.now() < until) await pause(1);
+function queueRetry(sender: string) {
+  const earlier = Promise.resolve(retries);
+  retries = earlier.then(
+    () =>
+      new Promise((end) => {
+        retrying = { sender, end };
+        setTimeout(end, RETRY_WITHIN);
+      }),
+  );
+  return earlier;
+}
+
+/** `sender` names a driver that tries again after a conflict. */
+export async function commit(area: Area, writes: Write[], sender?: string): Promise<Outcome[]> {
+  const retry = retrying?.sender === sender ? retrying : undefined;
+  if (retry) retrying = undefined;
+  else if (sender) await retries;
   waiting[area] ??= nextTurn(area);
   const turn = waiting[area];
   const start = turn.writes.length;
   for (const write of writes) turn.writes.push(write);
   const outcomes = (await turn.done).slice(start, start + writes.length);
-  if (since && (since <= oldest || performance.now() >= until)) {
-    oldest = since;
-    until = outcomes.includes(false) ? performance.now() + RETRY_WITHIN : 0;
-  }
+  retry?.end();
+  if (sender && outcomes.includes(false)) await queueRetry(sender);
   return outcomes;
 }

@@ -1,5 +1,6 @@
 import type { Driver } from "../../core/driver.js";
 import { StorageError } from "../../core/errors.js";
+import { randomId } from "../../core/random.js";
 import { gather } from "../shared/gather.js";
 import { isServer } from "../shared/realm.js";
 import { AREAS, type Changes, findChrome, storageArea } from "./chrome.js";
@@ -15,6 +16,7 @@ export interface ExtensionOptions {
 /** A browser extension's `chrome.storage`, shared by its worker, its pages and its content scripts. */
 export function extensionDriver({ area = "local" }: ExtensionOptions = {}): Driver {
   if (!AREAS.includes(area)) throw new TypeError('Holdfast needs an area: "local", "session" or "sync"');
+  const sender = randomId();
 
   const readTogether = gather(async (keys: string[]) => {
     const found = await readKeys(area, keys);
@@ -29,7 +31,7 @@ export function extensionDriver({ area = "local" }: ExtensionOptions = {}): Driv
   });
   const handOverTogether = gather((writes: Write[]) => handOver(area, writes));
   const sendTogether = gather(async (writes: Write[]) => {
-    const outcomes = await send(area, writes);
+    const outcomes = await send(area, writes, sender);
     return new Map(writes.map((write, index) => [write, outcomes[index]]));
   });
 
@@ -56,11 +58,10 @@ export function extensionDriver({ area = "local" }: ExtensionOptions = {}): Driv
     // If an answer was lost and another write has followed, `change` may be given a text that includes its own
     // result. A key finds its receipt in it, and does not run its updaters again: see core/commit/receipts.ts.
     async transact(key, change) {
-      const since = Date.now();
       for (;;) {
         const found = await get(key);
         const text = change(found);
-        if (text === found || (await write({ key, text, expected: [found], since }))) return;
+        if (text === found || (await write({ key, text, expected: [found] }))) return;
       }
     },
     async keys() {

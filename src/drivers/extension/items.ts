@@ -9,8 +9,6 @@ export interface Write {
   key: string;
   text: Text;
   expected?: Text[];
-  /** When its sender first tried, if it will try again after a conflict. */
-  since?: number;
 }
 
 /** The prefixes keep the stores' items apart from the extension's others. */

@@ -16,6 +16,7 @@ export const PASS = "holdfast#pass";
 export interface Request {
   area: Area;
   writes: Write[];
+  sender?: string;
   pass?: unknown;
 }
 

@@ -9,14 +9,14 @@ let isServing = false;
 /** Firefox's background is a page, which only `serveExtension()` tells from the others. */
 export const isWorker = (): boolean => isServing || !globalThis.window;
 
-async function answer({ area, writes, pass }: Request, senderUrl?: string): Promise<Reply["holdfast"]> {
+async function answer({ area, writes, sender, pass }: Request, url?: string): Promise<Reply["holdfast"]> {
   try {
-    if (!isOwnUrl(senderUrl)) {
+    if (!isOwnUrl(url)) {
       const stored = (await readItems(area, [PASS]))[PASS];
       if (!stored) await storageArea(area).set({ [PASS]: crypto.randomUUID() });
       if (!stored || pass !== stored) return "wrong pass";
     }
-    return await commit(area, writes);
+    return await commit(area, writes, sender);
   } catch (error) {
     return writes.map(() => toFailure(error, area));
   }
