@@ -1,7 +1,13 @@
+import { execFile } from "node:child_process";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
 import { describe, expect, test } from "vitest";
+import { root } from "../../scripts/entries.js";
 import { installExtension } from "./extension-site.js";
 import { describeBrowsers } from "./harness/index.js";
 
+const run = promisify(execFile);
 const failure = (code, cause) => ({ code, message: expect.stringMatching(cause) });
 
 /** What storage holds, read past Holdfast. */
@@ -156,6 +162,14 @@ describeBrowsers(
         expect(await worker("errors")).toEqual([]);
       });
 
+      test("a popup that closes while sync makes it wait keeps its last value", async () => {
+        const { content, worker, openPage } = await installExtension(browser);
+        const popup = await openPage("openPopup");
+        await worker("raw", "session", "set", { "holdfast#pace": Date.now() + 600_000 });
+        await popup("typeAndClose", "typed");
+        await expect.poll(() => content("get", "sync", "note")).toBe("typed");
+      });
+
       test("sync refuses an item that is too large, and one that does not fit, and saves those beside them", async () => {
         const { content, worker } = await installExtension(browser);
         expect(await content("setMany", "sync", { fits: 8000, large: 8200 })).toEqual([
@@ -266,6 +280,24 @@ describeBrowsers(
         });
         expect(await worker("raw", "local", "get", null)).toEqual({ ...before, "holdfast:token": "forged" });
       });
+    });
+
+    inChromium("examples/extension counts each tab on its badge, and keeps the popup's note", async () => {
+      const cwd = join(root, "examples/extension");
+      if (!existsSync(join(cwd, "node_modules")))
+        await run("npm", ["install", "--no-save", "--include=dev", "--ignore-scripts"], { cwd });
+      await run(process.execPath, ["build.js"], { cwd });
+      await browser.install(join(cwd, "dist"));
+      const [tab] = await (await browser.serve("sandboxed.ts")).openTabs(3, "/blank");
+      const worker = await tab.page.browser().waitForTarget((target) => target.url().endsWith("/worker.js"));
+      const popup = await browser.open(worker.url().replace("worker.js", "popup.html"));
+      await expect.poll(() => popup.evaluate(() => chrome.action.getBadgeText({}))).toBe("3");
+      await popup.waitFor(() => !document.querySelector("textarea").disabled);
+      await popup.type("textarea", "milk");
+      await popup.reload();
+      const shown = () => ["output", "textarea"].map((tag) => document.querySelector(tag).value);
+      await expect.poll(() => popup.evaluate(shown)).toEqual(["3", "milk"]);
+      expect(await popup.problems()).toEqual([]);
     });
 
     describe("the manual's recipes take over", () => {

@@ -116,6 +116,16 @@ const actions = {
     return writes;
   },
 
+  async typeAndClose(text) {
+    const note = keyOn("sync", "note");
+    await note.ready();
+    for (let length = 1; length <= text.length; length++) {
+      await pause(20);
+      note.set(text.slice(0, length));
+    }
+    actions.close();
+  },
+
   async suite(area) {
     const make = () => extensionDriver({ area });
     const results = {};
