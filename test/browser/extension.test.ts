@@ -89,6 +89,11 @@ describeBrowsers(
 
     test("passes the driver suite in a page, a content script and the worker", async () => {
       const { content, worker, openPage } = await installExtension(browser);
+      const odd = "\0\ud800\ufdd0\ufffe\uffff\u2028🌱";
+      for (const area of ["local", "sync"]) {
+        expect(await content("set", area, "odd", odd)).toBeNull();
+        expect(await worker("get", area, "odd")).toBe(odd);
+      }
       for (const [part, area] of [
         [await openPage(), "local"],
         [content, "local"],

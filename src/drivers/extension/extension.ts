@@ -6,7 +6,7 @@ import { isServer } from "../shared/realm.js";
 import { AREAS, type Changes, findChrome, storageArea } from "./chrome.js";
 import { send } from "./client.js";
 import { handOver, isClosing, prepareToClose } from "./closing.js";
-import { keyOf, readKeys, type Text, type Write } from "./items.js";
+import { keyOf, noteOf, readKeys, type Text, type Write } from "./items.js";
 
 export interface ExtensionOptions {
   /** The area of `chrome.storage`. Default: `"local"`. */
@@ -68,10 +68,14 @@ export function extensionDriver({ area = "local" }: ExtensionOptions = {}): Driv
       const storage = storageArea(area);
       // getKeys() is recent.
       const names = (await storage.getKeys?.()) ?? Object.keys(await storage.get(null));
-      const keys = [...new Set(names.flatMap((name) => keyOf(name) ?? []))];
+      const keys = new Set(names.flatMap((name) => keyOf(name) ?? []));
       // A note may add its key or remove it.
-      const texts = await Promise.all(keys.map(get));
-      return keys.filter((_, index) => texts[index] !== null);
+      const check = async (name: string) => {
+        const key = keyOf(name);
+        if (key && name === noteOf(key) && (await get(key)) === null) keys.delete(key);
+      };
+      await Promise.all(names.map(check));
+      return [...keys];
     },
     watch(listener) {
       const onChanged = (changes: Changes, changedArea: string) => {
