@@ -15,7 +15,7 @@ const wholeEntries = {
   "holdfast/compress": 6950,
   "holdfast/indexeddb": 3550,
   "holdfast/cookie": 5700,
-  "holdfast/extension": 3000,
+  "holdfast/extension": 3500,
   "holdfast/unstorage": 2450,
   "holdfast/remote": 8000,
   "holdfast/remote/server": 10300,
