@@ -7,7 +7,7 @@ import { backupPrefix } from "../../core/format/namespace.js";
 import { isPromise, run, type Steps, wait, waitForEach } from "../../core/steps.js";
 import { BARE_MARK, isEntry } from "../../features/schema/take-over.js";
 import type { Place } from "./place.js";
-import { noteClosing, recordRevision } from "./revisions.js";
+import { noteClosing, noteOrdinary, recordRevision } from "./revisions.js";
 
 export interface Home {
   /** As of the last read. */
@@ -96,8 +96,8 @@ export function homeOf(place: Place, library: string, name: string, staysPut?: b
   function* set(text: string, stamp?: Stamp): Steps {
     if (isMoved) return yield* wait(driver.set(entryKey, text), () => {});
     const { closing, revision = 1 } = stamp ?? {};
-    const onWrite = (written: string) =>
-      closing && place.item && noteClosing(library, place.item, written, revision);
+    const note = closing ? noteClosing : noteOrdinary;
+    const onWrite = (written: string) => place.item && note(library, place.item, written, revision);
     yield* wait(place.set(text, onWrite), () => {});
     if (place.item && !closing) recordRevision(library, place.item, revision);
   }

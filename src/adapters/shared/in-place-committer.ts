@@ -33,7 +33,7 @@ export class InPlace extends Fenced<unknown> {
     const { base } = cell;
     // A write that was reported to have failed may have been stored.
     if (text === this.sent?.base.text) this.acknowledge();
-    else if (text && text === base?.text && !base.error) {
+    else if (text && text === base?.text && !base.error && !base.closing && !base.erased) {
       const { revision = 0, closing } = (cell.spec as Recorded).recorded?.() ?? {};
       const hasArrived = revision > (base.revision ?? 0) && !closing;
       if (hasArrived) this.accept({ ...cell.decode(text), seenAt: performance.now() });

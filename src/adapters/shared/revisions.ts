@@ -32,23 +32,38 @@ export function writeRecord(key: string, text: string | null): void {
   }
 }
 
+function fits(line: string, text: string) {
+  const [, length, sum] = line.split(" ");
+  return text.length === Number(length) && checksum(text) === sum;
+}
+
+const closingLines = (library: string, item: string) =>
+  readRecord(closingKey(library, item)).match(/.+/g) ?? [];
+
+/** The line of the closing pages' note for the item's text, if one of them wrote that. */
+const closingLine = (library: string, item: string) =>
+  closingLines(library, item).find((line) => fits(line, readRecord(item)));
+
 /**
  * A closing page's text may come from a stale copy, and must never pass for that of the recorded revision. So the
- * page leaves that record alone, and first notes which text it is about to write, and on which revision.
+ * page leaves that record alone, and first notes which text it is about to write, and on which revision. The line of
+ * the text before it stays, since other tabs get the note while they still have that text.
  */
-export const noteClosing = (library: string, item: string, text: string, revision: number): void =>
-  writeRecord(closingKey(library, item), `${revision} ${text.length} ${checksum(text)}`);
+export function noteClosing(library: string, item: string, text: string, revision: number): void {
+  const lines = [`${revision} ${text.length} ${checksum(text)}`, closingLine(library, item)];
+  writeRecord(closingKey(library, item), lines.join("\n").trim());
+}
 
-/** The revision that the item's text was built on, if a closing page wrote it. */
-function closedOn(library: string, item: string): number | undefined {
-  const [revision, length, sum] = readRecord(closingKey(library, item)).split(" ");
-  const text = sum && readRecord(item);
-  return text && text.length === Number(length) && checksum(text) === sum ? Number(revision) : undefined;
+/** Call before any other write. The note is touched only if it must be: a closing page may be replacing it. */
+export function noteOrdinary(library: string, item: string, text: string): void {
+  const lines = closingLines(library, item);
+  const others = lines.filter((line) => !fits(line, text));
+  if (others.length < lines.length) writeRecord(closingKey(library, item), others.join("\n") || null);
 }
 
 export function stampOf(library: string, item: string): Stamp {
-  const builtOn = closedOn(library, item);
-  if (builtOn) return { revision: builtOn, closing: true };
+  const line = closingLine(library, item);
+  if (line) return { revision: Number.parseInt(line, 10), closing: true };
   // 54f1b8e wrote " closing" here.
   const [, revision, closing] = readRecord(revisionKey(library, item)).match(/^(\d{1,15})( closing)?$/) ?? [];
   return revision ? { revision: Number(revision), closing: closing ? true : undefined } : {};
@@ -56,7 +71,6 @@ export function stampOf(library: string, item: string): Stamp {
 
 /** Call after any other write, or with no revision after a removal. */
 export function recordRevision(library: string, item: string, revision?: number): void {
-  // Otherwise the note stays, since the next closing page may have replaced it already.
-  if (!revision || closedOn(library, item)) writeRecord(closingKey(library, item), null);
+  if (!revision) writeRecord(closingKey(library, item), null);
   writeRecord(revisionKey(library, item), revision ? `${revision}` : null);
 }
