@@ -99,10 +99,11 @@ export function update<T>(cell: Cell<T>, given: Updater<T>): void {
   // An edit of a copy is merged into the value at once, and the copy may be out of date.
   const isLoud = traits && (placeholder || !cell.spec.driver.local);
   const onConflict = isLoud ? (path: string, lost?: unknown) => noteConflict(cell, path, lost) : undefined;
-  const write: Partial<Operation<T>> = { ...traits, updater, isFromDefault };
+  const write: Partial<Operation<T>> = { ...traits, updater, given, isFromDefault };
   try {
     const after = updater(before, { isFromDefault, onConflict });
-    if (!traits?.isPure) [write.before, write.edits] = [before, view.identity?.takeEdits()];
+    if (traits?.isPure) write.before = placeholder?.[0] as T;
+    else [write.before, write.edits] = [before, view.identity?.takeEdits()];
     view.show(after, "updater");
     write.after = view.value;
   } catch (cause) {

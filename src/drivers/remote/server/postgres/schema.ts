@@ -1,5 +1,5 @@
 // What is made in the database on first use. Servers of two releases may share it, so a function that changes
-// gets a new number. Functions keep their plans, which cost more to make than to run. They forbid scans, since a
+// gets a new number, which a role that may create nothing could not make. Functions keep their plans, which cost more to make than to run. They forbid scans, since a
 // plan that was made for an empty table would scan a full one.
 
 const TABLES = `
@@ -134,16 +134,71 @@ BEGIN
   RETURN outcomes;
 END $write$;`;
 
-/** One statement, so that a pool runs it in one transaction. Where all is there, it needs no right to create. */
+const IS_MISSING = `(
+  to_regclass('holdfast_users') IS NULL OR to_regclass('holdfast_entries') IS NULL
+  OR to_regclass('holdfast_writers') IS NULL
+  OR to_regproc('holdfast_read_1') IS NULL OR to_regproc('holdfast_write_1') IS NULL
+)`;
+
+// A database may grant each new table to a role that anyone can use, as Supabase did with its anon and authenticated.
+// PostgreSQL does not record where a right came from. So one counts as a default grant if the role holds no more than
+// the owner's defaults give it, or is one of those two, whose defaults may have been withdrawn since.
+//
+// They are revoked once, so that a right which is granted afterwards stays. A comment marks that. It has the object's
+// id, since a table that is restored from a dump is made anew, and gets the default grants again.
+const MARK = "'Holdfast has revoked the default grants on object ' || id";
+
+/** Our tables and functions that have no such mark. */
+const UNMARKED = `
+SELECT *, pg_has_role(owner, 'USAGE') AS is_owned FROM (
+  SELECT 'TABLE', 'r'::"char", oid, oid::regclass::text, relowner, relnamespace, relacl, obj_description(oid, 'pg_class')
+  FROM pg_class
+  WHERE oid IN (to_regclass('holdfast_users'), to_regclass('holdfast_entries'), to_regclass('holdfast_writers'))
+  UNION ALL
+  SELECT 'FUNCTION', 'f', oid, oid::regprocedure::text, proowner, pronamespace, proacl, obj_description(oid, 'pg_proc')
+  FROM pg_proc WHERE oid IN (to_regproc('holdfast_read_1'), to_regproc('holdfast_write_1'))
+) AS ours (kind, type, id, name, owner, schema, acl, comment)
+WHERE comment IS DISTINCT FROM ${MARK}`;
+
+/** The roles that hold default grants on one of those. Role 0 is PUBLIC. */
+const GRANTEES = `
+SELECT grantee, CASE WHEN grantee = 0 THEN 'PUBLIC' ELSE grantee::regrole::text END AS role
+FROM (SELECT grantee, array_agg(privilege_type) AS rights FROM aclexplode(acl) GROUP BY grantee) AS held
+WHERE grantee <> owner
+  -- The functions run with their caller's rights. Anyone may call them, so a server role needs only the tables.
+  AND NOT (kind = 'FUNCTION' AND grantee = 0)
+  AND (grantee IN (to_regrole('anon'), to_regrole('authenticated')) OR rights <@ ARRAY(
+    SELECT given.privilege_type FROM pg_default_acl, aclexplode(defaclacl) AS given
+    WHERE defaclrole = owner AND defaclnamespace IN (0, schema) AND defaclobjtype = type AND given.grantee = held.grantee
+  ))`;
+
+/** Whether `PREPARE` has work, and the roles, other than one that the server needs, with default grants on the tables. */
+export const INSPECT = `
+WITH unmarked AS (${UNMARKED})
+SELECT ${IS_MISSING} OR EXISTS (SELECT FROM unmarked WHERE is_owned) AS is_due, (
+  SELECT string_agg(DISTINCT role, ', ') FROM unmarked, LATERAL (${GRANTEES}) AS grantees
+  WHERE kind = 'TABLE' AND CASE WHEN is_owned OR grantee = 0 THEN true ELSE NOT pg_has_role(grantee, 'USAGE') END
+) AS exposed`;
+
+/** One statement, so that a pool runs it in one transaction, and new tables are never open to others. */
 export const PREPARE = `
-DO $prepare$ BEGIN
-  IF to_regclass('holdfast_users') IS NULL OR to_regclass('holdfast_entries') IS NULL
-    OR to_regclass('holdfast_writers') IS NULL
-    OR to_regproc('holdfast_read_1') IS NULL OR to_regproc('holdfast_write_1') IS NULL THEN
-    -- IF NOT EXISTS does not keep two servers that start together apart.
-    PERFORM pg_advisory_xact_lock(hashtext('holdfast'));
+DO $prepare$ DECLARE
+  object record;
+BEGIN
+  -- IF NOT EXISTS does not keep two servers that start together apart.
+  PERFORM pg_advisory_xact_lock(hashtext('holdfast'));
+  IF ${IS_MISSING} THEN
     ${TABLES}
     ${READ}
     ${WRITE}
   END IF;
+  FOR object IN
+    SELECT kind, name, ${MARK} AS mark, (SELECT string_agg(role, ', ') FROM (${GRANTEES}) AS grantees) AS roles
+    FROM (${UNMARKED}) AS unmarked WHERE is_owned
+  LOOP
+    IF object.roles IS NOT NULL THEN
+      EXECUTE format('REVOKE ALL ON %s %s FROM %s CASCADE', object.kind, object.name, object.roles);
+    END IF;
+    EXECUTE format('COMMENT ON %s %s IS %L', object.kind, object.name, object.mark);
+  END LOOP;
 END $prepare$`;
