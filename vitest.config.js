@@ -4,7 +4,7 @@ import { aliases } from "./scripts/entries.js";
 const project = (name, test) => ({ extends: true, test: { name, ...test } });
 
 /** The promises that rest on how an engine behaves. The other files run in Chromium, unless BROWSERS names more. */
-const acrossEngines = ["collection", "drivers", "ordinary", "storage", "updates", "watching"].map(
+const acrossEngines = ["collection", "drivers", "offline", "ordinary", "storage", "updates", "watching"].map(
   (name) => `test/browser/${name}.test.ts`,
 );
 

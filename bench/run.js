@@ -1,4 +1,4 @@
-// npm run bench [-- part ...], the parts being: speed, many, race, scale, memory, size, path, compression, adapters, collections, costs.
+// npm run bench [-- part ...], the parts being: speed, many, race, scale, memory, size, path, compression, adapters, collections, offline, costs.
 // See docs/benchmark.md.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -9,6 +9,7 @@ import { drawChart } from "./chart.js";
 import { benchCollections } from "./collections.js";
 import { benchCompression } from "./compression.js";
 import { benchCosts } from "./costs.js";
+import { benchOffline } from "./offline.js";
 import { benchPath } from "./path.js";
 import { gzippedSize, heapOf, inBrowser, median, printTable, servePage, takeTurns } from "./tools.js";
 
@@ -208,6 +209,7 @@ const parts = {
   path: benchPath,
   adapters: benchAdapters,
   collections: benchCollections,
+  offline: benchOffline,
   costs: benchCosts,
 };
 

@@ -1,4 +1,4 @@
-// npm run soak [-- engine ...]. See docs/guarantees.md.
+// npm run soak [-- engine ...], for one driver with ONLY=localDriver or ONLY=offlineDriver. See docs/guarantees.md.
 import { inBrowser, load, printTable } from "./tools.js";
 
 const { runSoak } = await load("test/browser/soak.ts");
@@ -9,19 +9,23 @@ const list = (counts) =>
     .map(([name, count]) => `${name} ${count}`)
     .join(", ");
 
-for (const abrupt of [false, true]) {
+const drivers = process.env.ONLY?.split(",") ?? ["localDriver", "offlineDriver"];
+const updates = Number(process.env.UPDATES ?? 10_000);
+
+for (const [driver, abrupt] of drivers.flatMap((driver) => [false, true].map((abrupt) => [driver, abrupt]))) {
+  const offline = driver === "offlineDriver";
   const rows = [];
   for (const engine of engines) {
     const result = await inBrowser(engine, (browser) =>
-      runSoak(browser, { tabs: 8, updates: 10_000, seed, abrupt }),
+      runSoak(browser, { tabs: 8, updates, seed, abrupt, offline }),
     );
     const { confirmed, lost, doubled, parting, partingLost, faults, troubles } = result;
     const last = abrupt ? `${partingLost} of ${parting}` : list(troubles);
     rows.push([engine, ...[confirmed, lost, doubled].map(String), list(faults), last]);
-    if (doubled || (lost && !abrupt)) process.exitCode = 1;
+    if (doubled || (lost && (offline || !abrupt))) process.exitCode = 1;
   }
   const [title, last] = abrupt
     ? ["Closing with updaters queued", "Last updaters lost"]
     : ["Soak", "Errors reported"];
-  printTable([title, "Confirmed", "Lost", "Doubled", "Faults", last], rows);
+  printTable([`${title}, on ${driver}`, "Confirmed", "Lost", "Doubled", "Faults", last], rows);
 }

@@ -33,14 +33,14 @@ export async function inBrowser(engine, work) {
 }
 
 // Isolation makes the clock fine enough: 5 µs.
-const headers = {
+export const isolated = {
   "cross-origin-opener-policy": "same-origin",
   "cross-origin-embedder-policy": "require-corp",
 };
 
 /** Serves a production build on an origin of its own. Returns what opens a tab on it, in a process of its own. */
 export async function servePage(browser, script, query) {
-  const site = await browser.serve(join(root, "bench", script), { mode: "production", headers });
+  const site = await browser.serve(join(root, "bench", script), { mode: "production", headers: isolated });
   return () => site.open(`/?${new URLSearchParams(query)}`);
 }
 

@@ -1,6 +1,8 @@
 import { createStorage } from "unstorage";
 import memory from "unstorage/drivers/memory";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { startBackEnd } from "../support/remote/back-end.js";
+import { startGateway } from "../support/remote/gateway.js";
 import { entry } from "../support/store.js";
 import { describeBrowsers } from "./harness/index.js";
 import { serveStorage } from "./storage-server.js";
@@ -16,6 +18,21 @@ describeBrowsers("every driver", (browser) => {
       expect.soft(failures, medium).toEqual([]);
       expect(Object.keys(results).length, medium).toBeGreaterThanOrEqual(count);
     }
+  });
+
+  test("offlineDriver passes it too, and then has nothing left to send", async () => {
+    const { handler, pool, close } = await startBackEnd();
+    onTestFinished(close);
+    const gateway = await startGateway("drivers.ts", [handler], { cookie: "user=ada" });
+    onTestFinished(gateway.close);
+    const tab = await browser.open(gateway.origin());
+    const results = await tab.evaluate(() => runSuite("offline", { user: "ada" }));
+    expect(Object.entries(results).filter(([, result]) => result !== "passed")).toEqual([]);
+    expect(Object.keys(results).length).toBeGreaterThanOrEqual(13);
+
+    await tab.evaluate(() => drivers.offline({ user: "ada" }).sync());
+    const { rows } = await pool.query("SELECT DISTINCT text FROM holdfast_entries");
+    expect(rows, "only tombstones").toEqual([{ text: null }]);
   });
 
   describe.each(["indexeddb", "cookie"])("on %s", (medium) => {

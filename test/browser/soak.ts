@@ -1,10 +1,12 @@
 // Tabs of two releases update one key while faults strike. A short form runs with the tests: see bench/soak.js.
 import { setTimeout as sleep } from "node:timers/promises";
+import { startBackEnd } from "../support/remote/back-end.js";
+import { startGateway } from "../support/remote/gateway.js";
 
 /** More than one tab is ever given to do, so that each start has ids of its own. */
 const BLOCK = 20_000;
 
-function seeded(seed) {
+export function seeded(seed) {
   let state = seed;
   return (below) => {
     state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
@@ -12,19 +14,65 @@ function seeded(seed) {
   };
 }
 
+/** All tabs share one localStorage. */
+async function localMedium(browser) {
+  const site = await browser.serve("soak.ts", { mode: "production" });
+  const open = (index) => site.open(`/release-${1 + (index % 2)}`);
+  return { open, openWitness: () => open(0), close() {} };
+}
+
+/** The tabs are on two devices, which lose every fifth answer. The witness is a third, and so shows the server's list. */
+async function offlineMedium(browser) {
+  const backEnd = await startBackEnd();
+  const offline = new Set();
+  let answers = 0;
+  const gateways = await Promise.all(
+    [0, 1, 2].map((device) =>
+      startGateway("soak.ts", [backEnd.handler], {
+        mode: "production",
+        cookie: "user=soak",
+        isOffline: () => offline.has(device),
+        isLost: () => device < 2 && ++answers % 5 === 0,
+      }),
+    ),
+  );
+  const deviceOf = (index) => (index >> 1) % 2;
+  const openOn = (device, release) => browser.open(`${gateways[device].origin()}/release-${release}?offline`);
+  return {
+    open: (index) => openOn(deviceOf(index), 1 + (index % 2)),
+    openWitness: () => openOn(2, 1),
+    /** That tab's device goes offline, or comes back. */
+    toggleNetwork: (index) => offline.delete(deviceOf(index)) || offline.add(deviceOf(index)),
+    reconnect: () => offline.clear(),
+    async close() {
+      await Promise.all(gateways.map((gateway) => gateway.close()));
+      await backEnd.close();
+    },
+  };
+}
+
 /**
  * Runs until `updates` are confirmed, and every kind of fault has struck. With `abrupt`, pages close and reload
- * with updaters still queued, and there are no other faults; without it they flush first.
+ * with updaters still queued, and there are no other faults; without it they flush first. With `offline` the
+ * driver is offlineDriver, and the network comes and goes in either case.
  */
-export async function runSoak(
-  browser,
+export async function runSoak(browser, { offline = false, ...options }) {
+  const medium = await (offline ? offlineMedium : localMedium)(browser);
+  try {
+    return await soakOn(medium, browser.engine, options);
+  } finally {
+    await medium.close();
+  }
+}
+
+async function soakOn(
+  medium,
+  engine,
   { tabs: tabCount, updates, seed, abrupt = false, deadline = 900_000 },
 ) {
   const random = seeded(seed);
-  const site = await browser.serve("soak.ts", { mode: "production" });
-  const openTab = (index) => site.open(`/release-${1 + (index % 2)}`);
   const tabs = [];
-  while (tabs.length < tabCount) tabs.push(await openTab(tabs.length));
+  while (tabs.length < tabCount) tabs.push(await medium.open(tabs.length));
 
   const confirmed = [];
   const troubles = {};
@@ -62,7 +110,7 @@ export async function runSoak(
     async close(index) {
       await prepareToLeave(tabs[index]);
       await tabs[index].close();
-      tabs[index] = await openTab(index);
+      tabs[index] = await medium.open(index);
       await start(tabs[index]);
     },
     async fill(index) {
@@ -70,6 +118,7 @@ export async function runSoak(
       await sleep(300);
       await tabs[index].evaluate(() => soak.empty());
     },
+    network: medium.toggleNetwork,
     slow: (index) => tabs[index].evaluate((time) => soak.slowRender(time), 2200 + random(1000)),
     async freeze(index) {
       const session = await tabs[index].page.createCDPSession();
@@ -80,7 +129,9 @@ export async function runSoak(
     },
   };
   const kinds = ["reload", "close"];
-  if (!abrupt) kinds.push("fill", "slow", ...(browser.engine === "chromium" ? ["freeze"] : []));
+  if (strikes.network) kinds.push("network");
+  else if (!abrupt) kinds.push("fill");
+  if (!abrupt) kinds.push("slow", ...(engine === "chromium" ? ["freeze"] : []));
 
   const began = Date.now();
   for (const tab of tabs) await start(tab);
@@ -96,7 +147,9 @@ export async function runSoak(
   await Promise.all(tabs.map((tab) => tab.evaluate(() => soak.stop())));
   for (const tab of tabs) await collect(tab);
 
-  const witness = await openTab(0);
+  medium.reconnect?.();
+  for (const tab of [...tabs, ...tabs]) await tab.waitFor(() => soak.sync());
+  const witness = await medium.openWitness();
   const stored = await witness.evaluate(() => soak.stored());
   for (const tab of tabs) await tab.waitFor((text) => soak.shown().join() === text, stored.join());
   const present = new Set(stored);

@@ -47,6 +47,14 @@ export class Browser {
     await this.start();
   }
 
+  /** Kills it as a crash would, and starts it again on the same profile. Not in WebKit. */
+  async crash() {
+    if (!this.#raw?.kill) throw new Error("Only a running Chromium or Firefox can be killed.");
+    await this.#raw.kill();
+    this.#raw = undefined;
+    await this.start();
+  }
+
   /** Another browser that shares nothing with this one: `other.open(site.url())`. */
   async secondProfile() {
     const other = new Browser(this.engine);

@@ -29,5 +29,7 @@ export interface RawBrowser {
   newTab(): Promise<RawTab>;
   /** Closes every tab and pop-up but the empty one that keeps the browser alive. */
   closeTabs(): Promise<void>;
+  /** Ends all of its processes at once, with no chance to save anything. */
+  kill?(): Promise<void>;
   close(): Promise<void>;
 }

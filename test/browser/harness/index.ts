@@ -18,7 +18,7 @@
  *
  * A new tab hides the earlier ones in Chromium and Firefox. In WebKit all stay visible until `hide()`.
  *
- * See browser.ts (restart, second profile), site.ts (React version, routes, headers) and tab.ts.
+ * See browser.ts (restart, crash, second profile), site.ts (React version, routes, headers) and tab.ts.
  */
 import { afterAll, afterEach, beforeAll, describe } from "vitest";
 import { selectedEngines } from "../../../scripts/browsers.js";

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import puppeteer, { type LaunchOptions, type Page } from "puppeteer-core";
 import { programPath } from "../../../scripts/browsers.js";
 import type { Message, RawBrowser, RawTab } from "./engine.js";
@@ -44,6 +45,12 @@ export async function launchPuppeteer(engine: "chromium" | "firefox", profile: s
     newTab: async () => wrap(await browser.newPage()),
     async closeTabs() {
       for (const page of await browser.pages()) if (page !== keeper && !page.isClosed()) await page.close();
+    },
+    async kill() {
+      const child = browser.process()!;
+      // Puppeteer has made it the leader of a process group.
+      process.kill(-child.pid!, "SIGKILL");
+      await once(child, "exit");
     },
     close: () => browser.close(),
   };

@@ -1,5 +1,6 @@
 // One tab of the soak. Each update appends an id, so that a lost or doubled one can be named.
 import { createStore } from "holdfast";
+import { mutation, offlineDriver } from "holdfast/offline";
 import { jsonSchema, versions } from "holdfast/schema";
 import { block, fillStorage, nextTask } from "./tools.js";
 
@@ -15,12 +16,16 @@ const second = first
 const isSecondRelease = location.pathname === "/release-2";
 const troubles = {};
 const onError = ({ code }) => Object.assign(troubles, { [code]: (troubles[code] ?? 0) + 1 });
-const log = createStore("soak", { onError }).key(
+const driver = location.search === "?offline" ? offlineDriver({ url: "/api/state", user: "soak" }) : undefined;
+const log = createStore("soak", { driver, onError }).key(
   "log",
   isSecondRelease ? { schema: second, default: { ids: [] } } : { schema: first, default: [] },
 );
-const append = (id) =>
-  log.update(isSecondRelease ? ({ ids }) => ({ ids: [...ids, id] }) : (ids) => [...ids, id]);
+const withId = isSecondRelease ? ({ ids }, id) => ({ ids: [...ids, id] }) : (ids, id) => [...ids, id];
+const mutate = mutation(log, "append", withId);
+/** On offlineDriver a mutation is replayed, and an updater whose page has gone is merged. */
+const append = (id) => (driver && id & 16 ? mutate(id) : log.update((value) => withId(value, id)));
+const shown = () => (isSecondRelease ? log.get().ids : log.get());
 
 let confirmed = [];
 let stopping = false;
@@ -73,8 +78,10 @@ window.soak = {
         queueMicrotask(() => resolve(block(milliseconds)));
       });
     }),
-  shown: () => (isSecondRelease ? log.get().ids : log.get()),
-  stored: () => JSON.parse(localStorage.getItem("soak:log") ?? "{}").value ?? [],
+  shown,
+  sync: () => driver?.sync().then(() => true) ?? true,
+  stored: () =>
+    driver ? log.ready().then(shown) : (JSON.parse(localStorage.getItem("soak:log") ?? "{}").value ?? []),
   fill: fillStorage,
   empty() {
     for (const key of Object.keys(localStorage)) if (key.startsWith("filler")) localStorage.removeItem(key);

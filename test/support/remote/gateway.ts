@@ -2,22 +2,25 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage, request } from "node:http";
 import type { AddressInfo } from "node:net";
 import { buffer } from "node:stream/consumers";
-import { bundle } from "../../browser/harness/bundle.js";
+import { type BundleOptions, bundle } from "../../browser/harness/bundle.js";
 
-interface Options {
+interface Options extends BundleOptions {
+  /** Whether the connection is cut before a handler is asked. The page still loads, as from a service worker. */
+  isOffline?(): boolean;
   /** Sees each answer of a handler, and says whether the browser's connection is cut in its place. */
   isLost?(asked: IncomingMessage, answer: IncomingMessage, body: Buffer): boolean | undefined;
   /** Is added to each request. */
   cookie?: string;
+  pageHeaders?: Record<string, string>;
 }
 
 /** Serves a page, and passes /api/ on to the handlers in turn. */
 export async function startGateway(
   script: string,
   handlers: { port: number }[],
-  { isLost, cookie }: Options = {},
+  { isOffline, isLost, cookie, pageHeaders, ...bundling }: Options = {},
 ) {
-  const code = await bundle(script);
+  const code = await bundle(script, bundling);
   let turn = 0;
   const server = createServer((asked, response) => {
     const { method, url: path = "/" } = asked;
@@ -27,9 +30,10 @@ export async function startGateway(
     if (path.startsWith("/moved")) return response.writeHead(302, { location: "/" }).end();
     if (!path.startsWith("/api/"))
       return response
-        .setHeader("content-type", "text/html")
+        .writeHead(200, { "content-type": "text/html", ...pageHeaders })
         .end('<!doctype html><script src="/script.js"></script>');
 
+    if (isOffline?.()) return response.destroy();
     const { port } = handlers[turn++ % handlers.length]!;
     const passed = request({ host: "127.0.0.1", port, method, path, headers }, async (answer) => {
       const body = await buffer(answer).catch(() => undefined);
