@@ -40,8 +40,20 @@ async function timeEdits({ newDevice }) {
   for (const { tab, edits } of runners) deepStrictEqual(await call(tab, "totals"), [MANY, edits]);
   const times = samples.map((rounds) => median(rounds.flat()));
   printTable(
-    [`A saved edit of one of ${whole(MANY)} rows`, "Milliseconds", "÷ indexedDbDriver", "÷ strict", "Put all once, ms"],
-    runners.map(({ title, put }, index) => [title, times[index], times[index] / times[0], times[index] / times[1], put]),
+    [
+      `A saved edit of one of ${whole(MANY)} rows`,
+      "Milliseconds",
+      "÷ indexedDbDriver",
+      "÷ strict",
+      "Put all once, ms",
+    ],
+    runners.map(({ title, put }, index) => [
+      title,
+      times[index],
+      times[index] / times[0],
+      times[index] / times[1],
+      put,
+    ]),
   );
 }
 
@@ -101,7 +113,10 @@ async function countRequests({ newDevice, entriesOf }) {
 async function weighCode() {
   const base = `export { createStore } from "holdfast"; export { httpDriver } from "holdfast/remote";
     export { indexedDbDriver } from "holdfast/indexeddb";`;
-  const [without, beside] = [await gzippedSize(base), await gzippedSize(`${base} export * from "holdfast/offline"`)];
+  const [without, beside] = [
+    await gzippedSize(base),
+    await gzippedSize(`${base} export * from "holdfast/offline"`),
+  ];
   printTable(
     ["Code", "Gzipped bytes"],
     [
@@ -142,7 +157,8 @@ export async function benchOffline(browser) {
         await device.tab.goto(`${gateway.origin()}/?${new URLSearchParams({ user, driver })}`);
         await call(device.tab, "ready");
       },
-      quiet: () => poll("its requests to end", () => device.traffic.requests && Date.now() > answeredAt + 1000),
+      quiet: () =>
+        poll("its requests to end", () => device.traffic.requests && Date.now() > answeredAt + 1000),
     };
     await device.load();
     return device;

@@ -22,7 +22,8 @@ function edit(id) {
 }
 
 /** On a busy machine a large transaction outlasts its deadline, and is stored all the same. */
-const saved = () => rows.flush().catch((error) => (error.code === "TIMEOUT" ? saved() : Promise.reject(error)));
+const saved = () =>
+  rows.flush().catch((error) => (error.code === "TIMEOUT" ? saved() : Promise.reject(error)));
 
 let edits = 0;
 

@@ -92,7 +92,9 @@ describeBrowsers("two devices that were offline", (browser) => {
 
     for (const { tab } of devices) {
       await expect
-        .poll(() => tab.evaluate(async () => [list.get(), rows.get(), count.get(), note.get(), await losers()]))
+        .poll(() =>
+          tab.evaluate(async () => [list.get(), rows.get(), count.get(), note.get(), await losers()]),
+        )
         .toEqual([["item 0", "item 1"], [{ id: 1, a: 1, b: 1 }], 4, "note 1", ["note 0"]]);
     }
     const reported = await Promise.all(devices.map(({ tab }) => tab.evaluate(() => errors)));
@@ -147,7 +149,6 @@ describeBrowsers(
       };
       await Promise.all([restart(), ...tabs.map((tab, seed) => addUp(tab, 100, seed))]);
       await expectEverywhere(tabs, 300);
-      console.log(tally);
       expect(tally.writes).toBeGreaterThan(0);
     });
 
@@ -196,8 +197,7 @@ describeBrowsers(
         await device.tab.goto(device.url(2));
       };
       await arrive(devices[0]);
-      await expect.poll(() => stored("doc")).not.toBeNull();
-      console.log(await stored("doc"));
+      await expect.poll(() => stored("doc")).toEqual({ texts: { title: "old title", body: "" } });
       await arrive(devices[1]);
       const both = { texts: { title: "old title", body: "old body" } };
       await expect.poll(() => stored("doc")).toEqual(both);
@@ -231,26 +231,50 @@ describeBrowsers(
       await expectInAll(/^0 unsent$/);
     });
 
-    test("is not claimed to be saved while IndexedDB is full, and is sent once there is room", async () => {
-      const { tab, origin } = await newDevice(browser);
+    async function newDeviceWithRoom(quotaSize) {
+      const device = await newDevice(browser);
+      const { tab, origin } = device;
       const devtools = await tab.page.createCDPSession();
-      await devtools.send("Storage.overrideQuotaForOrigin", { origin, quotaSize: 200_000 });
+      await devtools.send("Storage.overrideQuotaForOrigin", { origin, quotaSize });
       // Chromium goes by the room that it saw when the database was opened.
       await devtools.send("Storage.clearDataForOrigin", { origin, storageTypes: "indexeddb" });
       await reload(tab);
+      const makeRoom = () => devtools.send("Storage.overrideQuotaForOrigin", { origin });
+      return Object.assign(device, { makeRoom });
+    }
+
+    test("is not claimed to be saved while IndexedDB is full, and is sent once there is room", async () => {
+      const { tab, makeRoom } = await newDeviceWithRoom(200_000);
       const result = await tab.evaluate(async () => {
         list.set(Array.from({ length: 30_000 }, Math.random));
         add(1);
-        const outcomes = [await outcome(list.flush()), await outcome(count.flush()), await outcome(driver.sync())];
+        const outcomes = [
+          await outcome(list.flush()),
+          await outcome(count.flush()),
+          await outcome(driver.sync()),
+        ];
         return [outcomes, list.status().state, list.get().length];
       });
       expect(result).toEqual([["QUOTA", "done", "QUOTA"], "unsaved", 30_000]);
       await expect.poll(() => stored("count")).toBe(1);
       expect(await stored("list")).toBeNull();
 
-      await devtools.send("Storage.overrideQuotaForOrigin", { origin });
+      await makeRoom();
       await sync(tab);
       expect(await stored("list")).toHaveLength(30_000);
+    });
+
+    test("is sent although it leaves no room for a second copy", async () => {
+      const device = await newDeviceWithRoom(1_000_000);
+      device.isOffline = true;
+      await device.tab.evaluate(() => {
+        list.set(Array.from({ length: 35_000 }, Math.random));
+        return list.flush();
+      });
+      await reload(device.tab);
+      device.isOffline = false;
+      await sync(device.tab);
+      expect(await stored("list")).toHaveLength(35_000);
     });
   },
   ["chromium"],
@@ -259,38 +283,63 @@ describeBrowsers(
 describeBrowsers(
   "a page that leaves with no flush",
   (browser) => {
-    /** Each is given what writes, as text. */
+    // `write` makes a mutation, an update and a set, each of a key of its own. The browser may drop any of them.
     const ways = {
-      "in the task of a reload": (write) => `${write}; location.reload()`,
-      "in pagehide": (write) => `addEventListener("pagehide", () => { ${write} }); location.reload()`,
-      "before a link and in pagehide": (write) =>
-        `${write}; addEventListener("pagehide", () => { ${write} }); location.assign(location.href + "&")`,
+      "in the task of a reload": (tab) => tab.navigate(() => [write(), location.reload()]),
+      "before a link, and in pagehide": (tab) =>
+        tab.navigate(() => [write(), addEventListener("pagehide", write), location.assign(`${location}&`)]),
+      "in two listeners of pagehide": (tab) =>
+        tab.navigate(() => {
+          for (const _ of [1, 2]) addEventListener("pagehide", () => write());
+          location.reload();
+        }),
+      // A frame closes at the very moment that its page does, as the tabs of a window may.
+      async "by two pages that close at once"(tab) {
+        await tab.evaluate(() => {
+          document.body.appendChild(document.createElement("iframe")).src = location.href;
+        });
+        await tab.waitFor(() => frames[0].ready.then(() => true));
+        await tab.navigate(() => {
+          for (const page of [window, frames[0]]) page.addEventListener("pagehide", page.write);
+          location.reload();
+        });
+      },
     };
+    const shown = (tab) => tab.evaluate(() => ({ count: count.get(), marks: marks.get(), note: note.get() }));
 
-    test.each(Object.keys(ways))("sends exactly what the next page shows of a write %s", async (way) => {
+    test.each(Object.keys(ways))("sends exactly what the next page shows of writes %s", async (way) => {
       const [device, other] = [await newDevice(browser), await newDevice(browser)];
       const { tab } = device;
-      const kept = [];
-      for (let round = 1; round <= rounds; round++) {
-        const before = await countIn(tab);
+      await tab.bringToFront();
+      let added = 0;
+      // Until a write has been kept, since a round that keeps none proves little.
+      for (let round = 0; round < rounds || !added; round++) {
+        expect(round, "rounds that have kept no write").toBeLessThan(rounds + 15);
         device.isOffline = true;
-        const program = ways[way](`add(1); note.set("note ${round}")`);
-        await tab.navigate(new Function(program));
+        // Every other round begins with a queue.
+        if (round % 2) await tab.evaluate(() => [add(1000), count.flush()][1]);
+        const before = await shown(tab);
+        await ways[way](tab);
         await loaded(tab);
-        const [added, note] = await tab.evaluate((before) => [count.get() - before, note.get()], before);
-        kept.push([added, note]);
+        const kept = await shown(tab);
+        added += kept.count - before.count;
 
-        // So the mutation has to be replayed.
-        await other.tab.evaluate(() => add(100));
-        await sync(other.tab);
+        // So the writes have to be rebased.
+        await other.tab.evaluate((theirs) => {
+          add(100);
+          marks.update((all) => ({ ...all, theirs }));
+          return driver.sync();
+        }, round);
         device.isOffline = false;
         await sync(tab);
-        expect([await stored("count"), (await stored("note")) ?? ""]).toEqual([before + 100 + added, note]);
+        expect(await Promise.all(["count", "marks", "note"].map(stored))).toEqual([
+          kept.count + 100,
+          { ...kept.marks, theirs: round },
+          kept.note || null,
+        ]);
         expect(await tab.evaluate(async () => [errors, await losers()])).toEqual([[], []]);
       }
-      console.log(way, JSON.stringify(kept));
-      expect(kept.filter(([added, note]) => added && note)).not.toEqual([]);
     });
   },
-  ["chromium"],
+  ["chromium", "firefox"],
 );

@@ -10,7 +10,13 @@ describeBrowsers("a short soak", (browser) => {
   });
 
   test("on offlineDriver, each of them reaches the server exactly once", async () => {
-    const result = await runSoak(browser, { offline: true, tabs: 4, updates: 600, seed: 1, deadline: 90_000 });
+    const result = await runSoak(browser, {
+      offline: true,
+      tabs: 4,
+      updates: 600,
+      seed: 1,
+      deadline: 90_000,
+    });
     expect(result).toMatchObject({ lost: 0, doubled: 0 });
     expect(["TIMEOUT"]).toEqual(expect.arrayContaining(Object.keys(result.troubles)));
   });

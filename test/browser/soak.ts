@@ -65,11 +65,7 @@ export async function runSoak(browser, { offline = false, ...options }) {
   }
 }
 
-async function soakOn(
-  medium,
-  engine,
-  { tabs: tabCount, updates, seed, abrupt = false, deadline = 900_000 },
-) {
+async function soakOn(medium, engine, { tabs: tabCount, updates, seed, abrupt = false, deadline = 900_000 }) {
   const random = seeded(seed);
   const tabs = [];
   while (tabs.length < tabCount) tabs.push(await medium.open(tabs.length));

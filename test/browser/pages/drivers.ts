@@ -12,7 +12,8 @@ import http from "unstorage/drivers/http";
 require("./core.js");
 
 let isOffline = false;
-const fetchUnlessOffline = (url, init) => (isOffline ? Promise.reject(new TypeError("Offline")) : fetch(url, init));
+const fetchUnlessOffline = (url, init) =>
+  isOffline ? Promise.reject(new TypeError("Offline")) : fetch(url, init);
 
 const drivers = {
   local: localDriver,

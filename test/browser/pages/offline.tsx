@@ -27,6 +27,7 @@ const keys = {
   count: store.key("count", { default: 0 }),
   list: store.key("list", { default: [] }),
   note: store.key("note", { default: "" }),
+  marks: store.key("marks", { default: {} }),
   rows: collection(store, "rows"),
   doc: store.key(
     "doc",
@@ -36,10 +37,22 @@ const keys = {
   ),
 };
 
+const add = mutation(keys.count, "add", (total, amount) => total + amount);
+
+function write() {
+  const id = crypto.randomUUID();
+  add(1);
+  keys.marks.update((all) => ({ ...all, [id]: true }));
+  keys.note.set(id);
+}
+
 let renders = 0;
 function Unsent() {
   renders++;
-  return useSelected(driver.progress, ({ pending, error }) => `${pending} unsent${error ? `: ${error.code}` : ""}`);
+  return useSelected(
+    driver.progress,
+    ({ pending, error }) => `${pending} unsent${error ? `: ${error.code}` : ""}`,
+  );
 }
 const line = document.documentElement.appendChild(document.createElement("output"));
 createRoot(line).render(<Unsent />);
@@ -50,7 +63,8 @@ Object.assign(window, {
   store,
   errors,
   durabilities,
-  add: mutation(keys.count, "add", (total, amount) => total + amount),
+  add,
+  write,
   ready: Promise.all(Object.values(keys).map((key) => key.ready())),
   unsent: () => line.textContent,
   renders: () => renders,

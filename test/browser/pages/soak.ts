@@ -16,7 +16,8 @@ const second = first
 const isSecondRelease = location.pathname === "/release-2";
 const troubles = {};
 const onError = ({ code }) => Object.assign(troubles, { [code]: (troubles[code] ?? 0) + 1 });
-const driver = location.search === "?offline" ? offlineDriver({ url: "/api/state", user: "soak" }) : undefined;
+const driver =
+  location.search === "?offline" ? offlineDriver({ url: "/api/state", user: "soak" }) : undefined;
 const log = createStore("soak", { driver, onError }).key(
   "log",
   isSecondRelease ? { schema: second, default: { ids: [] } } : { schema: first, default: [] },
