@@ -1,12 +1,18 @@
 // Thousands of calls may come in one task. They share requests, or statements, of which only a few are under way.
+import type { Awaitable } from "../../core/driver.js";
 
 /** A key gets from one call of its driver to the next in about half as many. */
 const MICROTASKS = 40;
 
 /** Resolves once the work that this task has set off is done. A timer would take a second in a hidden tab. */
-export async function endOfMoment(): Promise<void> {
-  for (let turn = 0; turn < MICROTASKS; turn++) await undefined;
-}
+export const endOfMoment = (): Promise<void> =>
+  new Promise((resolve) => {
+    // A loop of `await` makes twice the garbage, and each write comes here twice.
+    const now = Promise.resolve();
+    let left = MICROTASKS;
+    const tick = () => void (--left ? now.then(tick) : resolve());
+    now.then(tick);
+  });
 
 /** A driver's reads and writes have this many each, which together are the six connections of HTTP/1.1. */
 const MAX_UNDER_WAY = 3;
@@ -19,13 +25,13 @@ export const MAX_CHARACTERS = 400_000;
 
 interface Waiting<Call, Result> {
   call: Call;
-  resolve(result: Result): void;
+  resolve(result: Awaitable<Result>): void;
   reject(error: unknown): void;
 }
 
 /** `serve` gives a result for each of its calls, in their order. `lengthOf` counts a call's characters. */
 export function inBatches<Call, Result>(
-  serve: (calls: Call[]) => Promise<Result[]>,
+  serve: (calls: Call[]) => Promise<Awaitable<Result>[]>,
   lengthOf: (call: Call) => number,
 ): (call: Call) => Promise<Result> {
   const queue: Waiting<Call, Result>[] = [];
@@ -46,7 +52,7 @@ export function inBatches<Call, Result>(
     underWay++;
     try {
       const results = await serve(batch.map(({ call }) => call));
-      for (const [index, { resolve }] of batch.entries()) resolve(results[index] as Result);
+      for (const [index, { resolve }] of batch.entries()) resolve(results[index] as Awaitable<Result>);
     } catch (error) {
       for (const { reject } of batch) reject(error);
     }
