@@ -200,20 +200,60 @@ describe("examples/remote", () => {
   describeBrowsers(
     "on PGlite",
     (browser) => {
-      test("two browsers share a list", async () => {
-        const tabs = [await browser.open(app.url()), await (await browser.secondProfile()).open(app.url())];
-        const items = (tab) => () =>
-          tab.evaluate(() =>
-            [...document.querySelectorAll("li label")].map((item) => item.textContent).sort(),
-          );
-        await Promise.all(["Milk\n", "<b>Tea</b>\n"].map((text, index) => tabs[index].type("#text", text)));
-        for (const tab of tabs) await expect.poll(items(tab)).toEqual(["<b>Tea</b>", "Milk"]);
+      const notesIn = (tab) => () =>
+        tab.evaluate(() =>
+          [...document.querySelectorAll("#notes textarea")].map(({ value }) => value).sort(),
+        );
+      const statusIn = (tab) => () => tab.evaluate(() => document.querySelector("[role=status]").textContent);
 
-        await tabs[0].click("li input");
-        await tabs[1].waitFor(() => document.querySelector("li input").checked);
-        await tabs[1].click("li button");
-        await expect.poll(items(tabs[0])).toHaveLength(1);
+      async function signInAs(name, tab) {
+        await tab.type("#sign-in input", name);
+        await tab.navigate(() => document.querySelector("#sign-in button").click());
+        await expect.poll(statusIn(tab)).toBe("All changes are sent.");
+        return tab;
+      }
+
+      test("two browsers share notes, and a sign-out leaves none on the device", async () => {
+        const profiles = [browser, await browser.secondProfile()];
+        const tabs = await Promise.all(
+          profiles.map(async (each) => signInAs("shared", await each.open(app.url()))),
+        );
+        await Promise.all(
+          ["Milk\n", "<b>Tea</b>\n"].map((text, index) => tabs[index].type("#add input", text)),
+        );
+        for (const tab of tabs) await expect.poll(notesIn(tab)).toEqual(["<b>Tea</b>", "Milk"]);
+
+        await tabs[0].click("#notes input");
+        await tabs[1].waitFor(() => document.querySelector("#notes input").checked);
+        await tabs[1].click("#notes button");
+        await expect.poll(notesIn(tabs[0])).toHaveLength(1);
         for (const tab of tabs) expect(await tab.problems()).toEqual([]);
+
+        await tabs[0].navigate(() => document.querySelector("#sign-out").click());
+        const left = await tabs[0].evaluate(async () => {
+          const { name } = (await indexedDB.databases()).find(({ name }) => name.includes("offline"));
+          const resultOf = (request) =>
+            new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
+          const database = await resultOf(indexedDB.open(name));
+          const keys = await resultOf(database.transaction("holdfast").objectStore("holdfast").getAllKeys());
+          return [keys, (await fetch("/api/state?since=0")).status];
+        });
+        expect(left).toEqual([[], 401]);
+      });
+
+      test("opens with the server stopped, and keeps what is written then", async () => {
+        const tab = await signInAs("alone", await browser.open(app.freshSite()));
+        await tab.type("#add input", "Sent\n");
+        await tab.waitFor(async () => (await (await fetch('/api/state?entries=""')).text()).includes("Sent"));
+        await tab.evaluate(async () => void (await navigator.serviceWorker.ready));
+        await expect.poll(statusIn(tab)).toBe("All changes are sent.");
+        await app.stop();
+
+        await tab.type("#add input", "Unsent\n");
+        await expect.poll(statusIn(tab)).toBe("Cannot sync now. 1 change is unsent.");
+        await tab.reload();
+        await expect.poll(notesIn(tab)).toEqual(["Sent", "Unsent"]);
+        await expect.poll(statusIn(tab)).toBe("Cannot sync now. 1 change is unsent.");
       });
     },
     ["chromium"],

@@ -47,13 +47,16 @@ export function serveExample(name: string, { build, serve, env }: Commands) {
     await poll(`examples/${name} to listen`, listening, 90_000);
   }, 600_000);
 
-  afterAll(async () => {
+  async function stop() {
     if (server?.kill("SIGKILL")) await once(server, "exit");
-  });
+  }
+  afterAll(stop);
 
   return {
     url: () => `http://127.0.0.1:${port}/`,
     /** The same server, on an origin with no storage or cookies. */
     freshSite: () => `http://site-${randomUUID().slice(0, 8)}.localhost:${port}/`,
+    /** For good, so it belongs in the block's last test. */
+    stop,
   };
 }
