@@ -239,6 +239,9 @@ describe("examples/remote", () => {
           return [keys, (await fetch("/api/state?since=0")).status];
         });
         expect(left).toEqual([[], 401]);
+
+        await tabs[1].evaluate(async () => void (await fetch("/api/session", { method: "DELETE" })));
+        await expect.poll(statusIn(tabs[1])).toContain("Your session has ended.");
       });
 
       test("opens with the server stopped, and keeps what is written then", async () => {

@@ -36,7 +36,7 @@ export function openAccount(user) {
     }
     try {
       await store.close();
-      // The session ends first, or another open tab would fetch the copy again.
+      // The session ends first, so that no page which loads meanwhile fetches the copy again.
       await askSession({ method: "DELETE" });
       await driver.forget({ dropUnsent });
       signedIn.remove();
