@@ -193,8 +193,10 @@ describeBrowsers(
         }, ["title", "body"][index]);
       }
       const arrive = async (device) => {
-        device.isOffline = false;
         await device.tab.goto(device.url(2));
+        // Sent before its key has opened, an entry would go as it is, for each reader to migrate.
+        await device.tab.waitFor(async () => (await driver.get("app:doc")).includes("texts"));
+        await device.reconnect();
       };
       await arrive(devices[0]);
       await expect.poll(() => stored("doc")).toEqual({ texts: { title: "old title", body: "" } });
