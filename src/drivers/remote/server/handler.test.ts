@@ -3,7 +3,7 @@ import { createHandler, postgres } from "holdfast/remote/server";
 import { Hono } from "hono";
 import { describe, expect, test, vi } from "vitest";
 import { createSite, sitesOnPostgres } from "../../../../test/support/remote/site.js";
-import { tagOf } from "../protocol.js";
+import { sumsOf, tagOf } from "../protocol.js";
 
 const newSite = sitesOnPostgres();
 const KEY = 'key="a"';
@@ -55,6 +55,35 @@ test("speaks the protocol of the manual", async () => {
       { key: "a", text: "y" },
     ],
   });
+});
+
+test("tells a device its last turn, and which of its entries differ, for its own user alone", async () => {
+  const site = newSite();
+  const json = async (...args) => (await site.ask(...args)).json();
+  const writes = ["a", "b"].map((key) => ({ key, version: null, text: key }));
+  const { outcomes } = await json("POST", 'write&writer="device-1"&turn=1', { json: { writes } });
+  const [a, b] = outcomes.map(({ version }) => Number(version));
+  expect(await json("GET", 'standing="device-1"')).toEqual({ clock: b, turn: 1 });
+  expect(await json("GET", 'standing="device-2"')).toEqual({ clock: b, turn: 0 });
+
+  const compare = async (versions, since, headers?) => {
+    const comparison = { sums: sumsOf(versions, 1), since, after: 0 };
+    const { differing, entries } = await json("POST", "compare", { json: comparison, headers });
+    return [differing, entries.map(({ key, text }) => [key, text])];
+  };
+  expect(await compare([a, b], b)).toEqual([[], []]);
+  // It has the text of "a" already.
+  expect(await compare([a], a)).toEqual([
+    [0],
+    [
+      ["a", null],
+      ["b", "b"],
+    ],
+  ]);
+
+  const headers = site.signedIn("another");
+  expect(await json("GET", 'standing="device-1"', { headers })).toEqual({ clock: 0, turn: 0 });
+  expect(await compare([], 0, headers)).toEqual([[], []]);
 });
 
 test("fits a Hono route", async () => {
@@ -239,6 +268,11 @@ describe("a request that is malformed", () => {
     ["POST", "read", { json: { keys: [1] } }, 400],
     ["POST", "read", { json: null }, 400],
     ["GET", "since=1e99", {}, 400],
+    ["GET", 'standing="a b"', {}, 400],
+    ["POST", "compare", { json: { sums: [], since: 0, after: 0 } }, 400],
+    ["POST", "compare", { json: { sums: Array(4097).fill(0), since: 0, after: 0 } }, 400],
+    ["POST", "compare", { json: { sums: ["1"], since: 0, after: 0 } }, 400],
+    ["POST", "compare", { json: { sums: [0], since: -1, after: 0 } }, 400],
   ])("%s ?%s stores nothing (%#)", async (method, query, init, status) => {
     const site = newSite();
     expect([(await site.ask(method, query, init)).status, await keysOf(site), site.logged]).toEqual([
