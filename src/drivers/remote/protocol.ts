@@ -1,4 +1,51 @@
-// What the driver and the handler say to each other: see docs/remote.md.
+// What the driver and the handler say to each other. A server of your own must follow this.
+//
+// Every request goes to the driver's `url`, with a query. Bodies and the query's values are JSON, so the prefix `app:`
+// is `?entries=%22app%3A%22`. A version is a string, and is never used twice. A clock is a whole number that grows
+// with each of the user's writes. The capitalised names are the types below.
+//
+//   POST ?read                     { keys } -> Entries, with one for each key. The answer may end early, but not before
+//                                  the first key that is no clear marker. The driver asks for the rest.
+//   GET  ?entries=prefix&after=key -> Page, of the entries that are present and start with `prefix`, in a fixed order.
+//                                  The first page has no `after`, and is the one that tells `removed`.
+//   GET  ?keys=prefix&after=key    The same, with each `text` empty.
+//   GET  ?since=clock              -> 204 if nothing has changed, or else Changes. `changed` is null if `swept` is
+//                                  after `since`. Our handler also sends null if over 500 keys have changed.
+//   POST ?write                    { writes: Write[], keys? } -> { outcomes: Outcome[] }, one for each write. With
+//                                  `keys`, the answer may also have the fields of Entries: see `Written.found`.
+//   POST ?recall&writer=id&turn=n  {} -> { versions }: for each write of that turn the version that it made, or null.
+//                                  If the turn has not arrived, the list is empty and the turn is used up.
+//   GET  ?standing=writer          -> Standing
+//   POST ?compare                  Comparison -> Differences, of entries with a version above `after`.
+//   PUT  ?key=key&ttl=ms           The text -> 204 with the new version as its ETag, or 412, 413 or 507. Both need
+//   DELETE ?key=key                If-Match with the version in quotes, or `If-None-Match: *`, and otherwise get 428.
+//
+// Pages of release 54f1b8e write single entries by PUT and DELETE. Some hosts judge If-Match themselves or rewrite
+// ETag, so the driver writes by POST. It uses PUT only for a value of over 4 MiB, which that release's handler takes
+// in no other way.
+//
+// Headers and sizes. Each answer to a signed-in user has the header Holdfast-User: see `tagOf`. The driver sends it
+// too, and a request with another user's tag gets 409. For a driver with no `user`, any tag that is constant for the
+// user will do. A POST has one of the two types below, and keeps to MAX_BATCH and MAX_BATCH_BYTES. A body with over
+// 12,000 brackets, braces and commas outside its strings gets 413 before it is parsed. An answer holds at most 2 MB of
+// entries, or one larger entry. A failure may have the body { error }, whose words the driver adds to its message.
+//
+// Counting a write once. A request that writes also has `writer`, a random id, and `turn` in its query: see Turn. A
+// page is one writer, and a few more if its requests overlap or fail. The server stores the outcomes of each writer's
+// latest turn together with its writes, and gives them again for a repeat. An earlier or used-up turn gets 412. A
+// server that ignores all this, and answers `recall` with 400, leaves lost answers to core/commit/receipts.ts.
+//
+// Noticing a restore. `removed`, `kept` and `swept` are optional. A server that sends them promises that each version
+// is the clock of its write. history.ts tells from them whether the server has lost a write.
+//
+// Offline devices. Only offlineDriver asks for `standing` and `compare`. It needs a server that keeps turns, and whose
+// versions are clocks.
+// - A device is one writer for as long as it has its copy, and may repeat a request weeks later: see DEVICE_PREFIX.
+// - Each sync starts with `standing`. If the clock has not moved, there is nothing to fetch. If `turn` is below one
+//   that the server has confirmed, the server has been restored.
+// - For `compare`, the device adds up its versions in 1 to 4,096 buckets: see `sumsOf`. `differing` lists the buckets
+//   whose sums are not the server's. If the device holds an entry in one of those and the answer lacks it, the device
+//   asks for it by `read`. So it learns of a removal even after the server has swept that away.
 import { sha256 } from "./sha256.js";
 
 /** Carries a tag of the signed-in user. It also tells the handler's answers from those of a proxy or another page. */

@@ -1,4 +1,4 @@
-// The requests of the protocol, for a user who is known: see docs/remote.md.
+// The requests of the protocol, for a user who is known: see ../protocol.ts.
 import {
   type Entries,
   type Entry,
