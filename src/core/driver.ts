@@ -87,6 +87,8 @@ export interface Driver {
    * and its key's format. What this returns is called when the store is closed.
    */
   "~join"?(store: object): (() => void) | undefined;
+  /** Not public. The page's localStorage is somebody else's, as it is for a content script, so no default leads there. */
+  readonly "~isGuest"?: boolean;
   /** Not public. No call hangs for ever, so a read that is late is reported and still waited for, as a write is. */
   readonly "~timesOut"?: true;
 }

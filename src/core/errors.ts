@@ -39,9 +39,13 @@ const CURES: Partial<Record<ErrorCode, string>> = {
   UPDATER_FAILED: "Fix the updater",
 };
 
-function cureFor(code: ErrorCode): string {
+function cureFor(code: ErrorCode, cause: unknown): string {
   try {
-    if (process.env.NODE_ENV !== "production") return CURES[code] ? `. ${CURES[code]}` : "";
+    if (process.env.NODE_ENV !== "production") {
+      // The second sentence of one of our messages is its cure.
+      const hasCure = code === "UNAVAILABLE" && cause instanceof StorageError && cause.message.includes(". ");
+      return CURES[code] && !hasCure ? `. ${CURES[code]}` : "";
+    }
   } catch {
     // No bundler has defined `process`.
   }
@@ -54,7 +58,7 @@ export function toStorageError(cause: unknown, fallback: ErrorCode, key: string)
   const coded = cause instanceof StorageError;
   const code = coded ? cause.code : QUOTA_NAME.test(name) ? "QUOTA" : fallback;
   // Chromium's IndexedDB gives its quota error no message.
-  const text = `${code} at "${key}": ${String(message) || (code === "QUOTA" ? "Storage is full" : name)}${cureFor(code)}`;
+  const text = `${code} at "${key}": ${String(message) || (code === "QUOTA" ? "Storage is full" : name)}${cureFor(code, cause)}`;
   return new StorageError(code, text, { key, cause: (coded && cause.cause) || cause });
 }
 

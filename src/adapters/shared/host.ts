@@ -1,6 +1,16 @@
 // A key without a store. It has the same cell and committers, and none of what only a store's methods need.
 import type { Driver } from "../../core/driver.js";
-import { Cell, type Host, keyOf, rebasePending, secondRun, type Updater } from "../../core/key/inside.js";
+import {
+  Cell,
+  flush,
+  type Host,
+  keyOf,
+  rebasePending,
+  saveDrafts,
+  secondRun,
+  type Updater,
+} from "../../core/key/inside.js";
+import { allEnded } from "../../core/steps.js";
 import { createHost } from "../../core/store/host.js";
 import { createHub, type Hub } from "../../core/store/hub.js";
 import type { Key } from "../../core/stored.js";
@@ -13,17 +23,25 @@ type Named = Pick<Plan, "library" | "name" | "options">;
 /** `driver` holds the namespace's records, and tells its news. */
 export function openHub(library: string, driver: Driver, createCommitter: Host["createCommitter"]): Hub {
   const rebase: Host["rebase"] = (cell, earlier) => rebasePending(cell, earlier, secondRun);
+  const flushAll = () => {
+    saveDrafts();
+    return allEnded([...hub.unsaved].map(flush));
+  };
   const whileOpen = (listen: () => ((() => void) | undefined)[]) => {
-    const stops = listen();
+    const stops = [
+      ...listen(),
+      driver["~join"]?.({ root: library, hub, handles: new Map(), flush: flushAll }),
+    ];
     return () => {
       for (const stop of stops) stop?.();
     };
   };
-  return createHub(
+  const hub = createHub(
     { driver, whileOpen, close() {} },
     createHost(driver, library, { createCommitter, rebase }),
     library,
   );
+  return hub;
 }
 
 /** A cell that does not claim its name. */

@@ -139,7 +139,7 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
       return hasChanged ? withLeftOut(stored, before, after) : withMissing(stored, after);
     };
     // It never changes its argument, so the key need not look for that.
-    updater["~traits"] = { isPure: true };
+    updater["~traits"] = { isPure: true, initial: ground === undefined ? before : undefined };
     return updater;
   }
 

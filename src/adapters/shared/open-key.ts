@@ -8,12 +8,14 @@ import { roundTrip } from "../../core/format/round-trip.js";
 import { migrationsOf } from "../../core/format/schema.js";
 import { cellOf } from "../../core/key/inside.js";
 import { run } from "../../core/steps.js";
+import { insideOf } from "../../core/store/inside.js";
 import { checkTtl } from "../../core/store/native-spec.js";
 import type { Key } from "../../core/stored.js";
 import { openInPlace } from "./in-place.js";
 import { Mirror } from "./mirror.js";
 import { openMoved } from "./moved.js";
 import { type HoldfastOptions, ownOptions } from "./options.js";
+import { nowhere, textPlace } from "./place.js";
 import type { Expectations, Medium, Original } from "./plan.js";
 
 export interface Opened {
@@ -33,8 +35,10 @@ export interface Opened {
 export function openKey(original: Original, given: HoldfastOptions<unknown>): Opened {
   // Without the app's hooks, which may hold its store.
   const options = ownOptions(given);
-  const { library, name, place, history } = original;
+  const { library, name, history } = original;
   const { driver, store, schema, ttl, keepOld } = options;
+  const isGuest = original.isDefault && (store ? insideOf(store).hub.driver : driver)?.["~isGuest"];
+  const place = isGuest ? textPlace(nowhere(), original.place.name, original.place) : original.place;
   demand(typeof name === "string", "a name for the state");
   demand(!store || !driver, "a store or a driver, not both");
   demand(
@@ -68,7 +72,7 @@ export function openKey(original: Original, given: HoldfastOptions<unknown>): Op
     return { driver, format: readingBy(format, read) };
   }
 
-  const plan = { ...original, options, upgrader, expectations, finish };
+  const plan = { ...original, place, options, upgrader, expectations, finish };
   const { key, reportLateWrite } = isInPlace ? openInPlace(plan) : openMoved(plan);
   return {
     key,

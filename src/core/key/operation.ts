@@ -28,6 +28,8 @@ export interface Traits<T> {
   readonly discards?: boolean;
   /** It makes something new, and does not mean to replace what another device has made under that name. */
   readonly adds?: boolean;
+  /** What its author saw where nothing was stored, if that is not the key's default. */
+  readonly initial?: T;
   /** For a write of a part of the value: where that is. */
   readonly path?: string;
   /** For one that overwrites that part: whether two values differ in it. */

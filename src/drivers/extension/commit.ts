@@ -79,15 +79,19 @@ const RETRY_WITHIN = 1000;
  * Senders that have met a conflict try again one at a time, while other writes wait. A content script takes longer to
  * try than the worker does, and would otherwise lose to a busy one every time.
  */
-let retries: Promise<void> | undefined;
-let retrying: { sender: string; end(): void } | undefined;
+interface Retries {
+  done?: Promise<void>;
+  current?: { sender: string; end(): void };
+}
 
-function queueRetry(sender: string) {
-  const earlier = Promise.resolve(retries);
-  retries = earlier.then(
+const retriesIn: Partial<Record<Area, Retries>> = {};
+
+function queueRetry(retries: Retries, sender: string) {
+  const earlier = Promise.resolve(retries.done);
+  retries.done = earlier.then(
     () =>
       new Promise((end) => {
-        retrying = { sender, end };
+        retries.current = { sender, end };
         setTimeout(end, RETRY_WITHIN);
       }),
   );
@@ -96,15 +100,17 @@ function queueRetry(sender: string) {
 
 /** `sender` names a driver that tries again after a conflict. */
 export async function commit(area: Area, writes: Write[], sender?: string): Promise<Outcome[]> {
-  const retry = retrying?.sender === sender ? retrying : undefined;
-  if (retry) retrying = undefined;
-  else if (sender) await retries;
+  retriesIn[area] ??= {};
+  const retries = retriesIn[area];
+  const retry = retries.current?.sender === sender ? retries.current : undefined;
+  if (retry) retries.current = undefined;
+  else if (sender) await retries.done;
   waiting[area] ??= nextTurn(area);
   const turn = waiting[area];
   const start = turn.writes.length;
   for (const write of writes) turn.writes.push(write);
   const outcomes = (await turn.done).slice(start, start + writes.length);
   retry?.end();
-  if (sender && outcomes.includes(false)) await queueRetry(sender);
+  if (sender && outcomes.includes(false)) await queueRetry(retries, sender);
   return outcomes;
 }

@@ -51,6 +51,7 @@ export function extensionDriver({ area = "local" }: ExtensionOptions = {}): Driv
     inert: isServer(),
     lossless: true,
     local: area !== "sync",
+    "~isGuest": !/^[\w-]*extension:/.test(globalThis.location?.href),
     get,
     set,
     remove: (key) => set(key, null),

@@ -17,7 +17,7 @@ export interface Device {
   id: string;
   /** Counts the transactions of syncing. A tab whose count is out of date has been overtaken by another. */
   count: number;
-  /** The number of its latest request, and of the latest that the server is known to have stored something of. */
+  /** The number of its latest request, and of the latest that the server is known to have recorded. */
   turn: number;
   acknowledged: number;
   /** The keys of the latest request, until it is answered. Their queues and versions stay as they are meanwhile. */
@@ -30,7 +30,7 @@ export interface Device {
   lost?: [number, number];
 }
 
-/** What the server last had under a key. `turn` is set if this device wrote that. */
+/** What the server last had under a key. `turn` is the device's, in which it wrote or received that. */
 export interface Known {
   version: string;
   isRemoved?: boolean;

@@ -3,8 +3,8 @@ import { field } from "holdfast/objects";
 import { mutation, offlineDriver } from "holdfast/offline";
 import { postgres } from "holdfast/remote/server";
 import { s, versions } from "holdfast/schema";
-import { persist } from "holdfast/zustand";
-import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { keyOf, persist } from "holdfast/zustand";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { createStore as createZustandStore } from "zustand/vanilla";
 import { deviceOn } from "../../../test/support/remote/devices.js";
 import { poolOn, startPostgres } from "../../../test/support/remote/postgres-server.js";
@@ -163,6 +163,29 @@ describe("two devices that were offline", () => {
     expect([...first.errors, ...second.errors]).toMatchObject([{ code: "CONFLICT", key: "rows[1]" }]);
   });
 
+  test("report an updater that finds its row removed", async () => {
+    const { first, second } = await apart(({ list }) => list.set([{ id: 1, text: "" }]));
+    first.list.set([]);
+    second.list.update((list) => list.map((row) => (row.id === 1 ? { ...row, text: "edited" } : row)));
+    await meet(first, second);
+    expect([first.list.get(), await first.losers(), second.codes()]).toEqual([
+      [],
+      [[{ id: 1, text: "edited" }]],
+      ["CONFLICT"],
+    ]);
+  });
+
+  test("keep an edit of a row that the other has removed and put back", async () => {
+    const { first, second } = await apart(({ rows }) => rows.put({ id: 1, text: "" }));
+    first.rows.update(1, (row) => ({ ...row, text: "edited" }));
+    const [row] = second.rows.get();
+    second.rows.remove(1);
+    await second.store.flush();
+    second.rows.put(row);
+    await meet(first, second);
+    expect([first.rows.get(), second.codes()]).toEqual([[{ id: 1, text: "edited" }], []]);
+  });
+
   test("keep both rows that they have added under one id", async () => {
     const { first, second } = await apart();
     first.rows.put({ id: 1, a: "first" });
@@ -197,6 +220,42 @@ describe("two devices that were offline", () => {
     await second.store.flush();
     await second.driver.sync();
     expect(written.slice(-2)).toEqual(["app#backup-1:note", "app:note"]);
+  });
+});
+
+describe("with a ttl", () => {
+  const HOUR = 3_600_000;
+  const define = (store) => ({ cart: store.key("cart", { default: { a: "", b: "" }, ttl: 24 * HOUR }) });
+
+  /** The first device writes at one hour and stays offline. The second writes at hour 21, and syncs. */
+  async function writeOnBoth(hour) {
+    const { first, second } = await apart(({ cart }) => cart.set({ a: "old", b: "old" }), { define });
+    const start = Date.now();
+    vi.useFakeTimers({ toFake: ["Date"] });
+    onTestFinished(() => void vi.useRealTimers());
+    const at = (hours) => vi.setSystemTime(start + hours * HOUR);
+    at(hour);
+    first.cart.set({ a: "first", b: "old" });
+    await first.store.flush();
+    at(21);
+    second.cart.set({ a: "old", b: "second" });
+    await second.reconnect();
+    return { first, second, at };
+  }
+
+  test.each([
+    ["what both were made from has expired", 20, 25],
+    ["one of them has expired too", 1, 26],
+    ["the later one to sync would expire sooner", 1, 22],
+  ])("two writes merge, and live as long as the later, where %s", async (_, written, synced) => {
+    const { first, second, at } = await writeOnBoth(written);
+    at(synced);
+    await first.reload();
+    await meet(first, second);
+    at(44);
+    expect([second.cart.get(), first.codes()]).toEqual([{ a: "first", b: "second" }, []]);
+    at(46);
+    expect(second.cart.get()).toEqual({ a: "", b: "" });
   });
 });
 
@@ -243,7 +302,7 @@ describe("a write counts once", () => {
         .filter(({ writer }) => !writer.startsWith("page"))
         .map(({ writer }) => writer.slice(0, 6))
         .sort(),
-    ).toEqual(["device", "late"]);
+    ).toEqual(["device", "device", "late"]);
     await first.reconnect();
     expect(first.codes()).toEqual([]);
   });
@@ -267,6 +326,23 @@ describe("what cannot be sent", () => {
     ]);
     await page.driver.discard();
     expect([page.note.get(), page.driver.progress.get()]).toEqual(["small", { pending: 0 }]);
+  });
+
+  test("is also a conflict's winner whose backup finds no room, and discard() keeps the loser", async () => {
+    const site = newSite({ limits: { userBytes: 600 } });
+    const [first, second] = [await deviceOn(site), await deviceOn(site)];
+    second.goOffline();
+    first.note.set("a".repeat(300));
+    second.note.set("b".repeat(300));
+    await first.driver.sync();
+    await expect(second.reconnect()).rejects.toMatchObject({ code: "QUOTA", key: "note" });
+    await second.driver.discard();
+    await meet(first, second);
+    expect([second.note.get()[0], (await site.stored("note"))[0], second.driver.progress.get()]).toEqual([
+      "a",
+      "a",
+      { pending: 0 },
+    ]);
   });
 
   test("waits for a page that has its mutation", async () => {
@@ -358,6 +434,68 @@ test("with no copy and no network, keys are unreadable, and writes are kept as m
     [{ id: 1 }, { id: 2 }],
     ["stored"],
   ]);
+});
+
+test("with no copy and no network, a removal is kept too, and clear() is refused", async () => {
+  const { site } = await apart(({ note, list, rows }) => [note.set("a"), list.set([1]), rows.put({ id: 1 })]);
+  const device = await deviceOn(site, { isOffline: true });
+  await expect(device.store.clear()).rejects.toMatchObject({ code: "UNAVAILABLE" });
+  device.list.set([2]);
+  await device.store.flush();
+  device.list.remove();
+  device.note.remove();
+  device.rows.remove(1);
+  await device.store.flush();
+  await device.reconnect();
+  expect([device.note.get(), device.list.get(), device.rows.get()]).toEqual(["", [], []]);
+});
+
+test("with no copy and a network that never answers, a write is saved on the device", async () => {
+  const site = newSite();
+  vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
+  onTestFinished(() => void vi.useRealTimers());
+  const page = site.device({ makeDriver: offlineDriver, user: site.user });
+  page.network = () => new Promise(() => {});
+  page.count.update((n) => n + 1);
+  // Each try moves the fake clock on, up to the deadline of a read and past it.
+  await vi.waitFor(() => expect(page.count.status().state).toBe("saved"), {
+    interval: 1000,
+    timeout: 25_000,
+  });
+  expect(page.driver.progress.get().pending).toBe(1);
+  await page.store.close();
+});
+
+describe("an adapter", () => {
+  const prefsWith = (options) =>
+    createZustandStore(persist(() => ({ theme: "light", size: 1 }), { name: "prefs", ...options }));
+
+  test.each([false, true])("merges the first writes of two devices (reloaded: %s)", async (reloads) => {
+    const define = (store) => {
+      const prefs = prefsWith({ store });
+      return { prefs, key: keyOf(prefs) };
+    };
+    const { first, second } = await apart(undefined, { define });
+    first.prefs.setState({ theme: "dark" });
+    second.prefs.setState({ size: 2 });
+    if (reloads) await second.reload();
+    await meet(first, second);
+    expect([first.prefs.getState(), second.codes()]).toEqual([{ theme: "dark", size: 2 }, []]);
+  });
+
+  test("syncs with `driver` as it does with `store`", async () => {
+    const site = newSite();
+    const both = range(2).map(() => {
+      const { driver } = site.device({ makeDriver: offlineDriver, user: site.user, isBare: true });
+      return { driver, prefs: prefsWith({ driver, delay: 60_000 }) };
+    });
+    for (const { prefs } of both) await keyOf(prefs).ready();
+    both[0].prefs.setState({ theme: "dark" });
+    both[1].prefs.setState({ size: 2 });
+    for (const { driver } of [...both, ...both]) await driver.sync();
+    for (const { prefs } of both) expect(prefs.getState()).toEqual({ theme: "dark", size: 2 });
+    for (const { driver } of both) await driver.forget();
+  });
 });
 
 test("an adapter with no copy stores no initial state over the server's, also after a reload", async () => {
@@ -464,6 +602,24 @@ test("after a restore, a device sends again what the server has lost, or reports
   await meet(other, first);
   expect([other.rows.get(), first.note.get(), await other.losers(), first.codes()]).toEqual([
     [{ id: 2, text: "changed" }, { id: 3 }],
+    "since the restore",
+    ["lost"],
+    ["CONFLICT"],
+  ]);
+});
+
+test("after a restore, a device keeps a lost write that it had only received", async () => {
+  const { site, first, second } = await apart(({ note }) => note.set("old"));
+  const restore = await server.backUp(url);
+  first.note.set("lost");
+  await meet(first, second);
+  await first.store.close();
+  second.goOffline();
+  await restore();
+  const other = await deviceOn(site);
+  other.note.set("since the restore");
+  await meet(other, second);
+  expect([second.note.get(), await other.losers(), second.codes()]).toEqual([
     "since the restore",
     ["lost"],
     ["CONFLICT"],

@@ -3,7 +3,7 @@ import { demand } from "../../core/demand.js";
 import { type Driver, type TextChange, type TransactAll, transfers } from "../../core/driver.js";
 import { callSafely, StorageError } from "../../core/errors.js";
 import type { Operation } from "../../core/key/inside.js";
-import type { StoreInside } from "../../core/store/store.js";
+import { run, wait } from "../../core/steps.js";
 import type { Readable } from "../../core/stored.js";
 import { openIndexedDb } from "../../drivers/indexeddb/indexeddb.js";
 import { startChecks } from "../../drivers/remote/feed.js";
@@ -14,8 +14,8 @@ import { CLOSING, Copy, DEVICE, type Device, FORGOTTEN, type Item, QUEUE, RECORD
 import { callOf } from "./mutation.js";
 import { type Progress, Unsent } from "./progress.js";
 import { append, isGone, type Run, remember, runsOf, type Text } from "./queue.js";
-import { isShared, serverTextOf } from "./receive.js";
-import { errorAt, Stores } from "./stores.js";
+import { isShared, serverTextOf, takeExpiry } from "./receive.js";
+import { entryOf, errorAt, type Member, Stores } from "./stores.js";
 import { Sync } from "./sync.js";
 
 export interface OfflineOptions extends HttpOptions {
@@ -62,8 +62,8 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
     if (!cell) return [isSame ? [] : [{ kind: "edit", before, after }], []];
     const through = cell.io.sent?.through ?? 0;
     const operations = cell.pending.filter((each) => each.id <= through && !queued.has(each));
-    // A function that changes nothing here may change what another device has written.
-    const mayChange = (each: Operation<unknown>) => callOf(each) || (each.updater && !hasCopy);
+    // A write that changes nothing here may change what another device has written.
+    const mayChange = (each: Operation<unknown>) => callOf(each) || !hasCopy;
     if (isSame && !operations.some(mayChange)) return [[], []];
     return [runsOf(cell, operations, { before, after }, hasCopy), operations];
   }
@@ -79,7 +79,7 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
         for (const operation of operations) queued.delete(operation);
         [added, operations] = [[], []];
         for (const [index, item] of items.entries()) {
-          const [before, after = null] = [item.text, texts[index]];
+          const [before, after = null] = [takeExpiry(item), texts[index]];
           const [runs, own] = describe(item.key, before, after);
           item.text = after;
           for (const run of runs) {
@@ -252,7 +252,8 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
   async function awaitCopy(isWriting?: boolean): Promise<unknown> {
     await lookAtDevice();
     if (hasCopy || (isWriting && isAwaited)) return undefined;
-    const failure = await round(true).catch((cause) => cause);
+    // Where the network is silent, a round takes minutes to fail, and writes would wait for that.
+    const failure = await Promise.resolve(run(wait(round(true)))).catch((cause) => cause);
     await lookAtDevice();
     isAwaited ||= !hasCopy;
     return hasCopy ? undefined : failure;
@@ -285,10 +286,10 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
     "~timesOut": true,
     "~join"(store) {
       if (local.inert) return undefined;
-      stores.add(store as StoreInside);
+      stores.add(store as Member);
       if (!background && state !== "forgotten") start();
       return () => {
-        stores.delete(store as StoreInside);
+        stores.delete(store as Member);
         if (!stores.size) background?.stop();
       };
     },
@@ -312,7 +313,8 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
       ),
     async keys() {
       checkUsable();
-      await awaitCopy(true);
+      const failure = await awaitCopy();
+      if (failure) throw failure;
       return ((await local.keys?.()) ?? []).filter((key) => !key.startsWith(RECORD));
     },
     watch(listener) {
@@ -340,9 +342,11 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
       const [key, error] = unsent.obstacle ?? [];
       if (key === undefined || error !== unsent.progress.get().error) return;
       await rounds;
-      await copy.sync([key], ([item], device) => {
-        if (item?.queue && !item.queue.sent)
-          Object.assign(item, { text: serverTextOf(item), queue: undefined });
+      // Without its backup, a conflict's winner must not be sent either.
+      await copy.sync([...new Set([key, entryOf(key)])], (items, device) => {
+        for (const item of items)
+          if (item.queue && !item.queue.sent)
+            Object.assign(item, { text: serverTextOf(item), queue: undefined });
         // The server's entry that it has waited on is still to be fetched.
         return { ...(device as Device), clock: 0, count: (device as Device).count + 1 };
       });

@@ -50,6 +50,10 @@ export interface Queue {
 /** No text, or a tombstone, or one that has expired. */
 export const isGone = (text: Text): boolean => text === null || expiryIn(text) <= Date.now();
 
+/** A write that has expired since may still have changed what lives on. A tombstone stays one. */
+const unexpired = (text: Text): Text =>
+  expiryIn(text) > 1 ? (text as string).replace(/"expires":\d+,/, "") : text;
+
 const valueIn = ({ spec }: Cell<unknown>, text: Text) =>
   text === null ? undefined : spec.format.read(text).value;
 
@@ -102,6 +106,7 @@ export function runsOf(
     // What is known to be an edit need not be kept: its result says all.
     if (operation.updater)
       return "edit" in operation || (operation.overwrites && hasCopy) ? "edit" : "updater";
+    if (!hasCopy && operation.after === undefined) return "set";
     return isGone(before) && (operation.adds || !hasCopy) ? "set" : "edit";
   };
   const groups: [Kind, Operation<unknown>[]][] = [];
@@ -116,7 +121,9 @@ export function runsOf(
       const start = text;
       text = index === groups.length - 1 ? after : textAfter(cell, start, members);
       const run: Run = { kind, before: start, after: text };
-      const shown = start === null && cell.spec.makeDefault() === undefined ? members[0]?.before : undefined;
+      const { initial, before: placeholder } = members[0] as Operation<unknown>;
+      const shown =
+        start === null && cell.spec.makeDefault() === undefined ? (initial ?? placeholder) : undefined;
       if (shown !== undefined) run.initial = textOf(cell, shown);
       if (kind === "mutation") run.calls = members.map(callOf) as Call[];
       if (kind === "updater") run.updaters = members.map(({ given }) => given as Updater<unknown>);
@@ -136,13 +143,15 @@ export function append(queue: Queue, { kind, before, after, initial, calls }: Ru
   const [first] =
     isGone(after) && !isGone(before) && steps.at(-1)?.after === undefined ? steps.splice(sent) : [];
   const last = steps.length > sent ? steps.at(-1) : undefined;
-  if (last && last.after === undefined && !last.calls === !calls && kind !== "set") {
+  // To remove an entry and add it again, as an undo does, is an edit.
+  const isEdit = kind !== "set" || (last?.kind === "edit" && !isGone(last.before));
+  if (last && last.after === undefined && !last.calls === !calls && isEdit) {
     if (calls) last.calls = last.calls?.concat(calls);
     if (kind === "updater" && last.kind === "edit") last.kind = kind;
     return last;
   }
   const step: Step = first
-    ? { id: randomId(), kind: "edit", before: first.before }
+    ? { id: randomId(), kind: kind === "set" ? kind : "edit", before: first.before }
     : { id: randomId(), kind, before, initial, calls };
   steps.push(step);
   return step;
@@ -213,7 +222,8 @@ function findOverwrite(values: unknown[], isBlind: boolean, path = ""): string |
 function rebaseRun(cell: Cell<unknown>, run: Run, current: unknown, { isFromDefault, onConflict }: Rebasing) {
   const [stored, after] = [valueIn(cell, run.before), valueIn(cell, run.after)];
   // An updater may have had no row to run on.
-  if (stored === undefined && after === undefined) return replayOf(cell, run, {})?.(current) ?? current;
+  if (stored === undefined && after === undefined && run.kind !== "set")
+    return replayOf(cell, run, {})?.(current) ?? current;
   if (after === undefined || run.kind === "set") {
     const isUnseen = [stored, after, undefined].every((known) => !equal(known, current, inAnyOrder));
     if (isUnseen) onConflict?.("");
@@ -233,6 +243,9 @@ function rebaseRun(cell: Cell<unknown>, run: Run, current: unknown, { isFromDefa
       // Its author has not seen what it overwrites, which may be days of work. A mutation means whatever it does.
       const path = run.calls ? undefined : findOverwrite([before, after, current, result], isBlind);
       if (path !== undefined) onConflict?.(path);
+      // A function finds nothing to do where they have removed what it had edited.
+      const onRemoved = (at: string, lost?: unknown) => lost !== undefined && onConflict?.(at, lost);
+      if (!run.calls) rebase({ before, after }, result, { isFromDefault, onConflict: onRemoved });
       return result;
     }
   } catch {
@@ -267,22 +280,32 @@ export function rebaseQueue(
   const lose = (text: Text, path: string) => isGone(text) || losers.set(text as string, path);
   let value = valueIn(cell, theirs);
   let isFromDefault = false;
+  let expires = NaN;
   for (const [index, step] of steps.entries()) {
     const [after] = [step.after, steps[index + 1]?.before, own].filter((text) => text !== undefined);
     for (const run of wholeRuns({ ...step, after: after as Text }, remembered?.get(step.id))) {
+      const texts = {
+        before: value === undefined ? run.before : unexpired(run.before),
+        after: unexpired(run.after),
+      };
       // The later runs still have the default's ids.
-      isFromDefault ||= isGone(run.before);
+      isFromDefault ||= isGone(texts.before);
       const onConflict = (path: string, lost?: unknown) =>
         lose(lost === undefined ? theirs : run.after, path);
-      value = rebaseRun(cell, run, value, { isFromDefault, onConflict });
+      value = rebaseRun(cell, { ...run, ...texts }, value, { isFromDefault, onConflict });
+      expires = expiryIn(run.after);
     }
   }
   if (value === undefined) return { text: null, losers };
 
+  // Each side's write has given the entry its own time to live.
+  if (expiryIn(theirs) > expires) expires = expiryIn(theirs);
+  if (expires <= Date.now()) return { text: null, losers };
+
   const [our, their] = [own, theirs].map((text) => (text === null ? undefined : format.read(text)));
   const stamp = {
     revision: Math.max(Date.now(), (their?.revision ?? 0) + 1),
-    expires: our?.expires,
+    expires: expires || undefined,
     writers: their?.writers,
     added: their?.added ?? our?.added,
   };

@@ -15,6 +15,14 @@ export function serverTextOf({ text, queue }: Item): Text {
   return queue?.steps[0] ? queue.steps[0].before : text;
 }
 
+/** The text that a write is made on. An expiry is no write, so the last step keeps the result that has expired. */
+export function takeExpiry({ text, queue }: Item): Text {
+  if (text === null || !isGone(text)) return text;
+  const last = queue?.steps.at(-1);
+  if (last && last.after === undefined) last.after = text;
+  return null;
+}
+
 /** Drops a queue that has nothing left to do. */
 export function tidy(item: Item): void {
   const { queue } = item;
@@ -55,9 +63,9 @@ export function receive(item: Item, { version, text: theirs }: Entry, context: C
   const last = queue.steps.at(-1);
   const losers = new Map<string, string>();
   // A database that was restored from a backup has gone back in time, and has forgotten this device's latest turns.
-  const isOwnLost = !!known?.turn && known.turn > after && known.turn <= upTo;
+  const mayBeLost = !!known?.turn && known.turn > after && known.turn <= upTo;
   const isOlder =
-    !!known && (version === null ? isOwnLost || context.swept < +known.version : +version < +known.version);
+    !!known && (version === null ? mayBeLost || context.swept < +known.version : +version < +known.version);
 
   if (!isShared(key) || theirs === earlier) {
     // Only its version is new.
@@ -66,7 +74,7 @@ export function receive(item: Item, { version, text: theirs }: Entry, context: C
     if (last) queue.theirs = theirs;
     queue.steps.splice(0, 0, { id: randomId(), kind: "edit", before: theirs });
   } else {
-    if (isOwnLost && !isGone(earlier)) losers.set(earlier as string, "");
+    if (mayBeLost && !isGone(earlier)) losers.set(earlier as string, "");
     const rebased = last ? resolve(item, queue, theirs, context) : { text: theirs, losers: [] };
     for (const [text, path] of rebased.losers) losers.set(text, path);
     if (last && last.after === undefined) last.after = own;
@@ -76,11 +84,12 @@ export function receive(item: Item, { version, text: theirs }: Entry, context: C
 
   if (losers.size) queue.losers = [...(queue.losers ?? []), ...losers.keys()];
   item.queue = queue;
-  item.known = version === null ? undefined : { version, isRemoved: theirs === null || undefined };
+  const turn = context.device.acknowledged;
+  item.known = version === null ? undefined : { version, isRemoved: theirs === null || undefined, turn };
   tidy(item);
   const [path] = losers.values();
   if (path === undefined || addressOf(key)?.isBackup) return undefined;
-  const cause = isOwnLost
+  const cause = mayBeLost
     ? "The server has lost a write, and another device has written since"
     : `Two devices changed value${path}`;
   return `${cause}. The loser is in a backup`;

@@ -18,6 +18,12 @@ export function addressOf(key: string): Address | undefined {
   return root === undefined ? undefined : { root, name, isBackup: !!backup };
 }
 
+/** The key of the entry that a backup is of. Any other key stays as it is. */
+export function entryOf(key: string): string {
+  const address = addressOf(key);
+  return address ? `${address.root}:${address.name}` : key;
+}
+
 /** An error that names the entry, if there is one, as its key or collection would. No `flush()` would cure it. */
 export function errorAt(key: string, cause: unknown, fallback: ErrorCode): StorageError {
   const { root = "", name = key } = addressOf(key) ?? {};
@@ -31,7 +37,10 @@ export function errorAt(key: string, cause: unknown, fallback: ErrorCode): Stora
   });
 }
 
-export class Stores extends Set<StoreInside> {
+/** A store, or the keys that an adapter has opened without one. */
+export type Member = Pick<StoreInside, "root" | "hub" | "handles" | "flush">;
+
+export class Stores extends Set<Member> {
   /** The cells that are open on an entry. With `mustExist`, a row of a defined collection gets one. */
   cellsOf(key: string, mustExist?: boolean): Cell<unknown>[] {
     const { root, name = "", isBackup } = addressOf(key) ?? {};

@@ -9,13 +9,19 @@ import { backUp } from "../../core/store/backups.js";
 import { MAX_CALLS, MAX_CHARACTERS } from "../../drivers/remote/batches.js";
 import { backOff, type Line, PassingError } from "../../drivers/remote/link.js";
 import { DEVICE_PREFIX, type Entries, sumsOf, type Write } from "../../drivers/remote/protocol.js";
-import { askDifferences, askEntries, askStanding, sendWrites } from "../../drivers/remote/requests.js";
+import {
+  askDifferences,
+  askEntries,
+  askStanding,
+  recallTurn,
+  sendWrites,
+} from "../../drivers/remote/requests.js";
 import { MAX_CONFLICTS, ttlOf } from "../../drivers/remote/writer.js";
 import type { Copy, Device, Item, Known } from "./copy.js";
 import type { Unsent } from "./progress.js";
 import { isGone, type Queue } from "./queue.js";
 import { receive, serverTextOf, tidy } from "./receive.js";
-import { addressOf, errorAt, type Stores } from "./stores.js";
+import { addressOf, entryOf, errorAt, type Stores } from "./stores.js";
 
 const OVERTAKEN = /* @__PURE__ */ Symbol();
 
@@ -83,7 +89,11 @@ export class Sync {
     if (request) await this.#commit(request, (items) => (writes = items.map(writeOf)));
     await this.#deliver(writes);
     const { hasCopy, lost } = this.#device;
-    if (!hasCopy || lost || (wantsNews && clock !== this.#device.clock)) await this.#pull();
+    if (!hasCopy || lost || (wantsNews && clock !== this.#device.clock)) {
+      // A user with no clock has no entries.
+      if (clock) await this.#takeTurn(turn);
+      await this.#pull();
+    }
     if (wantsNews) await this.#fetch([...this.#parts.unsent.waiting.keys()]);
     await this.#push(turn);
   }
@@ -124,6 +134,14 @@ export class Sync {
   }
 
   // Receiving
+
+  /** A turn with no writes. A server that has forgotten it may also have lost what the device receives next. */
+  async #takeTurn(serversTurn: number) {
+    await this.#commit([], (_, device) => (device.turn = Math.max(device.turn, serversTurn) + 1));
+    const { id: writer, turn } = this.#device;
+    await recallTurn(this.#line.send, { writer, number: turn });
+    await this.#commit([], (_, device) => (device.acknowledged = turn));
+  }
 
   /** The server names the entries of each bucket whose versions add up to another sum than the device's do. */
   async #pull() {
@@ -240,9 +258,7 @@ export class Sync {
     const due = [...queues].flatMap(([key, { refused }]) =>
       refused || this.#parts.unsent.waiting.has(key) ? [] : key,
     );
-    const held = new Set(
-      due.map(addressOf).map((address) => address?.isBackup && `${address.root}:${address.name}`),
-    );
+    const held = new Set([...queues.keys()].filter((key) => addressOf(key)?.isBackup).map(entryOf));
     return due.filter((key) => !held.has(key));
   }
 
