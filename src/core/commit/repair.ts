@@ -1,5 +1,5 @@
 // A closing page cannot wait at the fence. It marks its entry, and names the revision that it built on, so that a
-// tab which knows a later one can put that back. See docs/guarantees.md.
+// tab which knows a later one can put that back. See CONTRIBUTING.md.
 import type { Base } from "../key/inside.js";
 import { LAG } from "./patience.js";
 

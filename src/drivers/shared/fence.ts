@@ -1,5 +1,5 @@
 // The mutex behind lossless updates: one IndexedDB transaction, which needs no secure context. It serves all the
-// keys that ask at one moment. See docs/guarantees.md.
+// keys that ask at one moment. See CONTRIBUTING.md.
 import { openRecords, type Records } from "./fence-records.js";
 import { gather } from "./gather.js";
 

@@ -11,7 +11,7 @@ const formOf = (payload) => payload[8];
 const refusal = (code, message = "") =>
   expect.objectContaining({ name: "StorageError", code, message: expect.stringContaining(message) });
 
-/** Seals any content as docs/codecs.md describes, with Node's own CRC-32. */
+/** Seals any content as CONTRIBUTING.md describes, with Node's own CRC-32. */
 const seal = (content) => crc32(Buffer.from(content, "utf16le")).toString(16).padStart(8, "0") + content;
 
 const anyUnit = fc.integer({ min: 0, max: 0xffff }).map((code) => String.fromCharCode(code));

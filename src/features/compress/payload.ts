@@ -3,7 +3,7 @@ import { checksum } from "./checksum.js";
 import { deflate, inflate, MAX_BYTES, toUtf8 } from "./deflate.js";
 import { pack, unpack } from "./pack.js";
 
-// A payload is a checksum, a form, and a body. docs/codecs.md describes them; every release must read them.
+// A payload is a checksum, a form, and a body. CONTRIBUTING.md describes them; every release must read them.
 const HEADER = /^([0-9a-f]{8})(?:([pP])|([zZ])(\d+)):/;
 const CHECKSUM_LENGTH = 8;
 const MIN_LENGTH_TO_DEFLATE = 256;
