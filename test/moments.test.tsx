@@ -31,11 +31,10 @@ function expected({ host, rebase }, idiom, moment, held, { isOffline }) {
     });
   const losers = [idiom.loses?.[moment.sees ?? moment.other] ?? []].flat();
   if (rebase === "replay") {
-    // A function that is replayed sees what it overwrites. But offline that may be days of another device's work.
+    // A function that is replayed sees what it overwrites, or that its row has gone. But offline either may be days of work.
     const kept = textsOf(after(held));
     const hasRun = host.hasDefault !== false || !moment.sees;
-    const overwritten = without(textsOf(held), kept);
-    return { kept, losers: isOffline && hasRun ? losers.filter((text) => overwritten.includes(text)) : [] };
+    return { kept, losers: isOffline && hasRun ? without(losers, kept) : [] };
   }
 
   const seen = moment.sees ? blank : stored;

@@ -127,6 +127,50 @@ describe.each(sides(originalZustand, zustand))("zustand on %s", (_, library) => 
     ]);
   });
 
+  test.each([false, true])(
+    "a storage that switches users gives each their own state (async: %s)",
+    async (isAsync) => {
+      const entryOf = (profile) => JSON.stringify({ state: { profile }, version: 0 });
+      const users = {
+        first: new Map([[name, entryOf({ name: "A", card: "4111" })]]),
+        second: new Map([[name, entryOf({ name: "B" })]]),
+      };
+      let texts = users.first;
+      const storage = {
+        getItem: (key) => texts.get(key) ?? null,
+        setItem: (key, text) => void texts.set(key, text),
+        removeItem: (key) => void texts.delete(key),
+      };
+      const options = {
+        storage: library.createJSONStorage(() => (isAsync ? answeringLater(storage) : storage)),
+      };
+      const store = open({ profile: { name: "", card: null }, n: 0 }, options);
+      await nextTask();
+      texts = users.second;
+      await store.persist.rehydrate();
+      await change(store, { n: 1 });
+      expect(JSON.parse(texts.get(name)).state).toEqual({ profile: { name: "B" }, n: 1 });
+    },
+  );
+
+  test("a flag that the hook sets stays set after another tab's sign-out", async () => {
+    const state = (set) => ({ token: null, isReady: false, start: () => set({ isReady: true }) });
+    const store = open(state, { onRehydrateStorage: () => (loaded) => loaded.start() });
+    await change(store, { token: "secret" });
+    writeElsewhere(name, null);
+    await nextTask();
+    expect(store.getState().isReady).toBe(true);
+  });
+
+  test("a state that is replaced before it has loaded stays so", async () => {
+    localStorage.setItem(name, '{"state":{"user":{"id":1}},"version":0}');
+    const store = open({ user: null, list: [] }, { skipHydration: true });
+    store.setState({ user: null, list: [] }, true);
+    await nextTask();
+    await store.persist.rehydrate();
+    expect(store.getState()).toEqual({ user: null, list: [] });
+  });
+
   test("a merge that reads its first argument keeps the list, beside a set while loading", async () => {
     const texts = new Map([[name, '{"state":{"list":["old"]},"version":0}']]);
     const storage = answeringLater(narrowStorages["checks the text"](texts, String));
@@ -211,6 +255,29 @@ describe.each(sides(originalZustand, zustand))("zustand on %s", (_, library) => 
 });
 
 describe("zustand", () => {
+  test("to empty a list that has not loaded keeps it, and is a conflict. An updater empties it", async () => {
+    localStorage.setItem(name, '{"state":{"list":["old"]},"version":0}');
+    const early = async (next) => {
+      const store = openZustand(zustand, { list: [] }, { skipHydration: true });
+      await change(store, next);
+      await store.persist.rehydrate();
+      return [store.getState().list, zustand.keyOf(store).status().error?.code];
+    };
+    expect(await early({ list: [] })).toEqual([["old"], "CONFLICT"]);
+    expect(await early(() => ({ list: [] }))).toEqual([[], undefined]);
+  });
+
+  test("a change made before localStorage.clear() stays out of the entry that another tab then makes", async () => {
+    const store = openZustand(zustand, { mail: null, seen: 0 });
+    await change(store, { seen: 1 });
+    store.setState({ mail: "secret" });
+    localStorage.clear();
+    await Promise.resolve();
+    writeElsewhere(name, '{"state":{"mail":null,"seen":2},"version":0}');
+    await zustand.keyOf(store).flush();
+    expect(everything()).not.toContain("secret");
+  });
+
   const open = (state, options?) => openZustand(zustand, state, options);
 
   test("an entry of ours keeps a version with a fraction, and what a replacer strips out of it", async () => {
@@ -596,6 +663,40 @@ describe.each(sides(originalRedux, ourRedux))("Redux on %s", (_, open) => {
     expect(await stateOf(open({ stateReconciler }))).toEqual(expected);
   });
 
+  test("a transform that a release adds rewrites the entry as it loads", async () => {
+    await dispatch(open({}), "prefs", { theme: "dark", password: "secret" });
+    const strip = createTransform(({ password, ...rest }: any) => rest, undefined, { whitelist: ["prefs"] });
+    await (await open({ transforms: [strip] })).flush();
+    expect(localStorage.getItem(`persist:${name}`)).toMatch(/^(?!.*secret).*dark/);
+  });
+
+  test("a transform's stamp stays while its slice does not change", async () => {
+    let stamps = 0;
+    const stamp = createTransform(
+      (slice: any) => ({ slice, stamp: ++stamps }),
+      ({ slice }: any) => slice,
+      { whitelist: ["prefs"] },
+    );
+    const app = open({ transforms: [stamp] });
+    await dispatch(app, "list", ["a"]);
+    const storedPrefs = () => JSON.parse(localStorage.getItem(`persist:${name}`)).prefs;
+    const first = storedPrefs();
+    await dispatch(app, "list", ["b"]);
+    expect(storedPrefs()).toBe(first);
+  });
+
+  test("a slice that has no reducer any more does not outlive a sign-out", async () => {
+    localStorage.setItem(
+      `persist:${name}`,
+      JSON.stringify({ former: '"secret"', _persist: '{"version":-1}' }),
+    );
+    const app = open({});
+    await (await app).flush();
+    localStorage.removeItem(`persist:${name}`);
+    await dispatch(app, "list", ["a"]);
+    expect(everything()).toMatch(/^(?!.*secret).*list/);
+  });
+
   test("timeout ends the wait for a storage that does not answer", async () => {
     const storage = {
       getItem: () => new Promise(() => {}),
@@ -710,6 +811,24 @@ function openPinia(library, state, persist) {
 test.each(sides(originalPinia, pinia))("Pinia on %s: enabled is taken", async (_, library) => {
   openPinia(library, { n: 0 }, { enabled: true }).n = 1;
   await expect.poll(() => localStorage.getItem(name)).toBe('{"n":1}');
+});
+
+test.each(sides(originalPinia, pinia))(
+  "Pinia on %s: pick gives the order of the bytes",
+  async (_, library) => {
+    openPinia(library, { a: 0, b: { c: 0, d: 0 } }, { pick: ["b.d", "a", "b.c"] }).a = 1;
+    await expect.poll(() => localStorage.getItem(name)).toBe('{"b":{"d":0,"c":0},"a":1}');
+  },
+);
+
+test("Pinia: a flag that afterHydrate sets stays set after another tab's sign-out", async () => {
+  const afterHydrate = ({ store }) => (store.isReady = true);
+  const store = openPinia(pinia, { token: null, isReady: false }, { afterHydrate });
+  store.token = "secret";
+  await pinia.keyOf(store).flush();
+  writeElsewhere(name, null);
+  await nextTask();
+  expect([store.$state, localStorage.getItem(name)]).toEqual([{ token: null, isReady: true }, null]);
 });
 
 test("Pinia: afterHydrate also revives another tab's row, and is given text", async () => {

@@ -62,6 +62,14 @@ describeBrowsers(
       },
     );
 
+    test("an adapter in a content script leaves the site's entry of that name alone", async () => {
+      const { tab, content } = await installExtension(browser);
+      const sites = { state: '{"state":{"count":50},"version":0}' };
+      await tab.evaluate((items) => void Object.assign(localStorage, items), sites);
+      expect(await content("zustand", 1)).toBe(1);
+      expect(await tab.evaluate(() => ({ ...localStorage }))).toEqual(sites);
+    });
+
     test("a worker that is stopped just before or after it stores an update neither loses nor doubles it", async () => {
       const { content, worker, openSite, stopWorker } = await installExtension(browser);
       const other = await openSite();
@@ -238,6 +246,8 @@ describeBrowsers(
       inChromium("in a content script that an update has orphaned", async () => {
         const { tab, content, worker } = await installExtension(browser);
         await content("add", "local", "count");
+        // Chrome never answers a call that is under way, such as the read that follows a write.
+        await content("raw", "local", "get", null);
         await worker("reloadExtension");
         await expect.poll(() => content("raw", "local", "get", null).catch(String)).toBeTypeOf("string");
         expect(await content("add", "local", "count")).toEqual(failure("UNAVAILABLE", /reload the page/));

@@ -93,7 +93,8 @@ describeBrowsers(
           storageTypes: "indexeddb",
         });
         await tab.evaluate((n) => notes.put({ id: "last", n }), trial);
-        await tab.waitFor(() => notes.status().state === "saved");
+        const status = () => `${notes.status().state}${notes.status().error ?? ""}`;
+        await expect.poll(() => tab.evaluate(status), { timeout: 30_000 }).toBe("saved");
       }
       await tab.reload();
       expect(await tab.evaluate(() => use("indexeddb").then(() => notes.row("last").get().n))).toBe(5);

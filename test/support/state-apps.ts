@@ -136,7 +136,8 @@ const makers = {
       store,
       state: () => store.$state,
       run: (name, argument) => edits[name](store, argument),
-      type: (draft) => store.$patch({ draft }),
+      // Not by $patch: the original misses the changes that follow one in its tick.
+      type: (draft) => (store.draft = draft),
       key: isOriginal ? undefined : ours.pinia.keyOf(store),
     };
   },

@@ -11,7 +11,9 @@ const within = (paths: Paths, name: string) =>
 
 /** Reads only what it keeps, so that nothing else is watched. */
 function filter(state: Level, paths: Paths, keepsNamed: boolean): Level {
-  const entries = Object.keys(state).flatMap((name) => {
+  // The original stores what is picked in the order of the paths.
+  const picked = keepsNamed ? [...new Set(paths.map((path) => path.split(".")[0] as string))] : undefined;
+  const entries = (picked?.filter((name) => name in state) ?? Object.keys(state)).flatMap((name) => {
     const inner = within(paths, name);
     if (inner === true || !inner.length) return (inner === true) === keepsNamed ? [[name, state[name]]] : [];
     const part = state[name];

@@ -165,6 +165,9 @@ export function persist(config: PersistConfig): StoreEnhancer<Persisted> {
       initial,
       select: (state) => listed(levelOf(state)),
       writesLate: () => true,
+      onRemoved() {
+        parked = undefined;
+      },
       merge,
       hasOwnMerge: () => stateReconciler !== undefined,
       get: () => withParked(store.getState()),

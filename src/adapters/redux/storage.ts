@@ -2,6 +2,7 @@
 import { demand } from "../../core/demand.js";
 import type { Awaitable, Driver } from "../../core/driver.js";
 import { isPromise } from "../../core/steps.js";
+import { equal } from "../../core/values/equal.js";
 import { isServer } from "../../drivers/shared/realm.js";
 import type { StorageLike } from "../../drivers/web-storage/from-storage.js";
 import { observing } from "../../drivers/web-storage/observe.js";
@@ -83,18 +84,22 @@ function bytesOf(transforms: readonly Transform[], current: number): Bytes {
     const { _persist, ...state } = Object.fromEntries(slices);
     return { state, version: _persist?.version ?? FIRST_VERSION };
   }
+  /** Only a slice that has changed passes the transforms again, since they may stamp it with the time. */
+  const printed = new Map<string, { slice: unknown; text: string }>();
+  function printSlice(name: string, whole: Slices) {
+    const [slice, last] = [whole[name], printed.get(name)];
+    if (last && equal(last.slice, slice)) return last.text;
+    const text = JSON.stringify(
+      transforms.reduce((part, each) => each.in(part as never, name as never, whole as never), slice),
+    );
+    printed.set(name, { slice, text });
+    return text;
+  }
   function print(state: unknown, version: number) {
     const whole = { ...(state as Slices), _persist: { version, rehydrated: true } };
-    const slices = Object.entries(whole).map(([name, slice]) => [
-      name,
-      JSON.stringify(
-        transforms.reduce(
-          (part: unknown, each) => each.in(part as never, name as never, whole as never),
-          slice,
-        ),
-      ),
-    ]);
-    return JSON.stringify(Object.fromEntries(slices));
+    return JSON.stringify(
+      Object.fromEntries(Object.keys(whole).map((name) => [name, printSlice(name, whole)])),
+    );
   }
   const codec = {
     id: "redux-persist",

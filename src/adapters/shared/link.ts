@@ -29,6 +29,8 @@ export interface Bridge<S> extends Shape<S> {
   observe?<R>(read: () => R): R;
   /** Whether the original would write this task's changes only after the task, and so after any clear in it. */
   writesLate?(): boolean;
+  /** Called before such a late write, if the entry has been removed. */
+  onRemoved?(): void;
   /** Runs a hydration hook that can work only on the state that is shown. */
   reviveShown?(): void;
 }
@@ -145,11 +147,14 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
 
   function save() {
     if (isBusy) return link.touch();
+    if (bridge.writesLate?.()) wasThere = look();
+    if (wasThere === false) bridge.onRemoved?.();
     const wasLoaded = link.isLoaded();
     const batch = { steps, last: bridge.get(), before: agreed, after: takeStock(), wasLoaded };
     const { before, after } = batch;
     // Before loading, an action that finds nothing to change may find it in what is stored.
-    const mayChange = !wasLoaded && steps.some(({ action, named }) => action ?? named);
+    const mayChange =
+      !wasLoaded && steps.some(({ action, named, unclear }) => action ?? named ?? unclear?.[0]);
     const hasChanged = mayChange || states.hasBlindSpots() || !equal(before, after);
     const [overwrote, affirmed] = [overwrite, isAffirmed];
     [steps, overwrite, agreed] = [[], undefined, after];
@@ -157,13 +162,14 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
     isAffirmed &&= !wasLoaded;
     if (!hasChanged && !overwrote && !(affirmed && wasLoaded)) return;
 
-    if (bridge.writesLate?.()) wasThere = look();
     const updater = operationOf(batch, hasChanged, wasThere);
     if (!hasChanged && !overwrote && wasThere !== false) {
       const stored = cell.view.value;
-      if (isUnreadable(stored) || stored !== seen || equal(updater(stored), stored, inAnyOrder)) return;
+      if (isUnreadable(stored) || stored !== seen) return;
+      if (!opened.hasOwnBytes && equal(updater(stored), stored, inAnyOrder)) return;
     }
-    if (overwrote && wasThere && look() === false) return void peek(key);
+    // The entry has been cleared since the change. By its turn at the fence, another tab may have made a new one.
+    if (wasThere && (overwrote || !cell.failure) && look() === false) return void peek(key);
 
     states.noteWrite(batch.last, after);
     hasEarlyChanges ||= !isFollowing;
@@ -184,10 +190,12 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
     if (isUnreadable(seen)) return;
     hasFollowed = seen !== undefined;
     const state = bridge.get();
-    const next = states.withStored(seen, state);
+    // After a sign-out the hook runs, since apps wait for a flag that it sets.
+    const isCleared = seen === undefined;
+    const next = states.withStored(seen, state, isCleared);
     if (next === state) return;
     const { reviveShown } = bridge;
-    if (reviveShown && seen !== undefined && states.needsRevival(state))
+    if (reviveShown && (isCleared ? bridge.hasHook?.() : states.needsRevival(state)))
       return link.without(() => {
         bridge.show(next);
         // The hook expects what a load gives it.

@@ -11,6 +11,7 @@ import { run } from "../../core/steps.js";
 import { insideOf } from "../../core/store/inside.js";
 import { checkTtl } from "../../core/store/native-spec.js";
 import type { Key } from "../../core/stored.js";
+import { convert } from "../../drivers/shared/convert.js";
 import { openInPlace } from "./in-place.js";
 import { Mirror } from "./mirror.js";
 import { openMoved } from "./moved.js";
@@ -24,6 +25,8 @@ export interface Opened {
   id: [library: string, name: string];
   /** The state is stored as `JSON.stringify` would store it. */
   asJson: boolean;
+  /** The app has a say in the bytes, so an equal state may give other ones, as after a transform has been added. */
+  hasOwnBytes: boolean;
   options: HoldfastOptions<unknown>;
   expectations: Expectations;
   /** Has the key read its medium again. */
@@ -78,11 +81,15 @@ export function openKey(original: Original, given: HoldfastOptions<unknown>): Op
     key,
     id: [library, name],
     asJson,
+    hasOwnBytes: isInPlace && !!place.codec,
     options,
     expectations,
     reread() {
       place.forget?.();
-      return cellOf(key).io.refresh(true);
+      expectations.isLoading = true;
+      return convert(cellOf(key).io.refresh(true), () => {
+        expectations.isLoading = false;
+      });
     },
     // Whatever fails leaves the old entry as it is, for the next page.
     reportLateWrite: () => void new Promise((resolve) => resolve(run(reportLateWrite()))).catch(() => {}),

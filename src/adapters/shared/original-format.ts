@@ -57,7 +57,7 @@ export function originalFormat(plan: Plan, base: () => Base<unknown> | undefined
     read(text) {
       const known = base();
       const stamp = place.item ? stampOf(library, place.item) : {};
-      if (known?.value === undefined) return { ...stamp, ...decode(text) };
+      if (known?.value === undefined || expectations.isLoading) return { ...stamp, ...decode(text) };
       const found = decodeAfter(text, known);
       // With no new revision, the writer may be a tab from before a deploy, which drops what it does not know of.
       const isOurs = stamp.closing || (stamp.revision ?? known.revision) !== known.revision;

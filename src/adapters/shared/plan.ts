@@ -30,6 +30,8 @@ export interface Expectations {
   check?(stored: unknown): void;
   /** The stored part of the initial state. */
   defaults?(): unknown;
+  /** The app has asked for a load. Its storage may hold another user's state by now, so nothing carries over. */
+  isLoading?: boolean;
 }
 
 export type Medium = Pick<CellSpec<unknown>, "driver" | "format">;

@@ -1,4 +1,5 @@
 // Makes a change of an app's state again, by the same rule as a key's, on a state that it was not made on.
+import { equal } from "../../core/values/equal.js";
 import { merge, type Rebasing } from "../../core/values/merge.js";
 import { rebase } from "../../core/values/rebase.js";
 
@@ -10,6 +11,8 @@ export interface Intent<S> {
   action?: Action<S>;
   /** Properties that an edit means to have these values, even if it found them so. */
   named?: object;
+  /** Properties that it may have meant to reset. What is stored under them stays, and that is a conflict. */
+  unclear?: string[];
 }
 
 let isRunning = false;
@@ -36,7 +39,7 @@ export function replay<S>(
   before: S,
   after: S,
   current: S,
-  { action, named }: Intent<S>,
+  { action, named, unclear = [] }: Intent<S>,
   rebasing?: Rebasing,
 ): S {
   try {
@@ -46,5 +49,7 @@ export function replay<S>(
     // It does not suit this state. What it did the first time may.
   }
   const merged = mergeStates(before, after, current, rebasing);
+  for (const name of unclear)
+    if (!equal(Object(merged)[name], Object(after)[name])) rebasing?.onConflict?.(`.${name}`, after);
   return named ? { ...merged, ...named } : merged;
 }

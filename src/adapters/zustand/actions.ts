@@ -1,6 +1,7 @@
 // What a call of `set` does to a state, as a function that can run again.
 import { isObject } from "../../core/values/contents.js";
 import { deepCopy } from "../../core/values/copy.js";
+import { equal } from "../../core/values/equal.js";
 import type { Action, Intent } from "../shared/replay.js";
 
 export function applied<S>(state: S, given: unknown, replace: boolean | undefined): S {
@@ -22,12 +23,20 @@ export function actionOf<S>(
 
 /**
  * `set(object)` before the state has loaded. A plain value that it names is meant, even if the initial state had it
- * too. Not where it names everything, as `{ ...get(), a }` does.
+ * too. Not where it names everything, as `{ ...get(), a }` does. A new object that equals the initial one may be a
+ * reset, as `items: []` is, or the result of a filter that had nothing to remove yet.
  */
 export function earlyEdit<S>(given: unknown, before: S): Intent<S> | undefined {
   if (!isObject(given)) return undefined;
   const namesAll =
     Object.keys(given).length > 1 && Object.keys(Object(before)).every((name) => name in given);
-  if (namesAll) return undefined;
-  return { named: Object.fromEntries(Object.entries(given).filter(([, part]) => !isObject(part))) };
+  const parts = Object.entries(given);
+  const isUnclear = ([name, part]: [string, unknown]) => {
+    const earlier = Object(before)[name];
+    return part !== earlier && equal(part, earlier);
+  };
+  return {
+    named: namesAll ? undefined : Object.fromEntries(parts.filter(([, part]) => !isObject(part))),
+    unclear: parts.filter(isUnclear).map(([name]) => name),
+  };
 }

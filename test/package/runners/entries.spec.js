@@ -26,6 +26,7 @@ import { indexedDbDriver } from "holdfast/indexeddb";
 import { atomWithStorage, keyOf as keyOfAtom, RESET } from "holdfast/jotai";
 import { storedKey } from "holdfast/key";
 import { assign, field, link, patch, settings } from "holdfast/objects";
+import { mutation, offlineDriver } from "holdfast/offline";
 import persistedState, { keyOf as keyOfPinia } from "holdfast/pinia";
 import { useSelected, useStatus, useStored } from "holdfast/react";
 import { keyOf as keyOfRedux, persist as persistRedux } from "holdfast/redux";
@@ -235,6 +236,16 @@ withEachClock((pass) => {
     expect(open().get()).toEqual([{ id: 2 }, { id: 1, done: true }]);
     localStorage.clear();
     expect(notes.get()).toEqual([]);
+  });
+
+  test("holdfast/offline", async () => {
+    // With no IndexedDB there is no copy, so the key runs from memory and says so.
+    const driver = offlineDriver({ url: "/state", user: "user" });
+    const store = createStore(namespace, { driver, onError() {} });
+    const count = store.key("count", { default: 0 });
+    mutation(count, "add", (total, amount) => total + amount)(2);
+    await expect(store.close()).rejects.toMatchObject({ code: "UNAVAILABLE" });
+    expect([count.get(), count.status().state]).toEqual([2, "unsaved"]);
   });
 
   // Jest's jsdom has neither Request nor Response, so a user's test has a mock at most.
