@@ -117,8 +117,8 @@ export function connect(
       });
       if (ended) return ended[0];
     } catch (error) {
-      // Chromium's and Safari's word for a lost connection, which stays broken until it is replaced.
-      const isLost = begun.error?.name === "UnknownError";
+      // Chromium's and Safari's words for a lost connection, which stays broken until it is replaced.
+      const isLost = /^(Unknown|InvalidState)Error$/.test(Object(begun.error ?? error).name);
       if (isLost) drop(database);
       if (!isLost || isSecondTry) throw error;
     } finally {
