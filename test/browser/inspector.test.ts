@@ -100,11 +100,18 @@ describeBrowsers(
       await tab.evaluate(() => keys.count.set(2));
       await expect.poll(textIn(tab, "#keys li .value")).toBe("2");
       expect(await tab.evaluate(() => root.activeElement.value)).toBe("1.5");
+      expect(await textIn(tab, ".editor .warning")()).toContain("Saving replaces that change");
       await submit("42");
       await expect.poll(focused).toMatch(/^count42/);
       expect(await tab.evaluate(() => JSON.parse(localStorage["app:count"]).value)).toBe(42);
 
-      await press("Enter", "Tab", "Tab", "Tab", "Enter");
+      // An editor that has not been typed in follows.
+      await press("Enter");
+      await tab.evaluate(() => keys.count.set(43));
+      await tab.waitFor(() => root.activeElement.value === "43");
+      expect(await textIn(tab, ".editor .warning")()).toBe("");
+
+      await press("Tab", "Tab", "Tab", "Enter");
       expect(await focused()).toBe("Remove for good?");
       await press("Enter");
       await expect.poll(focused).toMatch(/^count0empty/);
@@ -170,7 +177,7 @@ describeBrowsers(
 );
 
 describeBrowsers(
-  "the inspector's files",
+  "the inspector's files and failures",
   (browser) => {
     test("an export comes back through the picker as UTF-16, and a cut one is refused", async () => {
       const folder = await mkdtemp(join(tmpdir(), "holdfast-export-"));
@@ -197,9 +204,48 @@ describeBrowsers(
       };
       await pick(text.slice(0, -20));
       await expect.poll(textIn(tab, "[role=status]")).toContain("cut short");
+      await pick(text.replace('"json"', '"jsno"'));
+      await tab.page.locator(">>> .question .primary").click();
+      await expect.poll(textIn(tab, "[role=status]")).toContain('the codec "jsno"');
+
+      await tab.evaluate(() => keys.count.set(1));
       await pick(text);
-      await expect.poll(textIn(tab, "[role=status]")).toBe("Imported 1 entry.");
-      await other.waitFor(() => keys.note.get() === "Zoë 😀");
+      await expect
+        .poll(textIn(tab, ".question"))
+        .toMatch(/^Import 1 key \(note\) into app\?.*Not in the file: 1 key \(count\)/);
+      expect(await tab.evaluate(() => keys.note.get())).toBe("");
+      await tab.click(">>> .question .primary");
+      await expect.poll(textIn(tab, "[role=status]")).toBe("Imported 1 key (note) into app.");
+      await other.waitFor(() => keys.note.get() === "Zoë 😀" && keys.count.get() === 1);
+      await pick(text);
+      await tab.page.locator(">>> .question .danger").click();
+      await expect.poll(textIn(tab, "[role=status]")).toContain("Deleted 1 key (count).");
+      await other.waitFor(() => keys.count.status().state === "empty");
+
+      // The second store has the same namespace.
+      await tab.page.select(">>> header select", "app 2");
+      await tab.click(">>> .tools > button");
+      await expect.poll(textIn(tab, "[role=status]")).toMatch(/^Exported to app-2-\d{4}-/);
+      await pick(text);
+      await expect.poll(textIn(tab, ".question")).toMatch(/into app 2\?.*has not defined 1 key \(note\)/);
+      await tab.page.keyboard.press("Escape");
+      expect(await tab.evaluate(() => [textOf(".question"), sessionStorage.length])).toEqual(["", 0]);
+    });
+
+    test("an edit on full storage is said to be unsaved, until it is saved", async () => {
+      const tab = await (await browser.serve("inspector.ts")).open();
+      await openPanel(tab);
+      await tab.evaluate(async () => {
+        const { quota } = await usage(store);
+        localStorage.setItem("filler", "x".repeat(quota.limit - quota.used - 20));
+        root.querySelector("#keys li .row").click();
+        root.querySelector("textarea").value = "7";
+        root.querySelector(".primary").click();
+      });
+      await expect.poll(textIn(tab, ".unsaved")).toMatch(/^Storage is full. Not saved yet: 1 key \(count\)/);
+      expect(await textIn(tab, "[role=status]")()).toBe("");
+      await tab.evaluate(() => localStorage.removeItem("filler") ?? store.flush());
+      await expect.poll(textIn(tab, ".unsaved")).toBe("");
     });
   },
   ["chromium"],
@@ -228,7 +274,6 @@ describeBrowsers(
         unmount();
         mountInspector(createStore("app", { driver: { ...driver, entries } }), { open: true });
         window.root = document.querySelector("holdfast-inspector").shadowRoot;
-        root.querySelector("#rows-tab").click();
       });
       const shown = async () => (await rowsIn(tab, "rows")).map((row) => row.slice(0, 3).join(" "));
       await expect.poll(shown).toHaveLength(100);
@@ -236,10 +281,11 @@ describeBrowsers(
         "999 <b>oops unreadable",
         '0 {id: 0, text: "note 0"} saved',
       ]);
+      // A store with no keys opens on its rows.
       await tab.click('>>> [aria-label="Next page"]');
       expect(await textIn(tab, ".range")()).toBe("101–200 of 251");
 
-      await tab.type(">>> [type=search]", "NOTE 249");
+      await tab.type(">>> [type=search]", 'TEXT: "note 249');
       await tab.evaluate(() => (bulkReads = 0));
       await other.evaluate(() => notes.update(249, (note) => ({ ...note, text: "note 249!" })));
       await expect.poll(shown).toEqual(['249 {id: 249, text: "note 249!"} saved']);
@@ -255,6 +301,14 @@ describeBrowsers(
       await expect.poll(textIn(tab, "[role=alert]")).toContain("id cannot change");
       await save('{"id":249,"text":"edited"}');
       await other.waitFor(() => notes.get().at(-1).text === "edited");
+
+      await tab.page.locator(">>> [type=search]").fill('"id":7,');
+      await expect.poll(shown).toEqual(['7 {id: 7, text: "note 7"} saved']);
+      await tab.click(">>> #rows li .row");
+      await tab.page.click(">>> .danger", { count: 2 });
+      expect(await textIn(tab, ".danger")()).toBe("Remove for good?");
+      await tab.page.keyboard.press("Escape");
+      expect(await other.evaluate(() => notes.get().length)).toBe(250);
       expect(await tab.problems()).toEqual([]);
     });
   },

@@ -32,6 +32,47 @@ describe.each([
     return { ...opened, everything };
   }
 
+  test("replace removes the keys and rows that the file lacks, and backs up what it cannot read", async () => {
+    const { store, base, everything } = open();
+    const notes = collection(store, "notes");
+    const slow = store.key("slow", { default: 0, delay: 60_000 });
+    notes.put([1, 2, 3].map((id) => ({ id, text: "old" })));
+    await notes.flush();
+    await base.set("app:unknown", entry(1));
+    await base.set("app:broken", "{oops");
+    await base.set("other:kept", entry(1));
+    slow.set(1);
+    await importData(store, fileOf([row(1), { id: 3, unreadable: "?" }]), { replace: true });
+    await store.flush();
+    expect([textsOf(notes)(), slow.get(), slow.status().state]).toEqual([["new", "old"], 0, "empty"]);
+    const left = await everything();
+    expect(Object.keys(left).sort()).toEqual([
+      "app#backup-1:broken",
+      "app#cleared",
+      at(1),
+      at(3),
+      "other:kept",
+    ]);
+    expect(left["app#backup-1:broken"]).toBe("{oops");
+  });
+
+  test("replace removes nothing if the import fails, or would destroy a later release's data", async () => {
+    const { store, base, driver, everything } = open();
+    const count = store.key("count", { default: 0 });
+    await base.set(at(2), entry({ id: 2 }));
+    for (const [version, code] of [
+      [9, "NEWER"],
+      [1, "QUOTA"],
+    ]) {
+      await base.set("app:count", entry(5, { version }));
+      if (code === "QUOTA") driver.fail({ key: "app#cleared" });
+      const before = await everything();
+      await expect(importData(store, fileOf([row(1)]), { replace: true })).rejects.toMatchObject({ code });
+      expect(await everything()).toEqual(before);
+    }
+    await expect.poll(count.get).toBe(5);
+  });
+
   test("rows come back in their order, beside a key of the same name, defined or not", async () => {
     const rows = [9, "9", "a:b#c", ...Array.from({ length: 210 }, (_, index) => 300 - index)].map((id) => ({
       id,

@@ -14,8 +14,24 @@ import { attempt, envelopeOf, hasExpired, messageOf, readText } from "./medium.j
 import { replaceEntries } from "./replace.js";
 import type { KeyRow } from "./rows.js";
 
+/** How an edit has ended that was not refused. */
+export interface Edited {
+  /** Why storage has not taken it. The page shows it all the same, and it may be saved later. */
+  unsaved?: unknown;
+}
+
+async function commit(stored: Stored<unknown>): Promise<Edited> {
+  try {
+    await stored.flush();
+    return {};
+  } catch (cause) {
+    if (stored.status().state === "unsaved") return { unsaved: cause };
+    throw cause;
+  }
+}
+
 /** Without a definition, the entry keeps its version, expiry and place. */
-async function setUndefined(store: StoreInside, address: Address, value: unknown) {
+async function setUndefined(store: StoreInside, address: Address, value: unknown): Promise<Edited> {
   const entry = envelopeOf(await attempt(readText(store, address)));
   const { version = 1, codec = "json", expires } = entry && !hasExpired(entry) ? entry : {};
   if (codec !== "json") {
@@ -26,6 +42,7 @@ async function setUndefined(store: StoreInside, address: Address, value: unknown
     );
   }
   await replaceEntries(store, [{ ...address, entry: { version, codec, expires, value } }]);
+  return {};
 }
 
 /** The key or row that the page has defined, if any. */
@@ -38,8 +55,8 @@ export function definedAt(store: StoreInside, address: Address): Stored<unknown>
   return id === undefined ? undefined : definedCollection(store, address.collection)?.face.row(id);
 }
 
-/** Resolves when the value is committed. */
-export async function setValue(store: StoreInside, address: Address, value: unknown): Promise<void> {
+/** Rejects only if nothing has changed. */
+export async function setValue(store: StoreInside, address: Address, value: unknown): Promise<Edited> {
   if (value === undefined) return removeValue(store, address);
   const [stored, definition] = [definedAt(store, address), definitionOf(store, address)];
   if (!stored || !definition) return setUndefined(store, address, value);
@@ -48,19 +65,19 @@ export async function setValue(store: StoreInside, address: Address, value: unkn
   if (state === "newer" && definition.options.onNewer !== "replace") throw error;
   failingAs("UNSERIALIZABLE", () => definition.format.write(value, { revision: 1 }, { text: null }));
   stored.set(value);
-  await stored.flush();
+  return commit(stored);
 }
 
 function* removeText(store: StoreInside, address: Address): Steps {
   yield* wait(store.hub.driver.remove(storageKeyOf(store, address)));
 }
 
-export async function removeValue(store: StoreInside, address: Address): Promise<void> {
+export async function removeValue(store: StoreInside, address: Address): Promise<Edited> {
   const isKey = address.collection === undefined;
   const stored = isKey ? keyOf(keyOrStandIn(store, address.name)) : definedAt(store, address);
-  if (!stored) return attempt(removeText(store, address));
+  if (!stored) return attempt(removeText(store, address)).then(() => ({}));
   stored.remove();
-  await stored.flush();
+  return commit(stored);
 }
 
 /** A value as text that a person can edit. */

@@ -46,7 +46,7 @@ describe("a refusal names its cause", () => {
     ["too large", "TOO_LARGE", new Uint8Array(64 * 2 ** 20 + 1)],
     ['"note" needs a whole "version"', "CORRUPT", withNote({ version: "1", value: 1 })],
     ['"note" needs a "value"', "CORRUPT", withNote({ version: 1 })],
-    ['"note" needs its codec\'s text', "CORRUPT", withNote({ version: 1, codec: "rich", value: 1 })],
+    ['Its codec is "jsno"', "CORRUPT", withNote({ version: 1, codec: "jsno", value: 1 })],
     ['"note" needs epoch', "CORRUPT", withNote({ version: 1, expires: "soon", value: 1 })],
     [
       "Nested over 256",

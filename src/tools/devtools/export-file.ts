@@ -118,7 +118,8 @@ function checkEntry(name: string, entry: unknown): Incoming | undefined {
   if (value === undefined) return typeof entry.unreadable === "string" ? undefined : lacks('a "value"');
   if (!Number.isSafeInteger(version) || (version as number) < 1) lacks('a whole "version" from 1');
   if (typeof codec !== "string") lacks('text as its "codec"');
-  if (codec !== "json" && typeof value !== "string") lacks('its codec\'s text as its "value"');
+  if (codec !== "json" && typeof value !== "string")
+    lacks(`the codec "json", or else text as its "value". Its codec is ${quote(codec as string)}`);
   if (expires !== undefined && !Number.isSafeInteger(expires)) lacks('epoch milliseconds as its "expires"');
   return { version, codec, expires, value } as Incoming;
 }

@@ -5,10 +5,10 @@ import { nameOf } from "../../features/collection/ids.js";
 import { type Address, labelOf, storageKeyOf } from "./address.js";
 import { type Backup, backups } from "./backups.js";
 import { rowLister } from "./collection-rows.js";
-import { definedAt, removeValue, setValue } from "./edit.js";
+import { definedAt, type Edited, removeValue, setValue } from "./edit.js";
 import { exportData } from "./export.js";
 import type { ExportSource } from "./export-file.js";
-import { type ImportResult, importData } from "./import.js";
+import { type ImportOptions, type ImportResult, importData } from "./import.js";
 import { attempt, readEntries, readRows, readText } from "./medium.js";
 import { type KeyRow, rowsOf } from "./rows.js";
 import { byLabel, keepLog, type LoggedChange, type Stores } from "./stores.js";
@@ -33,7 +33,11 @@ export interface StoreTools {
   usage(): Promise<Usage>;
   backups(): Promise<Backup[]>;
   export(): Promise<string>;
-  import(source: ExportSource): Promise<ImportResult>;
+  import(source: ExportSource, options?: ImportOptions): Promise<ImportResult>;
+}
+
+function demandSaved({ unsaved }: Edited) {
+  if (unsaved) throw unsaved;
 }
 
 function toolsFor(store: StoreInside, changes: LoggedChange[]): StoreTools {
@@ -61,13 +65,13 @@ function toolsFor(store: StoreInside, changes: LoggedChange[]): StoreTools {
           : rowLister(store)(textsBy(storageKeyOf(store, address)));
       return rows.find((row) => row.name === name && row.collection === collection)?.value;
     },
-    set: async (target, value) => setValue(store, addressOf(target), value),
-    remove: async (target) => removeValue(store, addressOf(target)),
+    set: async (target, value) => demandSaved(await setValue(store, addressOf(target), value)),
+    remove: async (target) => demandSaved(await removeValue(store, addressOf(target))),
     log: () => [...changes],
     usage: () => usage(store),
     backups: () => backups(store),
     export: () => exportData(store),
-    import: (source) => importData(store, source),
+    import: (source, options) => importData(store, source, options),
   };
 }
 

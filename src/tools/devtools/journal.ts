@@ -9,7 +9,7 @@ type Earlier = [key: string, text: string | null];
 /** A driver whose writes can be taken back. */
 export interface Journal extends Driver {
   /** Stores all in one transaction, where the medium has such. */
-  setAll?(entries: { storageKey: string; text: string }[]): Steps;
+  setAll?(entries: { storageKey: string; text: string | null }[]): Steps;
   /** Returns the storage keys that it could not put back. */
   rollBack(): Steps<string[]>;
 }

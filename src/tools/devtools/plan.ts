@@ -13,12 +13,13 @@ import { envelopeOf, hasExpired, isPlace, MANY, messageOf } from "./medium.js";
 export type Incoming = Pick<Entry, "version" | "codec" | "expires" | "added" | "value">;
 
 export interface Replacement extends Address {
-  entry: Incoming;
+  /** `undefined` removes what is stored. */
+  entry: Incoming | undefined;
 }
 
 export interface Change extends Address {
   storageKey: string;
-  text: string;
+  text: string | null;
   old: string | null;
   needsBackup: boolean;
 }
@@ -47,7 +48,11 @@ function textOf(incoming: Incoming, definition: Definition | undefined, revision
 }
 
 /** Throws if a later release's data forbids the write. */
-function needsBackup(old: string, incoming: Incoming, definition: Definition | undefined): boolean {
+function needsBackup(
+  old: string,
+  incoming: Incoming | undefined,
+  definition: Definition | undefined,
+): boolean {
   try {
     if (definition) {
       definition.format.read(old);
@@ -55,7 +60,8 @@ function needsBackup(old: string, incoming: Incoming, definition: Definition | u
     }
     // Without a definition there is no telling whether this release could read it.
     const entry = parseEntry(old);
-    return !hasExpired(entry) && (entry.version > incoming.version || entry.codec !== incoming.codec);
+    if (!incoming || hasExpired(entry)) return false;
+    return entry.version > incoming.version || entry.codec !== incoming.codec;
   } catch (cause) {
     const isNewer = cause instanceof StorageError && cause.code === "NEWER";
     if (!isNewer || definition?.options.onNewer === "replace") return true;
@@ -67,7 +73,7 @@ const ownId = (entry: Incoming | undefined) =>
   isPlainObject(entry?.value) ? JSON.stringify(entry.value.id) : undefined;
 
 /** Without a definition, only the stored row can show that `id` is what tells the rows apart. */
-function checkUndefinedRow({ name, entry }: Replacement, stored: Entry | undefined) {
+function checkUndefinedRow(name: string, entry: Incoming, stored: Entry | undefined) {
   if (entry.codec !== jsonCodec.id) return;
   if (!isPlainObject(entry.value)) throw new StorageError("INVALID", "A row must be an object");
   if (stored?.version === entry.version && ownId(stored) === name && ownId(entry) !== name)
@@ -79,16 +85,16 @@ function changeOf(store: StoreInside, replacement: Replacement, old: string | nu
   const isRow = collection !== undefined;
   const definition = definitionOf(store, replacement);
   const stored = envelopeOf(old);
-  if (isRow && !definition) checkUndefinedRow(replacement, stored);
+  if (entry && isRow && !definition) checkUndefinedRow(name, entry, stored);
   // A row that brings no place stays where it is, or else goes to the end.
-  const added = isRow ? [entry.added, stored?.added, Date.now() * 1000].find(isPlace) : undefined;
+  const added = isRow ? [entry?.added, stored?.added, Date.now() * 1000].find(isPlace) : undefined;
   // A revision below the fence's record would make every tab wait for one that never comes.
   const seen = Math.max(stored?.revision ?? 0, definition?.revision ?? 0);
   return {
     collection,
     name,
     storageKey: storageKeyOf(store, replacement),
-    text: textOf({ ...entry, added }, definition, Math.max(Date.now(), seen + 1)),
+    text: entry ? textOf({ ...entry, added }, definition, Math.max(Date.now(), seen + 1)) : null,
     old,
     needsBackup: old !== null && needsBackup(old, entry, definition),
   };
@@ -115,6 +121,6 @@ export function* plan(store: StoreInside, replacements: Replacement[]): Steps<Ch
     }
   });
   // What frees room goes first.
-  const growth = ({ text, old }: Change) => text.length - (old?.length ?? 0);
+  const growth = ({ text, old }: Change) => (text?.length ?? 0) - (old?.length ?? 0);
   return changes.sort((a, b) => growth(a) - growth(b));
 }

@@ -56,7 +56,7 @@ function* commit(store: StoreInside, changes: Change[], keepsReplaced: boolean):
       if (old !== null && (needsBackup || keepsReplaced))
         yield* backUp(journal, rootOf(store, change), name, old);
       if (journal.setAll) return;
-      const written = journal.set(storageKey, text);
+      const written = text === null ? journal.remove(storageKey) : journal.set(storageKey, text);
       yield* wait(written, () => {});
       if (isPromise(written)) claim(change);
     } catch (cause) {

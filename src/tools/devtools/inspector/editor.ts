@@ -1,5 +1,5 @@
 import { messageOf } from "../medium.js";
-import { button, element } from "./dom.js";
+import { button, element, setText } from "./dom.js";
 
 export interface EditorSpec {
   label: string;
@@ -14,20 +14,28 @@ export interface EditorSpec {
 /** Tells of an action that has succeeded. */
 export type Announce = (message: string) => void;
 
-/** A list item whose summary opens an editor below it. The draft is made on opening, and no update touches it. */
+interface Editor {
+  node: HTMLElement;
+  /** Shows a new value, unless the user has typed. Then it keeps the draft, and warns. */
+  follow(latest: EditorSpec): void;
+}
+
+const OVERTAKEN = "The value has changed since you began. Saving replaces that change; Cancel keeps it.";
+
+/** A list item whose summary opens an editor below it. Call `update` when `describe` may give something new. */
 export function expandable(
   summary: HTMLElement[],
   describe: () => EditorSpec,
   announce: Announce,
-): HTMLElement {
-  let editor: HTMLElement | undefined;
+): { node: HTMLElement; update(): void } {
+  let editor: Editor | undefined;
   const toggle = button("", () => (editor ? close() : open()), { class: "row", "aria-expanded": "false" });
   const item = element("li", {}, toggle);
   toggle.append(...summary);
 
   const close = () => {
-    const hadFocus = editor?.matches(":focus-within");
-    editor?.remove();
+    const hadFocus = editor?.node.matches(":focus-within");
+    editor?.node.remove();
     editor = undefined;
     toggle.setAttribute("aria-expanded", "false");
     if (hadFocus) toggle.focus();
@@ -35,9 +43,9 @@ export function expandable(
 
   const open = () => {
     editor = createEditor(describe(), close, announce);
-    item.append(editor);
+    item.append(editor.node);
     toggle.setAttribute("aria-expanded", "true");
-    editor.querySelector("textarea")?.focus({ preventScroll: true });
+    editor.node.querySelector("textarea")?.focus({ preventScroll: true });
     item.scrollIntoView?.({ block: "nearest" });
   };
 
@@ -46,26 +54,50 @@ export function expandable(
     event.stopPropagation();
     close();
   });
-  return item;
+  return { node: item, update: () => editor?.follow(describe()) };
 }
 
-function createEditor(spec: EditorSpec, close: () => void, announce: Announce): HTMLElement {
-  const rows = String(Math.min(Math.max(spec.text.split("\n").length, 3), 10));
-  const input = element(
-    "textarea",
-    { rows, spellcheck: "false", "aria-keyshortcuts": "Control+Enter" },
-    spec.text,
-  );
+function createEditor(first: EditorSpec, close: () => void, announce: Announce): Editor {
+  /** What the draft was made from. */
+  let spec = first;
+  let isBusy = false;
+  const input = element("textarea", { spellcheck: "false", "aria-keyshortcuts": "Control+Enter" });
+  const label = element("span");
+  const notes = element("div", { class: "notes" });
+  const warning = element("p", { class: "warning", "aria-live": "polite" });
   const problem = element("p", { class: "problem", role: "alert" });
+
+  const showNotes = (latest: EditorSpec) =>
+    notes.replaceChildren(...(latest.notes ?? []).filter((note) => !!note));
+  const start = (latest: EditorSpec) => {
+    spec = latest;
+    label.textContent = spec.label;
+    input.rows = Math.min(Math.max(spec.text.split("\n").length, 3), 10);
+    input.value = spec.text;
+  };
+  start(first);
+  showNotes(first);
+  input.setSelectionRange(0, 0);
+
+  const follow = (latest: EditorSpec) => {
+    // The change is this editor's own.
+    if (isBusy) return;
+    if (latest.text !== spec.text && input.value === spec.text) start(latest);
+    setText(warning, latest.text === spec.text ? "" : OVERTAKEN);
+    showNotes(latest);
+  };
 
   const perform = async (action: () => Promise<string>) => {
     problem.textContent = "";
+    isBusy = true;
     try {
       announce(await action());
       close();
     } catch (cause) {
       problem.textContent = messageOf(cause);
       problem.scrollIntoView?.({ block: "nearest" });
+    } finally {
+      isBusy = false;
     }
   };
   const save = () => perform(() => spec.save[1](input.value));
@@ -76,32 +108,34 @@ function createEditor(spec: EditorSpec, close: () => void, announce: Announce): 
     save();
   });
 
-  // Deleting cannot be undone, so it takes a second press.
-  const [removeLabel, remove] = spec.remove;
-  const removeButton = button(
-    removeLabel,
-    () => {
-      if (removeButton.textContent !== removeLabel) perform(remove);
-      else removeButton.textContent = `${removeLabel} for good?`;
-    },
-    { class: "danger" },
-  );
-  removeButton.addEventListener("blur", () => {
-    removeButton.textContent = removeLabel;
-  });
-
-  return element(
+  const node = element(
     "div",
     { class: "editor" },
-    ...(spec.notes ?? []),
-    element("label", {}, element("span", {}, spec.label), input),
+    notes,
+    element("label", {}, label, input),
+    warning,
     element(
       "div",
       { class: "actions" },
       button(spec.save[0], save, { class: "primary" }),
       button("Cancel", close),
-      removeButton,
+      dangerButton(spec.remove[0], () => perform(spec.remove[1])),
     ),
     problem,
   );
+  return { node, follow };
+}
+
+/** Deleting cannot be undone, so it takes a second press. A double click or a held key counts as one. */
+function dangerButton(label: string, onConfirm: () => void): HTMLElement {
+  const node = element("button", { type: "button", class: "danger" }, label);
+  node.addEventListener("click", ({ detail: clicks }) => {
+    if (node.textContent === label) node.textContent = `${label} for good?`;
+    else if (clicks < 2) onConfirm();
+  });
+  node.addEventListener("keydown", (event) => {
+    if (event.repeat && event.key === "Enter") event.preventDefault();
+  });
+  node.addEventListener("blur", () => setText(node, label));
+  return node;
 }

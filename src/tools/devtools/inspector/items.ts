@@ -2,7 +2,7 @@
 import type { StoreInside } from "../../../core/store/store.js";
 import { labelOf } from "../address.js";
 import type { Backup } from "../backups.js";
-import { draftOf, removeValue, setValue } from "../edit.js";
+import { draftOf, type Edited, removeValue, setValue } from "../edit.js";
 import type { KeyRow } from "../rows.js";
 import type { LoggedChange } from "../stores.js";
 import { element, type ItemView, setText } from "./dom.js";
@@ -20,6 +20,11 @@ function keyEditor(store: StoreInside, row: KeyRow): EditorSpec {
   const name = labelOf(row);
   const kind = collection === undefined ? "key" : "collection";
   const draft = draftOf(store, row);
+  // The footer tells of what is unsaved, for as long as that is so.
+  const ending =
+    (done: string) =>
+    ({ unsaved }: Edited) =>
+      unsaved ? "" : `${done} ${name}.`;
   return {
     label: `Value of ${name}, as ${draft.language}`,
     text: draft.text,
@@ -28,8 +33,8 @@ function keyEditor(store: StoreInside, row: KeyRow): EditorSpec {
       isUnread(row) && !!text && element("pre", {}, shorten(text, STORED_TEXT_LENGTH)),
       !defined && element("p", {}, `This page has not defined the ${kind}, so no schema checks an edit.`),
     ],
-    save: ["Save", async (edited) => setValue(store, row, draft.parse(edited)).then(() => `Saved ${name}.`)],
-    remove: ["Remove", () => removeValue(store, row).then(() => `Removed ${name}.`)],
+    save: ["Save", async (edited) => setValue(store, row, draft.parse(edited)).then(ending("Saved"))],
+    remove: ["Remove", () => removeValue(store, row).then(ending("Removed"))],
   };
 }
 
@@ -43,10 +48,14 @@ export function keyItem(store: StoreInside, first: KeyRow, announce: Announce): 
     size: cell("size"),
   };
   const summary = [nameCell(row.name), ...Object.values(cells)];
+  const { node, update } = expandable(summary, () => keyEditor(store, row), announce);
   return {
-    node: expandable(summary, () => keyEditor(store, row), announce),
+    node,
     show(latest) {
-      row = latest;
+      if (latest !== row) {
+        row = latest;
+        update();
+      }
       setText(cells.value, isUnread(row) && row.text !== undefined ? shorten(row.text) : preview(row.value));
       setText(cells.state, row.state);
       cells.state.dataset.state = row.state;
@@ -72,7 +81,7 @@ export function backupItem(backup: Backup, announce: Announce): ItemView<Backup>
     save: ["Restore", (repaired) => restore(repaired).then(() => `Restored ${name}.`)],
     remove: ["Delete", () => remove().then(() => `Deleted backup ${number} of ${name}.`)],
   });
-  return { node: expandable(summary, editor, announce), show() {} };
+  return { node: expandable(summary, editor, announce).node, show() {} };
 }
 
 export function changeItem({ time, name, kind, source }: LoggedChange): ItemView<LoggedChange> {

@@ -28,7 +28,7 @@ function addStyles(root: ShadowRoot) {
 export function mountInspector(stores: Stores, { open = false, target }: InspectorOptions = {}): () => void {
   const labelled = byLabel(stores);
   if (typeof document === "undefined") return () => {};
-  const watched = [...labelled.values()].map((store) => ({ store, log: keepLog(store) }));
+  const watched = [...labelled].map(([label, store]) => ({ label, store, log: keepLog(store) }));
   let view: StoreView | undefined;
 
   const choice = element("select", { "aria-label": "Store" });
@@ -48,7 +48,7 @@ export function mountInspector(stores: Stores, { open = false, target }: Inspect
     view?.stop();
     view?.node.remove();
     const chosen = isOpen ? watched[choice.selectedIndex] : undefined;
-    view = chosen && storeView(chosen.store, chosen.log.changes);
+    view = chosen && storeView(chosen.store, chosen.label, chosen.log.changes);
     if (view) panel.append(view.node);
     panel.hidden = !isOpen;
     launcher.hidden = isOpen;

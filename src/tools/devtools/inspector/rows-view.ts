@@ -6,7 +6,7 @@ import type { Announce } from "./editor.js";
 import { keyItem } from "./items.js";
 import type { CollectionPicture } from "./model.js";
 import { type Section, section } from "./tabs.js";
-import { amount, countOf, figure } from "./wording.js";
+import { amount, countOf, figure, preview } from "./wording.js";
 
 const PAGE = 100;
 const NO_ROWS = "No rows. Those of a collection are listed here.";
@@ -18,16 +18,31 @@ export interface RowsView extends Section {
 
 const needsAttention = ({ state }: CollectionRow) => state !== "saved" && state !== "empty";
 
-/** Without the envelope, which would match most numbers. */
-const contentOf = ({ text = "" }: CollectionRow) => text.replace(/^{"holdfast":.*?"value":/, "");
+/** So that `isDone: true`, as the list shows it, and `"isDone":true`, as it is stored, find the same. */
+const loosely = (text: string) =>
+  text
+    .toLowerCase()
+    .replaceAll('"', "")
+    .replace(/([:,]) +/g, "$1");
+
+const contents = /* @__PURE__ */ new WeakMap<CollectionRow, string>();
+
+/** What the filter looks through: all that the list shows of a row's id and value, and the whole stored value. */
+function contentOf(row: CollectionRow): string {
+  let content = contents.get(row);
+  if (content === undefined) {
+    // The envelope would match most numbers.
+    const stored = row.text?.replace(/^{"holdfast":.*?"value":/, "");
+    content = loosely([row.name, preview(row.value), stored].join("\n"));
+    contents.set(row, content);
+  }
+  return content;
+}
 
 /** Among thousands of rows, those in trouble would never be found unless they came first. */
 function pick(rows: CollectionRow[], wanted: string): CollectionRow[] {
-  const found = wanted
-    ? rows.filter(
-        (row) => row.name.toLowerCase().includes(wanted) || contentOf(row).toLowerCase().includes(wanted),
-      )
-    : rows;
+  const sought = loosely(wanted);
+  const found = sought ? rows.filter((row) => contentOf(row).includes(sought)) : rows;
   return [...found.filter(needsAttention), ...found.filter((row) => !needsAttention(row))];
 }
 

@@ -1,17 +1,16 @@
 import type { StoreInside } from "../../../core/store/store.js";
 import { type Address, labelOf } from "../address.js";
 import type { Backup } from "../backups.js";
-import { exportData } from "../export.js";
-import { importData } from "../import.js";
 import { messageOf } from "../medium.js";
 import type { KeyRow } from "../rows.js";
 import type { LoggedChange } from "../stores.js";
-import { button, element, listOf, setText } from "./dom.js";
+import { element, listOf, setText } from "./dom.js";
 import { backupItem, changeItem, keyItem } from "./items.js";
 import { type Picture, watchStore } from "./model.js";
 import { rowsView } from "./rows-view.js";
 import { type Section, section, tabList } from "./tabs.js";
-import { amount, bytes, countOf, shorten } from "./wording.js";
+import { transfer } from "./transfer.js";
+import { amount, bytes, inWords } from "./wording.js";
 
 /** More rows than this would slow the page down. The filter finds the rest. */
 const MAX_ROWS = 300;
@@ -24,43 +23,14 @@ export interface StoreView {
   stop(): void;
 }
 
-function download(name: string, text: string) {
-  const href = URL.createObjectURL(new Blob([text], { type: "application/json" }));
-  element("a", { href, download: name }).click();
-  // Safari reads it after the click has returned.
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
-
-/** The Export and Import buttons. `perform` shows how each ends. */
-function transferButtons(
-  store: StoreInside,
-  perform: (action: () => Promise<string>) => void,
-): HTMLElement[] {
-  const save = async () => {
-    const name = `${store.namespace}-${new Date().toISOString().slice(0, 10)}.json`;
-    download(name, await exportData(store));
-    return `Exported to ${name}.`;
-  };
-  const load = async (file: File) => {
-    const { imported, skipped, collections } = await importData(store, file);
-    const outcomes = Object.entries(collections ?? {});
-    const rowCount = outcomes.reduce((sum, [, outcome]) => sum + outcome.imported.length, 0);
-    const left = outcomes.flatMap(([collection, outcome]) =>
-      outcome.skipped.map((id) => labelOf({ collection, name: JSON.stringify(id) })),
-    );
-    const names = [...skipped, ...left].join(", ");
-    const rest = skipped.length + left.length ? ` Skipped as expired or unreadable: ${shorten(names)}.` : "";
-    const rows = collections ? ` and ${countOf(rowCount, "row", "rows")}` : "";
-    return `Imported ${countOf(imported.length, "entry", "entries")}${rows}.${rest}`;
-  };
-  const picker = element("input", { type: "file", accept: ".json,.txt,application/json", hidden: true });
-  picker.addEventListener("change", () => {
-    const file = picker.files?.[0];
-    if (file) perform(() => load(file));
-    // So that the same file can be picked again.
-    picker.value = "";
-  });
-  return [button("Export", () => perform(save)), button("Import", () => picker.click()), picker];
+/** Names what the page shows and storage lacks. It is empty if all is saved. */
+function unsavedIn({ rows, collections }: Picture): string {
+  const unsaved = [rows, ...collections.map((each) => each.rows)].flatMap((list) =>
+    list.filter(({ state }) => state === "unsaved"),
+  );
+  if (!unsaved.length) return "";
+  const why = unsaved.some(({ problem }) => problem?.startsWith("QUOTA")) ? "Storage is full. " : "";
+  return `${why}Not saved yet: ${inWords(unsaved)}. The page shows the change, but a reload would lose it.`;
 }
 
 function quotaBar(): { node: HTMLElement; show(picture: Picture): void } {
@@ -85,6 +55,8 @@ function quotaBar(): { node: HTMLElement; show(picture: Picture): void } {
   };
 }
 
+const hasOnlyRows = ({ rows, collections }: Picture) => !rows.length && collections.length > 0;
+
 /** If the item that has the focus goes, its list takes it. */
 function keepingFocus({ panel }: Section, change: () => void) {
   const hadFocus = panel.matches(":focus-within");
@@ -93,7 +65,7 @@ function keepingFocus({ panel }: Section, change: () => void) {
 }
 
 /** Everything that the panel shows of one store. It follows the store until it is stopped. */
-export function storeView(store: StoreInside, changes: LoggedChange[]): StoreView {
+export function storeView(store: StoreInside, label: string, changes: LoggedChange[]): StoreView {
   const keys = section(
     "Keys",
     { name: "Key", value: "Value", state: "Status", version: "Version", expiry: "Expires", size: "Size" },
@@ -115,8 +87,9 @@ export function storeView(store: StoreInside, changes: LoggedChange[]): StoreVie
     "aria-label": "Filter by name, or rows by content",
   });
   const message = element("p", { role: "status" });
+  const unsaved = element("p", { class: "problem unsaved", "aria-live": "polite" });
   const quota = quotaBar();
-  let picture: Picture = { rows: [], collections: [], backups: [] };
+  let picture: Picture | undefined;
 
   const announce = (text: string, isProblem = false) => {
     message.textContent = text;
@@ -148,33 +121,35 @@ export function storeView(store: StoreInside, changes: LoggedChange[]): StoreVie
   };
 
   const draw = () => {
+    if (!picture) return;
+    const { collections } = picture;
     fill(keys, showKeys, picture.rows);
-    keepingFocus(rows, () => rows.show(picture.collections, wanted()));
+    if (hasOnlyRows(picture)) keys.count(0, 0, "No keys. This store's collections are under Rows.");
+    keepingFocus(rows, () => rows.show(collections, wanted()));
     fill(saved, showBackups, picture.backups);
     fill(log, showChanges, [...changes].reverse());
+    setText(unsaved, unsavedIn(picture));
     quota.show(picture);
   };
   filter.addEventListener("input", draw);
 
+  const tabs = tabList([keys, rows, saved, log]);
+  const { buttons, question } = transfer(store, label, perform);
   const watch = watchStore(store, (latest) => {
+    if (!picture && hasOnlyRows(latest) && !keys.panel.hidden) tabs.select(rows);
     picture = latest;
     draw();
   });
   const node = element(
     "div",
     { class: "store" },
-    element(
-      "div",
-      { class: "tools" },
-      tabList([keys, rows, saved, log]),
-      filter,
-      ...transferButtons(store, perform),
-    ),
+    element("div", { class: "tools" }, tabs.node, filter, ...buttons),
+    question,
     keys.panel,
     rows.panel,
     saved.panel,
     log.panel,
-    element("footer", {}, message, quota.node),
+    element("footer", {}, message, unsaved, quota.node),
   );
   return { node, focus: () => keys.tab.focus(), stop: watch.stop };
 }

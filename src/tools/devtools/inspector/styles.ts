@@ -92,7 +92,13 @@ p:empty { position: absolute; padding: 0; }
 textarea { display: block; width: 100%; margin-top: 4px; padding: 8px 10px; font: var(--mono); resize: vertical; }
 pre { font: var(--mono); white-space: pre-wrap; overflow-wrap: anywhere; }
 .actions { display: flex; gap: 6px; }
+.notes { display: contents; }
+.question {
+  display: grid; flex: none; gap: 6px; max-height: 50%; padding: 12px 14px; overflow: auto; overflow-wrap: anywhere;
+  background: var(--well); border-bottom: 1px solid var(--line);
+}
 p.problem { color: var(--danger); }
+p.warning { color: var(--warning); }
 
 footer { padding: 8px 14px; border-top: 1px solid var(--line); overflow-wrap: anywhere; }
 footer p { margin-bottom: 6px; }
@@ -104,9 +110,14 @@ footer p { margin-bottom: 6px; }
 @media (max-width: 600px) {
   .panel { inset: auto 0 0; width: 100%; height: 75%; border-width: 1px 0 0; border-radius: 12px 12px 0 0; }
 }
+@media (pointer: coarse), (max-width: 600px) {
+  button, input, select { min-width: 44px; min-height: 44px; }
+  .chooser { height: 52px; }
+  #rows { scroll-padding-top: 84px; }
+  #rows .heading { top: 52px; }
+}
 @container (max-width: 560px) {
   [role="tablist"] { width: 100%; margin: 0; }
-  button, input { min-height: 32px; }
   #keys .heading, #rows .heading, #backups .heading, .chooser .label { display: none; }
   button.row { display: flex; flex-wrap: wrap; gap: 2px 10px; }
   button.row .name { flex: 1; }

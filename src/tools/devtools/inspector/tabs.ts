@@ -15,9 +15,9 @@ export function section(title: string, headings: Record<string, string>, whenEmp
   const badge = element("span", { class: "count" });
   const tab = button(`${title} `, () => {}, { role: "tab", id: `${id}-tab`, "aria-controls": id });
   const columns = Object.entries(headings).map(([kind, text]) => element("span", { class: kind }, text));
-  const heading = element("div", { class: "row heading", "aria-hidden": "true" }, ...columns);
+  const heading = element("div", { class: "row heading", "aria-hidden": "true", hidden: true }, ...columns);
   const list = element("ul");
-  const note = element("p", { class: "note" });
+  const note = element("p", { class: "note" }, "Loading…");
   const panel = element(
     "div",
     { role: "tabpanel", id, tabindex: "0", "aria-labelledby": `${id}-tab` },
@@ -41,8 +41,10 @@ export function section(title: string, headings: Record<string, string>, whenEmp
 }
 
 /** Shows one section at a time. The arrow keys, Home and End move between them. */
-export function tabList(sections: Section[]): HTMLElement {
+export function tabList(sections: Section[]): { node: HTMLElement; select(chosen: Section): void } {
+  const node = element("div", { role: "tablist", "aria-label": "Views" }, ...sections.map(({ tab }) => tab));
   const select = (chosen: Section | undefined) => {
+    if (node.matches(":focus-within")) chosen?.tab.focus();
     for (const each of sections) {
       each.tab.setAttribute("aria-selected", String(each === chosen));
       each.tab.tabIndex = each === chosen ? 0 : -1;
@@ -56,11 +58,9 @@ export function tabList(sections: Section[]): HTMLElement {
       const target = targets[event.key];
       if (target === undefined) return;
       event.preventDefault();
-      const next = sections.at(target % sections.length);
-      select(next);
-      next?.tab.focus();
+      select(sections.at(target % sections.length));
     });
   }
   select(sections[0]);
-  return element("div", { role: "tablist", "aria-label": "Views" }, ...sections.map(({ tab }) => tab));
+  return { node, select };
 }

@@ -1,4 +1,5 @@
 // Values and figures as short text.
+import type { Address } from "../address.js";
 
 const PREVIEW_LENGTH = 200;
 
@@ -57,6 +58,19 @@ export const figure = (count: number): string => count.toLocaleString("en");
 
 export const countOf = (count: number, one: string, many: string): string =>
   `${figure(count)} ${count === 1 ? one : many}`;
+
+/** Such as "2 keys (cart, note) and 10,000 rows of logbook". */
+export function inWords(addresses: Address[]): string {
+  const names: string[] = [];
+  const counts = new Map<string, number>();
+  for (const { collection, name } of addresses) {
+    if (collection === undefined) names.push(name);
+    else counts.set(collection, (counts.get(collection) ?? 0) + 1);
+  }
+  const parts = [...counts].map(([name, count]) => `${countOf(count, "row", "rows")} of ${shorten(name)}`);
+  if (names.length) parts.unshift(`${countOf(names.length, "key", "keys")} (${shorten(names.join(", "))})`);
+  return parts.join(" and ") || "nothing";
+}
 
 const UNITS = [
   ["d", 86_400_000],
