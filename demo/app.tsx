@@ -1,4 +1,5 @@
 import { Cart } from "./cart.js";
+import { Devices } from "./devices/devices.js";
 import { Logbook } from "./logbook.js";
 import { Mishaps } from "./mishaps.js";
 import { Note } from "./note.js";
@@ -34,6 +35,7 @@ export function App() {
             <Mishaps />
           </div>
         </div>
+        <Devices />
         <Logbook />
       </main>
     </div>

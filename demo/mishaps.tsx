@@ -1,6 +1,8 @@
-import { createStore } from "holdfast";
+import { createStore, type Key } from "holdfast";
+import { useStatus } from "holdfast/react";
 import { useState, useSyncExternalStore } from "react";
 import { Card } from "./card.js";
+import { retryingDriver } from "./room.js";
 import { app, cart, firstCart } from "./state.js";
 
 export function Mishaps() {
@@ -13,6 +15,9 @@ export function Mishaps() {
     </Card>
   );
 }
+
+// A tab of the first release. Its errors are no news: it cannot read today's cart, and a failed save shows below.
+const firstRelease = createStore(app.namespace, { driver: retryingDriver, onError() {} });
 
 const FILLER = "holdfast-demo-filler";
 const FILLER_LENGTHS = [0, ...Array.from({ length: 23 }, (_, index) => 2 ** (22 - index))];
@@ -34,7 +39,7 @@ function fillStorage() {
 function freeStorage() {
   for (const key of Object.keys(localStorage)) if (key.startsWith(FILLER)) localStorage.removeItem(key);
   // A save that still fails shows in its key's status.
-  app.flush().catch(() => {});
+  for (const store of [app, firstRelease]) store.flush().catch(() => {});
 }
 
 function FullStorage() {
@@ -61,10 +66,17 @@ function FullStorage() {
 }
 
 function saveAsFirstRelease() {
-  const oldCart = createStore(app.namespace).key("cart", { default: [], schema: firstCart });
+  const oldCart = firstRelease.key("cart", { default: [], schema: firstCart });
   // The old release would refuse to overwrite a newer cart.
   oldCart.remove();
   oldCart.set(["mug", "anchor", "mug"]);
+  return oldCart;
+}
+
+function Waiting({ oldCart }: { oldCart: Key<string[]> }) {
+  const { state, error } = useStatus(oldCart);
+  const why = error?.code === "QUOTA" ? "storage is full. It loads once there is room" : "storage is blocked";
+  return state === "unsaved" && <small role="alert">The old cart is not saved yet: {why}.</small>;
 }
 
 function storedCart() {
@@ -77,6 +89,7 @@ function storedCart() {
 
 function OldRelease() {
   const stored = useSyncExternalStore(app.listen, storedCart);
+  const [oldCart, setOldCart] = useState<Key<string[]>>();
   return (
     <li>
       <p>
@@ -84,8 +97,9 @@ function OldRelease() {
         <small>
           Version 1 kept the cart as a list. It is migrated as it is read; reload to see it rewritten.
         </small>
+        {oldCart && <Waiting oldCart={oldCart} />}
       </p>
-      <button type="button" id="old-cart" onClick={saveAsFirstRelease}>
+      <button type="button" id="old-cart" onClick={() => setOldCart(saveAsFirstRelease())}>
         Load old cart
       </button>
       <code title="The cart's entry in localStorage">{stored}</code>
