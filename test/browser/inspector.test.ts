@@ -227,7 +227,9 @@ describeBrowsers(
       await tab.click(">>> .tools > button");
       await expect.poll(textIn(tab, "[role=status]")).toMatch(/^Exported to app-2-\d{4}-/);
       await pick(text);
-      await expect.poll(textIn(tab, ".question")).toMatch(/into app 2\?.*has not defined 1 key \(note\)/);
+      await expect
+        .poll(textIn(tab, ".question"))
+        .toMatch(/into app 2\?.*Not defined in this store: 1 key \(note\)/);
       await tab.page.keyboard.press("Escape");
       expect(await tab.evaluate(() => [textOf(".question"), sessionStorage.length])).toEqual(["", 0]);
     });

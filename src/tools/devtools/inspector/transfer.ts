@@ -32,13 +32,9 @@ function consequencesOf(
 ): HTMLElement[] {
   const unknown = replacements.filter((address) => !definitionOf(store, address));
   const lines: [Address[], text: string, kind?: string][] = [
-    [
-      unknown,
-      `In this store, the page has not defined ${inWords(unknown)}. Is it the right store?`,
-      "warning",
-    ],
+    [unknown, `Not defined in this store: ${inWords(unknown)}. Is it the right store?`, "warning"],
     [skipped, `Skipped as expired or unreadable: ${inWords(skipped)}.`],
-    [missing, `Not in the file: ${inWords(missing)}. Merge keeps that, and Replace deletes it.`],
+    [missing, `Not in the file: ${inWords(missing)}. Merge keeps that data, and Replace deletes it.`],
   ];
   return lines.flatMap(([concerned, text, kind]) =>
     concerned.length ? element("p", { class: kind }, text) : [],
