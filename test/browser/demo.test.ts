@@ -45,6 +45,13 @@ const shown = (tab: Tab) =>
 const press = (tab: Tab, selector: string) =>
   tab.evaluate((selector) => document.querySelector(selector).click(), selector);
 
+async function openInspector(tab: Tab) {
+  await tab.click(">>> .launcher");
+  await tab.waitFor(
+    () => !!document.querySelector("holdfast-inspector").shadowRoot.querySelector("#keys li"),
+  );
+}
+
 describeBrowsers("the demo", (browser) => {
   test("has the inspector, which follows the cart", async () => {
     const tab = await open(browser);
@@ -171,12 +178,12 @@ describeBrowsers(
 
     test("refuses a coupon or a note of the wrong type", async () => {
       const tab = await open(browser);
-      await tab.click(">>> .launcher");
+      await openInspector(tab);
       for (const [name, text, cause] of [
         ["coupon", '{"percent":"ten","claimedAt":1}', "percent"],
         ["note", "{}", "string"],
       ]) {
-        await tab.page.locator(`>>> [title=${name}]`).click();
+        await tab.click(`>>> [title=${name}]`);
         await tab.page.$eval(">>> textarea[spellcheck]", (input, value) => (input.value = value), text);
         await tab.click(">>> .editor .primary");
         await expect
@@ -206,6 +213,7 @@ describeBrowsers(
       const toggleNetworks = async () => {
         for (const device of ["#phone", "#laptop"]) await press(tab, `${device} footer button`);
       };
+      await expectText(tab, "#phone .blank").toBe("Nothing to pack yet.");
       for (const text of ["Rope", "Tea", "Oars"]) await add("#phone", text);
       await expectLists().toEqual(["Rope,Tea,Oars", "Rope,Tea,Oars"]);
 
@@ -247,8 +255,8 @@ describeBrowsers(
       await tab.page.evaluate(
         'import("/state.ts").then(({ logbook }) => logbook.put({ id: "1", text: "Tern left", isDone: false }))',
       );
-      await tab.click(">>> .launcher");
-      await tab.page.locator(">>> #keys li .row").click();
+      await openInspector(tab);
+      await tab.click(">>> #keys li .row");
       const sizes = await tab.page.$$eval(">>> :is(a, button, input, select, textarea)", (controls) =>
         controls.flatMap((control) => {
           const { width, height } = (control.closest("label") ?? control).getBoundingClientRect();

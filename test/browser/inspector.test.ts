@@ -8,6 +8,12 @@ import { describeBrowsers, type Tab } from "./harness/index.js";
 const rowsIn = (tab: Tab, list?: string) => tab.evaluate((list) => rows(list), list);
 const textIn = (tab: Tab, selector: string) => () => tab.evaluate((selector) => textOf(selector), selector);
 
+/** Puppeteer's own wait misses what is added to a shadow root. */
+async function clickOnceThere(tab: Tab, selector: string) {
+  await tab.waitFor((selector) => root.querySelector(selector) !== null, selector);
+  await tab.click(`>>> ${selector}`);
+}
+
 async function openPanel(tab: Tab) {
   await tab.evaluate(() => root.querySelector(".launcher").click());
   await tab.waitFor(() => rows().length >= 4);
@@ -205,7 +211,7 @@ describeBrowsers(
       await pick(text.slice(0, -20));
       await expect.poll(textIn(tab, "[role=status]")).toContain("cut short");
       await pick(text.replace('"json"', '"jsno"'));
-      await tab.page.locator(">>> .question .primary").click();
+      await clickOnceThere(tab, ".question .primary");
       await expect.poll(textIn(tab, "[role=status]")).toContain('the codec "jsno"');
 
       await tab.evaluate(() => keys.count.set(1));
@@ -218,7 +224,7 @@ describeBrowsers(
       await expect.poll(textIn(tab, "[role=status]")).toBe("Imported 1 key (note) into app.");
       await other.waitFor(() => keys.note.get() === "Zoë 😀" && keys.count.get() === 1);
       await pick(text);
-      await tab.page.locator(">>> .question .danger").click();
+      await clickOnceThere(tab, ".question .danger");
       await expect.poll(textIn(tab, "[role=status]")).toContain("Deleted 1 key (count).");
       await other.waitFor(() => keys.count.status().state === "empty");
 
