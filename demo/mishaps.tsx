@@ -2,7 +2,6 @@ import { createStore, type Key } from "holdfast";
 import { useStatus } from "holdfast/react";
 import { useState, useSyncExternalStore } from "react";
 import { Card } from "./card.js";
-import { retryingDriver } from "./room.js";
 import { app, cart, firstCart } from "./state.js";
 
 export function Mishaps() {
@@ -17,7 +16,7 @@ export function Mishaps() {
 }
 
 // A tab of the first release. Its errors are no news: it cannot read today's cart, and a failed save shows below.
-const firstRelease = createStore(app.namespace, { driver: retryingDriver, onError() {} });
+const firstRelease = createStore(app.namespace, { onError() {} });
 
 const FILLER = "holdfast-demo-filler";
 const FILLER_LENGTHS = [0, ...Array.from({ length: 23 }, (_, index) => 2 ** (22 - index))];

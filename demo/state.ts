@@ -3,9 +3,8 @@ import { createStore } from "holdfast";
 import { collection } from "holdfast/collection";
 import { indexedDbDriver } from "holdfast/indexeddb";
 import { type Infer, s, versions } from "holdfast/schema";
-import { retryingDriver } from "./room.js";
 
-export const app = createStore("holdfast-demo", { driver: retryingDriver });
+export const app = createStore("holdfast-demo");
 
 export const THEMES = ["light", "system", "dark"] as const;
 export const theme = app.key("theme", { default: "system", schema: s.enum(THEMES) });

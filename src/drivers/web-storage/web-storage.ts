@@ -32,9 +32,19 @@ function tellPage(storage: Storage, key: string) {
   for (const tell of copiesInPage()) tell(storage, key);
 }
 
-// An event may be late, so it is a reason to read again and no more. One that is sent by hand may name no area.
-const onStorage = (event: StorageEvent) =>
-  event.storageArea ? notify(event.storageArea, event.key, event) : notify(undefined, null);
+/** A write of this page has failed, most likely for want of room. */
+let needsRoom = false;
+
+function onStorage(event: StorageEvent) {
+  const { storageArea, key, oldValue, newValue } = event;
+  // An event may be late, so it is a reason to read again and no more. One that is sent by hand may name no area.
+  if (!storageArea) return notify(undefined, null);
+  notify(storageArea, key, event);
+  if (!needsRoom || (key !== null && (newValue ?? "").length >= (oldValue ?? "").length)) return;
+  needsRoom = false;
+  // The medium is back, so failed writes are tried again.
+  notify(storageArea, null);
+}
 
 /** Reports the changes to one area. Only those of another page come with a `change`. */
 export function watchArea(...watcher: Watcher): () => void {
@@ -73,7 +83,12 @@ export function webStorageDriver(area: () => Storage): Driver & { area: () => St
     get: (key) => area().getItem(key),
     set(key, text) {
       const storage = area();
-      storage.setItem(key, text);
+      try {
+        storage.setItem(key, text);
+      } catch (error) {
+        needsRoom = true;
+        throw error;
+      }
       tellPage(storage, key);
     },
     remove(key) {

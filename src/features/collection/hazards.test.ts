@@ -439,6 +439,11 @@ describe("a collection that is defined while its store is clearing", () => {
 });
 
 describe("while loading", () => {
+  function gate() {
+    let open;
+    return Object.assign(new Promise((resolve) => (open = resolve)), { open });
+  }
+
   test("a row that is listened to is in the list after ready()", async () => {
     await fill(notesOn(idb()));
     const notes = notesOn(idb());
@@ -451,6 +456,30 @@ describe("while loading", () => {
     const notes = notesOn(idb());
     notes.update(2, bump);
     expect(await loaded(notes)).toEqual([note(1), note(2, 1), note(3)]);
+  });
+
+  test("rows keep the order of their puts, if a later one is stored first", async () => {
+    const driver = memoryDriver();
+    const [reading, writing] = [gate(), gate()];
+    const notes = notesOn({
+      ...driver,
+      keys: () => reading.then(() => driver.keys()),
+      entries: undefined,
+      get: async (key) => driver.get(key),
+      transact: undefined,
+      async set(key, text) {
+        if (key.endsWith(":1")) await writing;
+        driver.set(key, text);
+      },
+    });
+    notes.put(note(1));
+    await Promise.resolve();
+    notes.put(note(2));
+    await expect.poll(() => notes.row(2).status().state).toBe("saved");
+    reading.open();
+    expect(ids(await loaded(notes))).toEqual([1, 2]);
+    writing.open();
+    await notes.flush();
   });
 
   test("a put after an update leaves the row where it stands", async () => {

@@ -60,6 +60,9 @@ export class Rows<Row> {
   overtaken: Set<string> | undefined;
   readonly #onChange: () => void;
   #lastAdded = 0;
+  /** The rows that this page has placed before it had read all, and the first of their places. */
+  readonly #placedEarly = new Set<string>();
+  #firstPlace = 0;
 
   constructor(
     store: StoreInside,
@@ -119,6 +122,9 @@ export class Rows<Row> {
     spec.isNew = true;
     if (spec.added) spec.movedFrom ??= spec.added;
     spec.added = this.#nextPlace();
+    if (this.isComplete) return;
+    if (!this.#placedEarly.size) this.#firstPlace = spec.added;
+    this.#placedEarly.add(spec.name);
   }
 
   /** Call after a removal. If the row is put again before that is stored, it still goes to the end. */
@@ -128,9 +134,14 @@ export class Rows<Row> {
     if (this.kind.driver.fence) inBackground(() => cell, 5 * LAG);
   }
 
-  /** Rows that were added while the others were loading follow them, whatever the clock said. */
+  /** Rows that were added while the others were loading follow them, also if the clock has gone back. */
   placeNewRowsLast(): void {
     const cells = ([...this.hub.unsaved] as Cell<Row>[]).filter((cell) => specOf(cell).isNew);
+    const isLater = ({ name, added }: Slot<Row>) => added >= this.#firstPlace && !this.#placedEarly.has(name);
+    const areInOrder = !cells[0] || ![...this.list.slots()].some(isLater);
+    this.#placedEarly.clear();
+    // Some of them may be stored already, and must not be passed for nothing.
+    if (areInOrder) return;
     for (const cell of cells.sort((a, b) => specOf(a).added - specOf(b).added)) {
       specOf(cell).added = this.#nextPlace();
       this.#follow(cell);
