@@ -1,5 +1,9 @@
-// node bench/remote.js [seconds for each run] [rounds]. See docs/remote.md.
+// node bench/remote.js [seconds for each run] [rounds]. See docs/benchmark.md.
 import { Agent, request } from "node:http";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { build } from "esbuild";
+import { root } from "../scripts/entries.js";
 import { figure, load, median, printTable } from "./tools.js";
 
 const [seconds = 5, rounds = 3] = process.argv.slice(2).map(Number);
@@ -13,7 +17,16 @@ const PADDING = "x".repeat(200);
 
 const { poolOn, startPostgres } = await load("test/support/remote/postgres-server.ts");
 const { startHandler } = await load("test/support/remote/handlers.ts");
-const { createStore, httpDriver, postgres } = await load("bench/remote.library.js");
+// A production bundle, as apps ship it and as the handlers are. Vite's loader puts a getter before each import.
+const library = join(root, ".cache/remote.library.mjs");
+await build({
+  entryPoints: [join(root, "bench/remote.library.js")],
+  outfile: library,
+  bundle: true,
+  format: "esm",
+  define: { "process.env.NODE_ENV": '"production"' },
+});
+const { createStore, httpDriver, postgres } = await import(pathToFileURL(library));
 
 const agent = new Agent({ keepAlive: true });
 

@@ -29,13 +29,18 @@ interface Waiting<Call, Result> {
   reject(error: unknown): void;
 }
 
-/** `serve` gives a result for each of its calls, in their order. `lengthOf` counts a call's characters. */
+/**
+ * `serve` gives a result for each of its calls, in their order. `lengthOf` counts a call's characters. With
+ * `patience`, calls wait up to that many milliseconds for the batch that is under way, which makes the next larger.
+ */
 export function inBatches<Call, Result>(
   serve: (calls: Call[]) => Promise<Awaitable<Result>[]>,
   lengthOf: (call: Call) => number,
+  patience = 0,
 ): (call: Call) => Promise<Result> {
   const queue: Waiting<Call, Result>[] = [];
   let underWay = 0;
+  let timer: ReturnType<typeof setTimeout> | undefined;
 
   const takeBatch = () => {
     let count = 0;
@@ -60,9 +65,13 @@ export function inBatches<Call, Result>(
     sendWhatWaits();
   };
 
-  const sendWhatWaits = () => {
-    while (queue.length > 0 && underWay < MAX_UNDER_WAY) send(takeBatch());
+  const sendUpTo = (most: number) => {
+    clearTimeout(timer);
+    while (queue.length > 0 && underWay < most) send(takeBatch());
+    if (queue.length > 0 && most < MAX_UNDER_WAY) timer = setTimeout(sendUpTo, patience, MAX_UNDER_WAY);
   };
+
+  const sendWhatWaits = () => sendUpTo(patience ? 1 : MAX_UNDER_WAY);
 
   return (call) =>
     new Promise((resolve, reject) => {

@@ -64,7 +64,10 @@ const resultsIn = (json: string): Result[] =>
 /** Statements that lock users in one order cannot deadlock. */
 const byUser = (a: WriteCall, b: WriteCall) => Number(a.user > b.user) - Number(a.user < b.user);
 
-/** A busy server's writes share statements, and so the cost of a round trip and a commit. None waits for company. */
+/** How many milliseconds a write waits for the statement that is under way. An idle server sends it at once. */
+const PATIENCE = 10;
+
+/** A busy server's writes share statements, and so the cost of a round trip and a commit. */
 function shareStatements(query: Query): (call: WriteCall) => Promise<WriteRow> {
   const run = async (calls: WriteCall[]) => {
     const sorted = [...calls].sort(byUser);
@@ -81,6 +84,7 @@ function shareStatements(query: Query): (call: WriteCall) => Promise<WriteRow> {
       return calls.map((call) => rows?.get(call));
     },
     ({ json }) => json.length,
+    PATIENCE,
   );
 
   // Where a shared statement fails, each call gets its own, so that one user cannot fail another's write.
