@@ -3,7 +3,7 @@ import { demand } from "../../core/demand.js";
 import { type Driver, type TextChange, type TransactAll, transfers } from "../../core/driver.js";
 import { callSafely, StorageError } from "../../core/errors.js";
 import type { Operation } from "../../core/key/inside.js";
-import { run, wait } from "../../core/steps.js";
+import { inBackground, run, wait } from "../../core/steps.js";
 import type { Readable } from "../../core/stored.js";
 import { openIndexedDb } from "../../drivers/indexeddb/indexeddb.js";
 import { startChecks } from "../../drivers/remote/feed.js";
@@ -213,9 +213,11 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
     });
     background = {
       line,
-      afterWrite() {
-        if (!checks.isRecovering()) round(false).catch(checks.onFailure);
-      },
+      // In a later task, so that a round's transactions do not hold up the answer to the write.
+      afterWrite: () =>
+        void inBackground(() => {
+          if (line === background?.line && !checks.isRecovering()) round(false).catch(checks.onFailure);
+        }, 0),
       stop() {
         background = undefined;
         checks.stop();
