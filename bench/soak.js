@@ -1,4 +1,4 @@
-// npm run soak [-- engine ...], for one driver with ONLY=localDriver or ONLY=offlineDriver. See docs/guarantees.md.
+// npm run soak [-- engine ...], for one driver with ONLY=localDriver or ONLY=offlineDriver. See docs/benchmark.md.
 import { inBrowser, load, printTable } from "./tools.js";
 
 const { runSoak } = await load("test/browser/soak.ts");
