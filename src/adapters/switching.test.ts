@@ -3,7 +3,8 @@
 import "fake-indexeddb/auto";
 import { combineReducers, configureStore } from "@reduxjs/toolkit";
 import { createApi } from "@reduxjs/toolkit/query";
-import { memoryDriver } from "holdfast";
+import { createStore as createHoldfast, memoryDriver } from "holdfast";
+import { exportData, importData } from "holdfast/devtools";
 import * as jotai from "holdfast/jotai";
 import * as pinia from "holdfast/pinia";
 import * as redux from "holdfast/redux";
@@ -162,10 +163,10 @@ describe.each(sides(originalZustand, zustand))("zustand on %s", (_, library) => 
     expect(store.getState().isReady).toBe(true);
   });
 
-  test("a state that is replaced before it has loaded stays so", async () => {
+  test("a state that is reset before it has loaded stays so", async () => {
     localStorage.setItem(name, '{"state":{"user":{"id":1}},"version":0}');
     const store = open({ user: null, list: [] }, { skipHydration: true });
-    store.setState({ user: null, list: [] }, true);
+    store.setState(store.getInitialState(), true);
     await nextTask();
     await store.persist.rehydrate();
     expect(store.getState()).toEqual({ user: null, list: [] });
@@ -255,6 +256,50 @@ describe.each(sides(originalZustand, zustand))("zustand on %s", (_, library) => 
 });
 
 describe("zustand", () => {
+  test("after a sign-out the hook runs once, on the cleared state, also if it removes the entry itself", async () => {
+    const tokens = [];
+    let store;
+    const onEnd = ({ token }) => {
+      tokens.push(token);
+      if (store) zustand.keyOf(store).remove();
+    };
+    store = openZustand(zustand, { token: null }, { onRehydrateStorage: () => onEnd });
+    await change(store, { token: "secret" });
+    writeElsewhere(name, null);
+    await nextTask();
+    await zustand.keyOf(store).flush();
+    expect(tokens).toEqual([null, null]);
+  });
+
+  test.each([
+    ["a copy", (state) => [{ ...structuredClone(state), n: 1 }]],
+    ["all but one property", ({ toast, ...rest }) => [{ ...rest, n: 1 }, true]],
+  ])(
+    "to set %s of a state that has not loaded keeps the stored list, with no report",
+    async (_, argumentsFor) => {
+      localStorage.setItem(name, '{"state":{"list":["old"]},"version":0}');
+      const store = openZustand(zustand, { list: [], n: 0, toast: "" }, { skipHydration: true });
+      store.setState(...argumentsFor(store.getState()));
+      await nextTask();
+      await store.persist.rehydrate();
+      await zustand.keyOf(store).flush();
+      expect([store.getState(), zustand.keyOf(store).status()]).toMatchObject([
+        { list: ["old"], n: 1 },
+        { state: "saved" },
+      ]);
+      expect(everything()).not.toContain("backup");
+    },
+  );
+
+  test("an import that replaces all resets a state that its file lacks", async () => {
+    const app = createHoldfast(name);
+    const file = await exportData(app);
+    const store = openZustand(zustand, { n: 0 }, { store: app });
+    await change(store, { n: 4 });
+    await importData(app, file, { replace: true });
+    expect(store.getState()).toEqual({ n: 0 });
+  });
+
   test("to empty a list that has not loaded keeps it, and is a conflict. An updater empties it", async () => {
     localStorage.setItem(name, '{"state":{"list":["old"]},"version":0}');
     const early = async (next) => {
@@ -715,6 +760,23 @@ describe.each(sides(originalRedux, ourRedux))("Redux on %s", (_, open) => {
 });
 
 describe("Redux", () => {
+  test("a transform's stamp never goes back to one that this tab had written earlier", async () => {
+    let now = 0;
+    const stamp = createTransform(
+      (slice: any) => ({ slice, at: now }),
+      ({ slice }: any) => slice,
+      { whitelist: ["prefs"] },
+    );
+    const [first, second] = [0, 1].map(() => ourRedux({ transforms: [stamp] }));
+    const storedAt = () => JSON.parse(JSON.parse(localStorage.getItem(`persist:${name}`)).prefs).at;
+    await dispatch(first, "prefs", { on: true });
+    now = 100;
+    for (const on of [false, true]) await dispatch(second, "prefs", { on });
+    now = 200;
+    await dispatch(first, "list", ["a"]);
+    expect(storedAt()).toBe(100);
+  });
+
   test("what arrives after the timeout is shown, and was not overwritten", async () => {
     await dispatch(ourRedux({}), "list", ["old"]);
     let answer;

@@ -44,7 +44,8 @@ function cureFor(code: ErrorCode, cause: unknown): string {
     if (process.env.NODE_ENV !== "production") {
       // The second sentence of one of our messages is its cure.
       const hasCure = code === "UNAVAILABLE" && cause instanceof StorageError && cause.message.includes(". ");
-      return CURES[code] && !hasCure ? `. ${CURES[code]}` : "";
+      const stop = `${Object(cause).message}`.endsWith(".") ? "" : ".";
+      return CURES[code] && !hasCure ? `${stop} ${CURES[code]}` : "";
     }
   } catch {
     // No bundler has defined `process`.

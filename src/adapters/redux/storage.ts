@@ -2,6 +2,7 @@
 import { demand } from "../../core/demand.js";
 import type { Awaitable, Driver } from "../../core/driver.js";
 import { isPromise } from "../../core/steps.js";
+import { deepCopy } from "../../core/values/copy.js";
 import { equal } from "../../core/values/equal.js";
 import { isServer } from "../../drivers/shared/realm.js";
 import type { StorageLike } from "../../drivers/web-storage/from-storage.js";
@@ -72,6 +73,8 @@ function driverBehind(storage: StorageLike, key: string): Driver {
 
 /** Each slice is JSON within JSON. */
 function bytesOf(transforms: readonly Transform[], current: number): Bytes {
+  /** Once a slice has passed the transforms, it does so again only if it changes, since they may stamp it with the time. */
+  const printed = new Map<string, { slice: unknown; text: string | undefined }>();
   function parse(text: string) {
     const raw: Record<string, string> = JSON.parse(text);
     const slices = Object.entries(raw).map(([name, slice]) => [
@@ -82,10 +85,11 @@ function bytesOf(transforms: readonly Transform[], current: number): Bytes {
       ),
     ]);
     const { _persist, ...state } = Object.fromEntries(slices);
+    // Another tab has written these.
+    for (const [name, last] of printed)
+      if (last.text !== raw[name]) printed.set(name, { slice: deepCopy(state[name]), text: raw[name] });
     return { state, version: _persist?.version ?? FIRST_VERSION };
   }
-  /** Only a slice that has changed passes the transforms again, since they may stamp it with the time. */
-  const printed = new Map<string, { slice: unknown; text: string }>();
   function printSlice(name: string, whole: Slices) {
     const [slice, last] = [whole[name], printed.get(name)];
     if (last && equal(last.slice, slice)) return last.text;

@@ -90,6 +90,8 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
   let lastId = cell.lastId;
   /** The id of the last of this store's operations, while it is pending. */
   let pendingId = 0;
+  /** The stored part as the hook left it after a sign-out, for as long as nothing is stored. */
+  let signedOut: unknown;
   /** The text that the key had at its last news. */
   let lastText: string | null | undefined;
   let isFollowing = false;
@@ -190,12 +192,11 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
     if (isUnreadable(seen)) return;
     hasFollowed = seen !== undefined;
     const state = bridge.get();
-    // After a sign-out the hook runs, since apps wait for a flag that it sets.
-    const isCleared = seen === undefined;
-    const next = states.withStored(seen, state, isCleared);
+    const next = states.withStored(seen === undefined ? signedOut : seen, state);
     if (next === state) return;
+    if (seen === undefined && signedOut === undefined && bridge.hasHook?.()) return signOut(next);
     const { reviveShown } = bridge;
-    if (reviveShown && (isCleared ? bridge.hasHook?.() : states.needsRevival(state)))
+    if (reviveShown && seen !== undefined && states.needsRevival(state))
       return link.without(() => {
         bridge.show(next);
         // The hook expects what a load gives it.
@@ -204,6 +205,15 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
       });
     agreed = states.copyOf(next);
     bridge.show(next);
+  }
+
+  /** Shows the initial state. The hook runs once, as it would after a reload, since apps wait for a flag that it sets. */
+  function signOut(initial: S) {
+    link.without(() => {
+      bridge.show(bridge.revive?.(initial) ?? initial);
+      bridge.reviveShown?.();
+    });
+    signedOut = agreed;
   }
 
   /** Another tab has removed the entry. */
@@ -227,12 +237,14 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
     if (base?.text && base.text !== lastText && !base.isOwn) removals.stop();
     [lastId, lastText] = [cell.lastId, base?.text];
     if (!pending[0]) pendingId = 0;
+    if (view.value !== undefined) signedOut = undefined;
 
     if (!isFollowing) {
       if (isDropped) link.without(() => bridge.show(states.withStored(undefined, bridge.get())));
       return;
     }
-    const stays = hasGone && seen !== undefined && !isWritten && removals.mayBeOwn();
+    // A removal through a store of ours, as by an import, is never taken for the page's `removeItem`.
+    const stays = hasGone && seen !== undefined && !isWritten && !cell.host.clearing && removals.mayBeOwn();
     if (stays && view.value === undefined) seen = undefined;
     const isNews = view.value !== seen && (options.sync !== false || view.value === undefined);
     if (isNews || isWritten || isDropped) catchUp();

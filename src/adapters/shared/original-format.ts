@@ -48,9 +48,10 @@ export function originalFormat(plan: Plan, base: () => Base<unknown> | undefined
     const earlier = erased ?? (stored as string);
     const known = bare?.text === earlier ? bare.value : value;
     if (text === earlier) return { value: known, outdated };
-    const found = decode(text);
-    if (!(place.codec || place.holdsValues) || outdated || isEntry(earlier)) return found;
-    return { ...found, value: withUnchanged(place.parse(earlier).state, found.value, known) };
+    if (!(place.codec || place.holdsValues) || outdated || isEntry(earlier)) return decode(text);
+    // In this order, since a place may remember the last text that it has parsed.
+    const [before, found] = [place.parse(earlier).state, decode(text)];
+    return { ...found, value: withUnchanged(before, found.value, known) };
   }
 
   return {

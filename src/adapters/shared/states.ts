@@ -33,8 +33,8 @@ export interface States<S> {
   /** A copy of the stored part. It misses what was changed in place since one of the next two was called. */
   copyOf(state: S): unknown;
   copyAfresh(state: S, options?: { trustsFrozen: boolean }): unknown;
-  /** `state` with another stored part, or itself if it has that one. `runsHook`: as a load would, needed or not. */
-  withStored(stored: unknown, state: S, runsHook?: boolean): S;
+  /** `state` with another stored part, or itself if it has that one. */
+  withStored(stored: unknown, state: S): S;
   /** A copy of the stored part of the initial state. */
   initialPart(): unknown;
   /** Equal copies may still differ, inside an instance of a class. */
@@ -138,10 +138,10 @@ export function createStates<S>(shape: Shape<S>, { asJson, id, options, expectat
     return mayBeFilled ? withoutFilled(stored, held, copyOf(revive(loaded(held)))) : stored;
   }
 
-  function withStored(given: unknown, state: S, runsHook?: boolean) {
+  function withStored(given: unknown, state: S) {
     const held = copyAfresh(state);
     const revive = mayRevive() ? shape.revive : undefined;
-    const mustRevive = revive && (runsHook || revival.isNeeded(state, held));
+    const mustRevive = revive && revival.isNeeded(state, held);
     const stored = keepingDeletions(given, held, mustRevive ? revive : undefined);
     if (equal(held, stored)) return state;
     if (mustRevive) return withLoaded(stored, held, state, revive);

@@ -30,13 +30,14 @@ export function earlyEdit<S>(given: unknown, before: S): Intent<S> | undefined {
   if (!isObject(given)) return undefined;
   const namesAll =
     Object.keys(given).length > 1 && Object.keys(Object(before)).every((name) => name in given);
+  if (namesAll) return undefined;
   const parts = Object.entries(given);
   const isUnclear = ([name, part]: [string, unknown]) => {
     const earlier = Object(before)[name];
     return part !== earlier && equal(part, earlier);
   };
   return {
-    named: namesAll ? undefined : Object.fromEntries(parts.filter(([, part]) => !isObject(part))),
+    named: Object.fromEntries(parts.filter(([, part]) => !isObject(part))),
     unclear: parts.filter(isUnclear).map(([name]) => name),
   };
 }

@@ -113,7 +113,7 @@ function persistWith(initializer: StateCreator<unknown>, given: Options): StateC
           replayed = applied(replayed, isFunction ? (change(replayed) ?? replayed) : change, replace);
         if (isReplaying()) return undefined;
         if (!isFunction) link?.record(get(), link.isLoaded() ? undefined : earlyEdit(change, get()));
-        if (!isFunction && replace && link && !link.isLoaded()) link.overwrite(true);
+        if (change === initial && replace && link && !link.isLoaded()) link.overwrite(true);
 
         pass(isFunction ? recorded(change as Action<unknown>, replace) : change, replace, ...rest);
         return isAsync ? whenSaved(opened.key) : undefined;

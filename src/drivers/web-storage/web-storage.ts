@@ -40,7 +40,8 @@ function onStorage(event: StorageEvent) {
   // An event may be late, so it is a reason to read again and no more. One that is sent by hand may name no area.
   if (!storageArea) return notify(undefined, null);
   notify(storageArea, key, event);
-  if (!needsRoom || (key !== null && (newValue ?? "").length >= (oldValue ?? "").length)) return;
+  // Not after a clear, which has neither value, and may be a sign-out.
+  if (!needsRoom || (newValue ?? "").length >= (oldValue ?? "").length) return;
   needsRoom = false;
   // The medium is back, so failed writes are tried again.
   notify(storageArea, null);

@@ -35,6 +35,7 @@ export interface Known {
   version: string;
   isRemoved?: boolean;
   turn?: number;
+  isReceived?: boolean;
 }
 
 /** All that the device holds of one entry. */

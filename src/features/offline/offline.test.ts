@@ -1,4 +1,5 @@
 // Devices and their pages in one process, against real PostgreSQL. Real browsers are in test/browser/offline.test.ts.
+import { collection } from "holdfast/collection";
 import { field } from "holdfast/objects";
 import { mutation, offlineDriver } from "holdfast/offline";
 import { postgres } from "holdfast/remote/server";
@@ -6,7 +7,7 @@ import { s, versions } from "holdfast/schema";
 import { keyOf, persist } from "holdfast/zustand";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { createStore as createZustandStore } from "zustand/vanilla";
-import { deviceOn } from "../../../test/support/remote/devices.js";
+import { deviceOn, unreachable } from "../../../test/support/remote/devices.js";
 import { poolOn, startPostgres } from "../../../test/support/remote/postgres-server.js";
 import { createSite, inVisiblePage, isWrite } from "../../../test/support/remote/site.js";
 
@@ -175,6 +176,32 @@ describe("two devices that were offline", () => {
     ]);
   });
 
+  test("do not report a row that an updater itself has removed", async () => {
+    const { first, second, both } = await apart(({ list }) => list.set([{ id: 1, left: 2 }]));
+    const takeOne = (rows) => rows.map((row) => ({ ...row, left: row.left - 1 })).filter(({ left }) => left);
+    for (const { list } of both) list.update(takeOne);
+    await meet(first, second);
+    expect([first.list.get(), second.codes()]).toEqual([[], []]);
+  });
+
+  test("know of their copy in a page whose reads all find something", async () => {
+    const { site, first, second } = await apart(({ rows }) => rows.put({ id: 1, text: "" }));
+    first.rows.update(1, (row) => ({ ...row, text: "edited" }));
+    await second.store.close();
+    const page = site.device({ name: second.name, makeDriver: offlineDriver, user: site.user });
+    page.network = unreachable;
+    const rows = collection(page.store, "rows");
+    await rows.ready();
+    rows.remove(1);
+    await rows.flush();
+    rows.put({ id: 1, text: "" });
+    await first.reconnect();
+    page.network = undefined;
+    await page.driver.sync();
+    expect([rows.get(), page.errors]).toEqual([[{ id: 1, text: "edited" }], []]);
+    await page.store.close();
+  });
+
   test("keep an edit of a row that the other has removed and put back", async () => {
     const { first, second } = await apart(({ rows }) => rows.put({ id: 1, text: "" }));
     first.rows.update(1, (row) => ({ ...row, text: "edited" }));
@@ -242,6 +269,20 @@ describe("with a ttl", () => {
     await second.reconnect();
     return { first, second, at };
   }
+
+  test("a write that had expired before the other was made counts for nothing", async () => {
+    const { first, second, at } = await writeOnBoth(1);
+    at(240);
+    second.cart.set({ a: "fresh", b: "" });
+    await second.driver.sync();
+    await first.reload();
+    await meet(first, second);
+    expect([second.cart.get(), first.codes(), first.driver.progress.get()]).toEqual([
+      { a: "fresh", b: "" },
+      [],
+      { pending: 0 },
+    ]);
+  });
 
   test.each([
     ["what both were made from has expired", 20, 25],
@@ -624,6 +665,19 @@ test("after a restore, a device keeps a lost write that it had only received", a
     ["lost"],
     ["CONFLICT"],
   ]);
+});
+
+test("after a restore, a row that was removed since stays removed", async () => {
+  const { site, first } = await apart(({ rows }) => rows.put({ id: 1 }));
+  const restore = await server.backUp(url);
+  const late = await deviceOn(site);
+  late.goOffline();
+  await restore();
+  first.rows.remove(1);
+  await first.reconnect();
+  await sweep();
+  await meet(late, first);
+  expect([first.rows.get(), late.rows.get()]).toEqual([[], []]);
 });
 
 test("without IndexedDB nothing claims to be saved", async () => {

@@ -49,7 +49,7 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
   const handedOver = new Map<string, Run[][]>();
   let hasCopy = false;
   /** Reads wait for this, so that `progress` is true once anything has loaded. */
-  let counted: Promise<void> | undefined;
+  let counted: Promise<unknown> | undefined;
   let state: "new" | "started" | "forgotten" = "new";
 
   // Writing
@@ -225,7 +225,7 @@ export function offlineDriver(options: OfflineOptions): OfflineDriver {
         line.close();
       },
     };
-    counted = lookAtQueues().catch(() => {});
+    counted = Promise.all([lookAtDevice(), lookAtQueues()]).catch(() => {});
     checks.run();
   }
 

@@ -218,6 +218,21 @@ function findOverwrite(values: unknown[], isBlind: boolean, path = ""): string |
   return undefined;
 }
 
+/** Where `value` lacks a part that the change has edited. */
+function findRemoved(
+  before: unknown,
+  after: unknown,
+  value: unknown,
+  isFromDefault?: boolean,
+): string | undefined {
+  let found: string | undefined;
+  const onConflict = (path: string, lost?: unknown) => {
+    if (lost !== undefined) found ??= path;
+  };
+  rebase({ before, after }, value, { isFromDefault, onConflict });
+  return found;
+}
+
 /** What becomes of `current` by the run. */
 function rebaseRun(cell: Cell<unknown>, run: Run, current: unknown, { isFromDefault, onConflict }: Rebasing) {
   const [stored, after] = [valueIn(cell, run.before), valueIn(cell, run.after)];
@@ -244,8 +259,9 @@ function rebaseRun(cell: Cell<unknown>, run: Run, current: unknown, { isFromDefa
       const path = run.calls ? undefined : findOverwrite([before, after, current, result], isBlind);
       if (path !== undefined) onConflict?.(path);
       // A function finds nothing to do where they have removed what it had edited.
-      const onRemoved = (at: string, lost?: unknown) => lost !== undefined && onConflict?.(at, lost);
-      if (!run.calls) rebase({ before, after }, result, { isFromDefault, onConflict: onRemoved });
+      const removed = run.calls ? undefined : findRemoved(before, after, current, isFromDefault);
+      if (removed !== undefined && removed === findRemoved(before, after, result, isFromDefault))
+        onConflict?.(removed, after);
       return result;
     }
   } catch {
@@ -260,6 +276,18 @@ function wholeRuns(step: Run, runs: Run[] = []): Run[] {
     ({ before }, index) => before === (index ? runs[index - 1]?.after : step.before),
   );
   return step.kind === "updater" && isWhole ? runs : [step];
+}
+
+/** The steps, each with its result, less those whose work had expired by `time` with no write to renew it. */
+function aliveAt(time: number, steps: Step[], own: Text): (Step & Run)[] {
+  let alive: (Step & Run)[] = [];
+  for (const [index, step] of steps.entries()) {
+    const next = steps[index + 1];
+    const [after = null] = [step.after, next?.before, own].filter((text) => text !== undefined);
+    alive.push({ ...step, after });
+    if (expiryIn(after) > 1 && expiryIn(after) <= time && !next?.before) alive = [];
+  }
+  return alive;
 }
 
 export interface Rebased {
@@ -281,9 +309,10 @@ export function rebaseQueue(
   let value = valueIn(cell, theirs);
   let isFromDefault = false;
   let expires = NaN;
-  for (const [index, step] of steps.entries()) {
-    const [after] = [step.after, steps[index + 1]?.before, own].filter((text) => text !== undefined);
-    for (const run of wholeRuns({ ...step, after: after as Text }, remembered?.get(step.id))) {
+  const their = theirs === null ? undefined : format.read(theirs);
+  const alive = aliveAt(value === undefined ? Date.now() : (their?.revision ?? 0), steps, own);
+  for (const step of alive) {
+    for (const run of wholeRuns(step, remembered?.get(step.id))) {
       const texts = {
         before: value === undefined ? run.before : unexpired(run.before),
         after: unexpired(run.after),
@@ -297,12 +326,13 @@ export function rebaseQueue(
     }
   }
   if (value === undefined) return { text: null, losers };
+  if (!alive[0]) return { text: theirs, losers };
 
   // Each side's write has given the entry its own time to live.
   if (expiryIn(theirs) > expires) expires = expiryIn(theirs);
   if (expires <= Date.now()) return { text: null, losers };
 
-  const [our, their] = [own, theirs].map((text) => (text === null ? undefined : format.read(text)));
+  const our = own === null ? undefined : format.read(own);
   const stamp = {
     revision: Math.max(Date.now(), (their?.revision ?? 0) + 1),
     expires: expires || undefined,

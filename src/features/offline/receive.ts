@@ -64,8 +64,10 @@ export function receive(item: Item, { version, text: theirs }: Entry, context: C
   const losers = new Map<string, string>();
   // A database that was restored from a backup has gone back in time, and has forgotten this device's latest turns.
   const mayBeLost = !!known?.turn && known.turn > after && known.turn <= upTo;
+  // What it has only received may be older than that backup, and have been removed since.
+  const isOwnLost = mayBeLost && !known.isReceived;
   const isOlder =
-    !!known && (version === null ? mayBeLost || context.swept < +known.version : +version < +known.version);
+    !!known && (version === null ? isOwnLost || context.swept < +known.version : +version < +known.version);
 
   if (!isShared(key) || theirs === earlier) {
     // Only its version is new.
@@ -85,12 +87,15 @@ export function receive(item: Item, { version, text: theirs }: Entry, context: C
   if (losers.size) queue.losers = [...(queue.losers ?? []), ...losers.keys()];
   item.queue = queue;
   const turn = context.device.acknowledged;
-  item.known = version === null ? undefined : { version, isRemoved: theirs === null || undefined, turn };
+  item.known =
+    version === null
+      ? undefined
+      : { version, isRemoved: theirs === null || undefined, turn, isReceived: true };
   tidy(item);
   const [path] = losers.values();
   if (path === undefined || addressOf(key)?.isBackup) return undefined;
   const cause = mayBeLost
-    ? "The server has lost a write, and another device has written since"
+    ? "The server was restored from a backup, and may have lost a write. The entry has changed since"
     : `Two devices changed value${path}`;
   return `${cause}. The loser is in a backup`;
 }

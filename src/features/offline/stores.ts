@@ -26,12 +26,13 @@ export function entryOf(key: string): string {
 
 /** An error that names the entry, if there is one, as its key or collection would. No `flush()` would cure it. */
 export function errorAt(key: string, cause: unknown, fallback: ErrorCode): StorageError {
-  const { root = "", name = key } = addressOf(key) ?? {};
+  const { root = "", name = key, isBackup } = addressOf(key) ?? {};
   const [, collection] = root.split("#rows-");
   const label = collection === undefined ? name : `${collection}[${name}]`;
   const { code, cause: source } = toStorageError(cause, fallback, label);
   const message = Object(cause).message || (code === "QUOTA" ? "The device is full" : cause);
-  return new StorageError(code, `${code}${label && ` at "${label}"`}: ${message}`, {
+  const place = label && ` at "${label}"${isBackup ? ", for the backup of a conflict" : ""}`;
+  return new StorageError(code, `${code}${place}: ${message}`, {
     key: label,
     cause: source,
   });

@@ -108,6 +108,8 @@ function* replace(store: StoreInside, replacements: Replacement[], keepsReplaced
     for (const { name, text } of done) {
       for (const cell of hub.named(name)) queued.has(cell) ? cell.io.revert(text) : cell.io.receive(text);
     }
+    // While the store is still paused, by which an adapter knows a removal of ours.
+    for (const { name, text } of done) if (text === null) hub.named(name).forEach(showExpiry);
     // Only now, since a refused import must not cost them.
     for (const [handle, names] of unsavedRows) handle.discard(names);
   } finally {
