@@ -5,14 +5,19 @@ import { join } from "node:path";
 import { act, cleanup, fireEvent, render } from "@testing-library/react";
 import { createStore } from "holdfast";
 import { field } from "holdfast/objects";
+import ts from "typescript";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
 import { root } from "../scripts/entries.js";
 import { examplesOf } from "./support/manual.js";
 
-test("the recipe for react-hook-form is the Next example's file", () => {
+test("the recipe for react-hook-form is the Next example's code", () => {
   const read = (path) => readFileSync(join(root, path), "utf8");
-  const [, recipe] = read("docs/react.md").match(/```jsx fragment\n(.*?)```/s)!;
-  expect(recipe).toBe(read("examples/next/app/booking/booking.jsx"));
+  const [, hook, form] = read("docs/react.md").match(
+    /Copy `useDraft`.*?```ts\n(.*?)```.*?```jsx fragment\n(.*?)```/s,
+  )!;
+  const withoutTypes = (code) => ts.transpile(code, { target: ts.ScriptTarget.ESNext }).replace(/\s+/g, " ");
+  expect(withoutTypes(hook)).toBe(withoutTypes(read("examples/next/app/booking/use-draft.js")));
+  expect(form).toBe(read("examples/next/app/booking/booking.jsx"));
 });
 
 describe("the guide's recipe", () => {

@@ -26,22 +26,22 @@ export function openAccount(user) {
   const store = createStore("notes", { driver });
 
   async function signOut() {
-    let dropUnsent = false;
     try {
       await driver.sync();
     } catch (error) {
       if (!needsSignIn(error)) return alert("You can sign out once this device has synced.");
-      dropUnsent = driver.progress.get().pending > 0;
-      if (dropUnsent && !confirm("Sign out, and lose the changes that are unsent?")) return;
+      if (driver.progress.get().pending && !confirm("Sign out, and lose the changes that are unsent?"))
+        return;
     }
     try {
-      await store.close();
       // The session ends first, so that no page which loads meanwhile fetches the copy again.
       await askSession({ method: "DELETE" });
-      await driver.forget({ dropUnsent });
+      await store.close();
+      // Nothing can be sent any more, not even what another tab has written just now.
+      await driver.forget({ dropUnsent: true });
       signedIn.remove();
     } catch (error) {
-      // The copy is still there, but a closed store cannot go on.
+      // The copy is still there, but the store may have been closed.
       alert(`You are not signed out. ${error.message}`);
       location.reload();
     }

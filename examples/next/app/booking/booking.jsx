@@ -2,23 +2,10 @@
 
 import { zodResolver } from "@hookform/resolvers/zod";
 import { rich } from "holdfast/codecs";
-import { field } from "holdfast/objects";
 import { useStatus } from "holdfast/react";
-import { useEffect } from "react";
-import { get, useFieldArray, useForm } from "react-hook-form";
+import { useFieldArray, useForm } from "react-hook-form";
 import { z } from "zod";
-
-/** Shows the draft in the form, and saves each field that changes. */
-function useDraft(draft, { subscribe, setValues }) {
-  useEffect(() => {
-    return draft.subscribe((saved) => setValues((shown) => ({ ...shown, ...saved })));
-  }, [draft, setValues]);
-  useEffect(() => {
-    // `values` is a copy. What getValues() gives is changed in place by the form.
-    const save = ({ name, values }) => name && field(draft, name).set(get(values, name));
-    return subscribe({ formState: { values: true }, callback: save });
-  }, [draft, subscribe]);
-}
+import { useDraft } from "./use-draft";
 
 const EMPTY = { email: "", nights: 1, guests: [] };
 const schema = z.object({
