@@ -53,15 +53,14 @@ const encode = (record: object | undefined): Text => (record ? JSON.stringify(re
 function withClosingRuns(queue: Queue | undefined, text: Text, runs: Run[] | undefined) {
   const [first] = runs ?? [];
   if (!runs || !first) return queue;
-  const isStored = runs.at(-1)?.after === text;
-  // Its swap has not been stored, but that of another closing page may have been.
-  const stored: Run[] = isStored
-    ? runs
-    : queue
-      ? []
-      : [{ kind: "updater", before: first.before, after: text }];
   const whole = queue ?? { steps: [] };
-  for (const run of stored) append(whole, run);
+  if (runs.at(-1)?.after === text) for (const run of runs) append(whole, run);
+  else if (!queue) {
+    // Its swap has failed, but that of another closing page may not have. So the text is sent, as no change of its
+    // own: what this page built on is out of date, and a merge from there would add the others' rows again.
+    append(whole, { kind: "edit", before: text, after: text });
+    whole.theirs = first.before;
+  }
   return whole;
 }
 

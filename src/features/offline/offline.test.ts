@@ -317,6 +317,18 @@ describe("a write counts once", () => {
     expect([first.count.get(), second.count.get(), first.codes()]).toEqual([111, 111, []]);
   });
 
+  test("after a closing page's write has failed for being out of date", async () => {
+    const { first, second } = await apart(({ list }) => list.set(["a"]));
+    const stale = await first.driver.get("app:list");
+    first.list.update((list) => [...list, "b"]);
+    await meet(first, second);
+    first.goOffline();
+    await first.driver.swap("app:list", [stale], stale.replace('"a"', '"a","late"'));
+    second.list.update((list) => [...list, "c"]);
+    await meet(second, first);
+    expect([first.list.get(), first.codes()]).toEqual([["a", "b", "c"], []]);
+  });
+
   test("when three tabs of one device write and sync at once", async () => {
     const site = newSite();
     const tabs = await Promise.all(range(3).map(() => deviceOn(site, { name: site.user })));
