@@ -27,6 +27,8 @@ type Seal<T> = (over: Base<T>) => Sent<T>;
 function* writeUnread<T>(committer: Committer<T>, base: Base<T>, sealOver: Seal<T>): Steps {
   const { cell, sent: earlier } = committer;
   const { driver, storageKey, options } = cell.spec;
+  // With no read, only this finishes a rebase that was stopped.
+  cell.receive(base);
   // Storage may differ from `base`, so even an equal value is written.
   const sent = sealOver({ ...base, outdated: true });
   const mayCollide = cell.pending.some(({ adds }) => adds) && !driver.local;

@@ -70,6 +70,11 @@ export class Cell<T> {
   #dropped: [id: number, error: StorageError][] = [];
   #key: Key<T> | undefined;
   #status: Status | undefined;
+  /**
+   * Firefox stops a page's script wherever it is, and then runs `pagehide`. If it stops a rebase, the value lacks what
+   * `base` has brought, and must not be written over it.
+   */
+  #isRebasing = false;
   #watchers: Set<() => void> | undefined;
   #unreported: StorageError[] | undefined;
   #log: Host["onError"];
@@ -175,7 +180,7 @@ export class Cell<T> {
     // The operations were made from the default, and there is nothing else to make them from.
     const isStillDefault = base.text === null && (earlier ? earlier.text === null : !failure);
     if (pending[0] && isStillDefault && !pending.some(({ hasThrown }) => hasThrown)) this.base = base;
-    else if (base !== earlier) this.#rebase(base);
+    else if (base !== earlier || this.#isRebasing) this.#rebase(base);
     this.#forgetFailure();
   }
 
@@ -213,11 +218,13 @@ export class Cell<T> {
   #rebase(base: Base<T> | undefined) {
     const { view, base: earlier } = this;
     this.base = base;
+    this.#isRebasing = true;
     if (this.pending[0]) this.host.rebase?.(this, earlier);
     else {
       view.show(base?.value, "copy");
       if (base) base.value = view.value;
     }
+    this.#isRebasing = false;
   }
 
   /** `base`, with a value that nobody can have changed in place. */

@@ -1,4 +1,5 @@
 // Writes that fail, or seem to, while other tabs go on.
+import { runInNewContext } from "node:vm";
 import { createStore, memoryDriver } from "holdfast";
 import { exportData } from "holdfast/devtools";
 import { field } from "holdfast/objects";
@@ -353,4 +354,34 @@ test("flush() tells of an updater that a closing page has had to drop", async ()
   second.deliver();
   leave();
   expect(await outcome).toBe("UPDATER_FAILED");
+});
+
+test("a page whose script is stopped in a replay, as Firefox does, keeps the other tab's row when it closes", async () => {
+  const medium = memoryDriver();
+  medium.set("app:list", entry([]));
+  let change;
+  const driver = {
+    ...database(medium),
+    watch: undefined,
+    transact: (_, given) => new Promise(() => (change = given)),
+  };
+  const list = createStore("app", { driver }).key("list", { default: [] });
+  list.get();
+  await pass();
+  let isSlow = false;
+  list.update((rows) => {
+    while (isSlow);
+    return [...rows, "ours"];
+  });
+  await pass();
+  const theirs = entry(["theirs"]);
+  medium.set("app:list", theirs);
+
+  // No `catch` or `finally` block sees a script's timeout.
+  isSlow = true;
+  expect(() => runInNewContext("change(theirs)", { change, theirs }, { timeout: 300 })).toThrow("timed out");
+  isSlow = false;
+  leave();
+  await pass();
+  expect(JSON.parse(medium.get("app:list")).value).toEqual(["theirs", "ours"]);
 });

@@ -54,9 +54,10 @@ export function transactAll(
     readDense(store, keys, (known) => {
       const { last, answer } = askTexts(store, keys, known);
       last.onsuccess = () => {
-        stage = "changed";
         try {
           for (const change of changes) outcomes.set(change, make(change, answer));
+          // Only now, since Firefox may stop the script of a page that leaves, and half must not be stored.
+          stage = "changed";
           transaction.commit?.();
         } catch (error) {
           refusedPut = error;
