@@ -61,10 +61,12 @@ describeBrowsers("ordinary code", (browser) => {
     expect(refusal).toBe("QUOTA");
     await b.waitFor(() => localStorage.getItem("filler0"));
     await b.evaluate(async () => {
-      localStorage.removeItem("filler0");
+      // At first there is room for these alone, since the set is tried again as soon as room is made.
+      localStorage.setItem("filler0", localStorage.getItem("filler0").slice(500));
       for (let item = 1; item <= 5; item++) await (key.update((list) => [...list, item]) ?? key.flush());
+      localStorage.removeItem("filler0");
     });
-    await a.waitFor(() => stored("list")?.length === 5);
+    await a.waitFor(() => stored("list")?.length === 5 && !localStorage.getItem("filler0"));
     await b.close();
     await a.navigate(() => location.assign("/next"));
     expect(await a.waitFor(() => window.stored?.("list"))).toEqual([1, 2, 3, 4, 5]);
