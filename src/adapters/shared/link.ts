@@ -155,8 +155,7 @@ export function createLink<S>(opened: Opened, bridge: Bridge<S>): Link<S> {
     const batch = { steps, last: bridge.get(), before: agreed, after: takeStock(), wasLoaded };
     const { before, after } = batch;
     // Before loading, an action that finds nothing to change may find it in what is stored.
-    const mayChange =
-      !wasLoaded && steps.some(({ action, named, unclear }) => action ?? named ?? unclear?.[0]);
+    const mayChange = !wasLoaded && steps.some(({ action, named }) => action ?? named);
     const hasChanged = mayChange || states.hasBlindSpots() || !equal(before, after);
     const [overwrote, affirmed] = [overwrite, isAffirmed];
     [steps, overwrite, agreed] = [[], undefined, after];
