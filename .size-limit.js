@@ -27,7 +27,7 @@ const wholeEntries = {
   "holdfast/testing": 23350,
   "holdfast/zustand": 31750,
   "holdfast/redux": 31650,
-  "holdfast/pinia": 32300,
+  "holdfast/pinia": 32350,
   "holdfast/jotai": 30850,
   "holdfast/compat/locsync": 2100,
   "holdfast/compat/synced-web-settings": 2950,

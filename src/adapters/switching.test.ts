@@ -883,6 +883,11 @@ test.each(sides(originalPinia, pinia))(
   },
 );
 
+test("Pinia: pick still takes a property whose own name has a dot", async () => {
+  openPinia(pinia, { "example.com": 0, other: 0 }, { pick: ["example.com"] })["example.com"] = 1;
+  await expect.poll(() => localStorage.getItem(name)).toBe('{"example.com":1}');
+});
+
 test("Pinia: a flag that afterHydrate sets stays set after another tab's sign-out", async () => {
   const afterHydrate = ({ store }) => (store.isReady = true);
   const store = openPinia(pinia, { token: null, isReady: false }, { afterHydrate });

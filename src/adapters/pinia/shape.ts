@@ -12,8 +12,9 @@ const within = (paths: Paths, name: string) =>
 /** Reads only what it keeps, so that nothing else is watched. */
 function filter(state: Level, paths: Paths, keepsNamed: boolean): Level {
   // The original stores what is picked in the order of the paths.
-  const picked = keepsNamed ? [...new Set(paths.map((path) => path.split(".")[0] as string))] : undefined;
-  const entries = (picked?.filter((name) => name in state) ?? Object.keys(state)).flatMap((name) => {
+  const first = keepsNamed ? paths.map((path) => path.split(".")[0] as string) : [];
+  const names = new Set([...first.filter((name) => Object.hasOwn(state, name)), ...Object.keys(state)]);
+  const entries = [...names].flatMap((name) => {
     const inner = within(paths, name);
     if (inner === true || !inner.length) return (inner === true) === keepsNamed ? [[name, state[name]]] : [];
     const part = state[name];
